@@ -1,0 +1,38 @@
+"""The `lede` program: settings that belong to the process, around the commands."""
+
+import gc
+import os
+import sys
+
+
+def main() -> None:
+    # Collections during imports, and at exit, take a quarter of a small run.
+    gc.set_threshold(500_000, 20, 100)
+    # Threads cost more to start than they save on most models, and fight each other under `make -j`.
+    if "OMP_NUM_THREADS" not in os.environ:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from lede_cli.cli.app import run
+
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        code = 130
+    except Exception as error:
+        if os.environ.get("LEDE_TRACEBACK"):
+            raise
+        print(
+            f"error: a fault in lede itself: {error!r}\n  Set LEDE_TRACEBACK=1 to see where.", file=sys.stderr
+        )
+        code = 1
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    gc.freeze()
+    sys.exit(code)
+
+
+if __name__ == "__main__":
+    main()

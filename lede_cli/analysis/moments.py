@@ -1,0 +1,119 @@
+"""Exact second moments of a rule, for the variables that have them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+from lede_cli.solvers.first_order import UNIT_BAND, Rule
+from lede_cli.solvers.lapack import schur
+
+_LOADING_TOLERANCE = 1e-9
+
+
+class Process(NamedTuple):
+    """x(t) = T x(t−1) + R w(t) and y(t) = G x(t−1) + B w(t), with w of unit variance."""
+
+    T: Array
+    R: Array
+    G: Array
+    B: Array
+    roots: Array
+
+
+class SecondMoments(Protocol):
+    @property
+    def variances(self) -> Array: ...
+
+    def by_shock(self) -> Array:
+        """Each variable's variance from each shock."""
+
+    def autocovariances(self, lags: int, diagonal: bool) -> Array:
+        """E[y(t) y(t−j)′] for j = 0 … lags, or only the diagonals."""
+
+
+def persistent(roots: Array) -> Array:
+    return np.abs(roots) > 1 - UNIT_BAND
+
+
+def stationary_part(
+    rule: Rule, factor: Array, variables: Indices, unbounded: Callable[[Array], Array] = persistent
+) -> tuple[Process, Array]:
+    """The process without the roots that `unbounded` marks, and which variables do not load on those."""
+    scaled = rule.in_units(rule.units)
+    form = schur(scaled.transition[rule.lagged])
+    dropped = unbounded(form.roots)
+    form, count = form.reordered(dropped), int(dropped.sum())
+    loadings = scaled.transition[variables] @ form.vectors
+    sizes = np.maximum(np.abs(loadings).max(axis=1, initial=0), 1e-3)
+    stationary = np.abs(loadings[:, :count]).max(axis=1, initial=0) <= _LOADING_TOLERANCE * sizes
+    units = rule.units[variables, None]
+    shocks = form.vectors[:, count:].T @ scaled.impact[rule.lagged] @ factor
+    process = Process(
+        form.form[count:, count:],
+        shocks,
+        loadings[:, count:] * units,
+        rule.impact[variables] @ factor,
+        form.roots[count:],
+    )
+    return process, stationary
+
+
+class Unfiltered:
+    """Solves Σ = T Σ T′ + R R′ by doubling a square root of Σ, so that no variance can come out negative."""
+
+    def __init__(self, process: Process) -> None:
+        self.process = process
+
+    @cached_property
+    def _powers(self) -> list[Array]:
+        """T, T², T⁴, … for as long as they matter."""
+        powers, power = [], self.process.T
+        while np.abs(power).max(initial=0) > 1e-10 and len(powers) < 60:
+            powers.append(power)
+            power = power @ power
+            power[np.abs(power) < 1e-100] = 0  # subnormal numbers are slow
+        return powers
+
+    def _root(self, shocks: Array) -> Array:
+        """Z with Z Z′ = Σ_j T^j R R′ T′^j."""
+        root = shocks
+        for power in self._powers:
+            root = np.concatenate((root, power @ root), axis=1)
+            if root.shape[1] > 2 * len(root):
+                root = np.linalg.qr(root.T, mode="r").T
+        return root
+
+    @cached_property
+    def _state_root(self) -> Array:
+        return self._root(self.process.R)
+
+    @cached_property
+    def _variable_root(self) -> Array:
+        return np.concatenate((self.process.G @ self._state_root, self.process.B), axis=1)
+
+    @property
+    def variances(self) -> Array:
+        return (self._variable_root**2).sum(axis=1)
+
+    def by_shock(self) -> Array:
+        _, R, G, B, _ = self.process
+        shares = B**2
+        for shock in np.flatnonzero(R.any(axis=0)):
+            shares[:, shock] += ((G @ self._root(R[:, [shock]])) ** 2).sum(axis=1)
+        return shares
+
+    def autocovariances(self, lags: int, diagonal: bool) -> Array:
+        return np.array([(a * b.T).sum(axis=1) if diagonal else a @ b for a, b in self._factors(lags)])
+
+    def _factors(self, lags: int) -> Iterator[tuple[Array, Array]]:
+        T, R, G, _, _ = self.process
+        yield self._variable_root, self._variable_root.T
+        with_states = np.concatenate((T @ self._state_root, R), axis=1) @ self._variable_root.T
+        for _ in range(lags):
+            yield G, with_states
+            with_states = T @ with_states

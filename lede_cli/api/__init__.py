@@ -1,0 +1,1 @@
+"""The objects that library users hold, and that the commands are written on."""

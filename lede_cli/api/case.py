@@ -1,0 +1,158 @@
+"""A model at one set of values, as one computing statement sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from lede_cli.api.defaults import Defaults
+from lede_cli.api.linear import Check, Linearization
+from lede_cli.api.solution import Setting, Solution
+from lede_cli.api.steady import SteadyState
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import Point
+from lede_cli.errors import ModelError, Note, SteadyStateError, VerdictError, ignore, listing, verdict_error
+from lede_cli.language import syntax as s
+from lede_cli.script import shocks
+from lede_cli.script.context import Context
+from lede_cli.script.interpreter import Interpreter
+from lede_cli.script.steady import steady_state
+from lede_cli.solvers.domain import kink_warnings
+from lede_cli.solvers.first_order import Determinacy, solve_linear
+from lede_cli.solvers.linear_system import LinearSystem, linearize
+from lede_cli.solvers.steady_failure import describe_row, failing_rows
+
+_ILL_CONDITIONED = 1e-10
+
+
+class Case:
+    """Each stage is computed when first needed, and kept."""
+
+    def __init__(self, context: Context, command: s.Command | None, log: bool = False) -> None:
+        self.context = context
+        self.command = command
+        self.model = context.model
+        self.notify = context.notify
+        self.defaults = Defaults(context, command)
+        self.log = log
+
+    def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Case:
+        """The same file, quietly, with further parameter values and a steady state to start from."""
+        old = self.context
+        interpreter = Interpreter(Context(old.script, {**old.fixed, **values}, old.deviations, ignore, guess))
+        return Case(interpreter.context, interpreter.first_computation(), self.log)
+
+    @cached_property
+    def point(self) -> Point:
+        return steady_state(self.context)
+
+    @cached_property
+    def logged(self) -> Array:
+        """Which of the model's variables are in logs."""
+        values, count = self.point.variables, len(self.model.shown)
+        if not (self.log or self.defaults.loglinear):
+            return np.zeros(len(values), bool)
+        positive = values > 1e-12 * min(max(np.abs(values).max(), 1e-3), 1)
+        if others := [name for name, is_positive in zip(self.model.shown, positive) if not is_positive]:
+            if self.defaults.loglinear:
+                message = f"`loglinear` needs a positive steady state, which {listing(others)} lacks"
+                raise ModelError(
+                    message, self.defaults.place("loglinear"), ["Remove it, and use --log instead."]
+                )
+            self.notify(Note(f"left in levels, for lack of a positive steady state: {listing(others)}"))
+        positive[count:] = False
+        return positive
+
+    @property
+    def levels(self) -> Array:
+        """The steady state as it is reported: in logs under `loglinear`."""
+        values = self.point.variables
+        return np.log(values, out=values.copy(), where=self.logged) if self.defaults.loglinear else values
+
+    @cached_property
+    def units(self) -> Array:
+        """The change in each variable of the linear system for one reported unit."""
+        scales = np.where(self.logged, self.point.variables, 1.0)
+        return np.concatenate((scales, np.ones(len(self.model.exogenous))))[self.model.timing.sources]
+
+    @cached_property
+    def system(self) -> LinearSystem:
+        model, point = self.model, self.point
+        if len(model.labels) > model.dynamic and not self.defaults.options.flag("nocheck"):
+            for row in np.flatnonzero(failing_rows(model.sides_at(point)))[:1]:
+                message = "the steady state of the [static] equations does not satisfy this [dynamic] one"
+                raise SteadyStateError(message, model.labels[row].place, [describe_row(model, row, point)])
+        system = linearize(model, point)
+        for note in kink_warnings(model, point):
+            self.notify(note)
+        return system.scaled(np.ones(len(system.alpha1)), self.units) if self.logged.any() else system
+
+    @cached_property
+    def determinacy(self) -> Determinacy:
+        result = solve_linear(self.system, self.defaults.cut)
+        if result.conditioning < _ILL_CONDITIONED:
+            digits = max(int(np.log10(result.conditioning / 1e-16)), 0)
+            self.notify(
+                Note(f"the solution is ill-conditioned: as few as {digits} digits may be right", warning=True)
+            )
+        return result
+
+    def steady(self) -> SteadyState:
+        return SteadyState(self.model, self.point, self.levels, self.defaults.loglinear)
+
+    def linearize(self) -> Linearization:
+        return Linearization(self.model, self.system, bool(self.logged.any()))
+
+    def check(self) -> Check:
+        return Check(self.determinacy)
+
+    def covariance(self) -> Array:
+        return shocks.covariance(self.context)
+
+    def solve(self, *, repairs: bool = False) -> Solution:
+        self.defaults.review()
+        try:
+            self.covariance()
+        except shocks.InvalidCovariance:
+            raise
+        except ModelError:
+            pass  # The rule does not depend on the shocks' sizes, so they need not be known yet.
+        if self.determinacy.rule is None:
+            raise self.failure(repairs)
+        return Solution(self.determinacy.rule, self.determinacy, self.setting())
+
+    def setting(self) -> Setting:
+        model = self.model
+        return Setting(
+            names=model.system_names,
+            shown=model.shown,
+            states=model.state_names,
+            shocks=model.shocks,
+            steady=self.levels,
+            logged=self.logged,
+            covariance=self.covariance,
+            notify=self.notify,
+            case=self,
+        )
+
+    def failure(self, repairs: bool) -> VerdictError:
+        """The error for a verdict other than `unique`, with its diagnosis."""
+        from lede_cli.analysis import repairs as repairing
+        from lede_cli.analysis.diagnosis import diagnose
+
+        result = self.determinacy
+        place, findings, faults = diagnose(self.model, self.system, result)
+        if repairs and faults:
+            try:
+                impulses = np.sqrt(self.covariance().diagonal())
+            except ModelError:
+                impulses = np.zeros(len(self.model.shocks))
+
+            def linearized(values: Mapping[str, float]) -> LinearSystem:
+                return self.rerun(values, self.point.variables).system
+
+            patient = repairing.Patient(self.model, self.point, self.system, result.cut, impulses, linearized)
+            findings += repairing.repairs(patient, faults)
+        return verdict_error(result.verdict, result.sentence, place, findings)

@@ -1,0 +1,80 @@
+"""What the file's computing statement asks for, which flags and arguments override."""
+
+from __future__ import annotations
+
+from lede_cli.errors import ModelError, Note, Place, suggestion
+from lede_cli.language import syntax as s
+from lede_cli.script.context import Context
+from lede_cli.script.options import Options
+from lede_cli.solvers.first_order import DEFAULT_CUT
+
+IRF_PERIODS = 40
+LAGS = 5
+
+
+class Defaults:
+    def __init__(self, context: Context, command: s.Command | None) -> None:
+        self._context = context
+        self._command = command
+        self.options = Options(context)
+
+    def place(self, option: str) -> Place | None:
+        found = self.options.get(option)
+        return found and self._context.script.source.place(found.at)
+
+    @property
+    def loglinear(self) -> bool:
+        return self.options.flag("loglinear")
+
+    @property
+    def cut(self) -> float:
+        return self.options.number("qz_criterium", DEFAULT_CUT)
+
+    @property
+    def periods(self) -> int:
+        return self.options.count("irf", 0) or IRF_PERIODS
+
+    @property
+    def lags(self) -> int:
+        return self.options.count("ar", 0) or LAGS
+
+    @property
+    def variables(self) -> list[str] | None:
+        entries = self._command.entries if self._command else ()
+        return [entry.name for entry in entries if entry.name in self._context.model.shown] or None
+
+    @property
+    def shocks(self) -> list[str] | None:
+        names, declared = self.options.names("irf_shocks"), self._context.model.shocks
+        for name in names:
+            if name not in declared:
+                raise ModelError(
+                    f"`{name}` is not a shock{suggestion(name, declared)}", self.place("irf_shocks")
+                )
+        return names or None
+
+    @property
+    def filter(self) -> str:
+        if self.options.flag("one_sided_hp_filter"):
+            message = "the one-sided HP filter has no exact moments; choose another with --filter"
+            raise ModelError(message, self.place("one_sided_hp_filter"))
+        if self.options.flag("bandpass_filter"):
+            return "band=" + ":".join(map(repr, self.options.numbers("bandpass_filter") or (6, 32)))
+        smoothing = self.options.number("hp_filter", 0)
+        return f"hp={smoothing!r}" if smoothing else "none"
+
+    @property
+    def order(self) -> int:
+        """What Dynare would use: 2 for a `stoch_simul` that names none."""
+        is_simulation = self._command is not None and self._command.keyword == "stoch_simul"
+        if self._context.model.linear or not self._command:
+            return 1
+        return self.options.count("order", 1) if "order" in self._command.options else 1 + is_simulation
+
+    def review(self) -> None:
+        """Say where the result differs from what the file asks for, or refuse if it would mislead."""
+        if self.options.flag("partial_information"):
+            message = "lede does not solve models under `partial_information`"
+            raise ModelError(message, self.place("partial_information"))
+        if self.order > 1:
+            self._context.notify(Note(f"the file asks for order {self.order}; this result is first order"))

@@ -1,0 +1,100 @@
+"""The linear system and its verdict as results."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from lede_cli.api.named import picked, positions
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.report.table import Cell, Report, Table, hidden, matrix_table, record_table
+from lede_cli.solvers.first_order import Determinacy
+from lede_cli.solvers.linear_system import LinearSystem
+
+
+class Check:
+    """`roots` are in rising modulus: one for each lagged and each led variable."""
+
+    def __init__(self, determinacy: Determinacy) -> None:
+        self.verdict = determinacy.verdict
+        self.roots = determinacy.roots
+        self.explosive = determinacy.explosive
+        self.needed = determinacy.needed
+        self.degree = determinacy.degree
+        self.reason = determinacy.reason
+        self.kinds = determinacy.kinds
+        self.sentence = determinacy.sentence
+
+    def __repr__(self) -> str:
+        return f"<Check: {self.sentence}>"
+
+    def tables(self) -> list[Table]:
+        columns = ["verdict", "explosive", "needed", "degree", "unit_roots", "reason"]
+        row = self.verdict, self.explosive, self.needed, self.degree, self.kinds.count("unit"), self.reason
+        roots = [
+            (root.real + 0.0, root.imag + 0.0, abs(root) if math.isfinite(root.real) else math.inf, kind)
+            for root, kind in zip(self.roots.tolist(), self.kinds)
+        ]
+        return [
+            record_table("summary", "Summary", columns, lambda: [row]),
+            record_table("roots", "Roots", ["real", "imag", "modulus", "kind"], lambda: roots),
+        ]
+
+    def report(self) -> Report:
+        summary, roots = self.tables()
+        return Report([hidden(summary), roots._replace(shown=bool(self.kinds))], [self.sentence])
+
+
+class Linearization:
+    """E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0. `variables` names z, helpers such as `p(-1)` included."""
+
+    def __init__(self, model: CompiledModel, system: LinearSystem, in_logs: bool) -> None:
+        self.alpha0, self.alpha1, self.alpha2, self.beta = (
+            system.alpha0,
+            system.alpha1,
+            system.alpha2,
+            system.beta,
+        )
+        self.variables = model.system_names
+        self.shocks = model.shocks
+        helpers = [f"helper {name}" for name in self.variables[len(model.variables) :]]
+        self.equations = [*(label.name for label in model.labels[: model.dynamic]), *helpers]
+        self._in_logs = in_logs
+
+    def report(self, variables: Iterable[str] | None = None, shocks: Iterable[str] | None = None) -> Report:
+        matrices = {"alpha0": self.alpha0, "alpha1": self.alpha1, "alpha2": self.alpha2, "beta": self.beta}
+        return self.report_of(matrices, variables, shocks)
+
+    def report_of(
+        self, matrices: Mapping[str, Array], variables: Iterable[str] | None, shocks: Iterable[str] | None
+    ) -> Report:
+        """The tables of these four matrices, which may hold numbers or formulas."""
+        parts: dict[str, tuple[Sequence[str], Array]] = {}
+        for name, matrix in matrices.items():
+            names, wanted = (self.shocks, shocks) if name == "beta" else (self.variables, variables)
+            columns = positions(wanted, names, "shock" if name == "beta" else "variable")
+            parts[name] = picked(names, columns), matrix[:, columns]
+
+        def non_zeros() -> list[tuple[Cell, ...]]:
+            return [
+                (name, self.equations[row], names[column], matrix.item(row, column))
+                for name, (names, matrix) in parts.items()
+                for row, column in np.argwhere(matrix != (0 if matrix.dtype == float else "0"))
+            ]
+
+        units = "log deviations" if self._in_logs else "deviations"
+        lead = f"E[alpha0 z(+1) + alpha1 z + alpha2 z(-1)] + beta e = 0, with z in {units} from the steady state."
+        columns_named = ["matrix", "equation", "variable", "value"]
+        tables = [
+            record_table("coefficients", "Coefficients that are not zero", columns_named, non_zeros)._replace(
+                repeated=3
+            )
+        ]
+        tables += [
+            hidden(matrix_table(name, name, "equation", self.equations, names, matrix.view))
+            for name, (names, matrix) in parts.items()
+        ]
+        return Report(tables, [lead])

@@ -1,0 +1,105 @@
+"""From a file to its script and compiled model, by way of the cache.
+
+There are two entries. The script is filed under the file's bytes, and is good while its includes are
+unchanged. The compiled model is filed under the text that defines the equations, so an edit to a
+parameter's value reuses it. A hit on both needs neither Lark nor sympy. Data files and MATLAB programs
+beside the model are read afresh on every run.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from lede_cli import cache, limits
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.errors import Note, Notify, ignore
+from lede_cli.language import syntax as s
+from lede_cli.language.files import Include, Request
+from lede_cli.language.source import Source
+from lede_cli.script.script import Script
+
+if TYPE_CHECKING:
+    from lede_cli.language.program import Program
+    from lede_cli.model.model import SymbolicModel
+
+
+class _Entry(NamedTuple):
+    source: Source
+    statements: list[s.Statement]
+    includes: list[Include]
+    notes: list[Note]
+    model_key: str
+
+
+def allow_nesting() -> None:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
+
+
+def load_script(request: Request, notify: Notify) -> Script:
+    allow_nesting()
+    key = cache.digest("script", os.path.abspath(request.name), request)
+    entry: Any = cache.fetch(key) if request.cached else None
+    model = (
+        cache.fetch(entry.model_key) if entry and all(item.unchanged() for item in entry.includes) else None
+    )
+    if model is None:
+        entry, model = _read(request, notify)
+        if request.cached:
+            cache.store(key, entry)
+    else:
+        for note in entry.notes:
+            notify(note)
+    script = Script(entry.source, entry.statements, model, request.whole)
+    for note in (*model.notes, *script.remarks()):
+        notify(note)
+    return script
+
+
+def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
+    from lede_cli.language.program import read_program
+
+    notes: list[Note] = []
+
+    def remember(note: Note) -> None:
+        notes.append(note)
+        notify(note)
+
+    program = read_program(request, remember)
+    key = cache.digest("model", [program.source.fingerprint(part.at, part.end) for part in program.structure])
+    model = cache.fetch(key) if request.cached else None
+    if model is None:
+        from lede_cli.model.compilation import compile_model
+
+        model = compile_model(_symbolic(program))
+        if request.cached:
+            cache.store(key, model)
+    # The script has no use for the equations, which are most of the bulk.
+    statements = [
+        item._replace(items=()) if isinstance(item, s.Command) and item.keyword == "model" else item
+        for item in program.statements
+    ]
+    return _Entry(program.source, statements, program.includes, notes, key), model
+
+
+def _symbolic(program: Program) -> SymbolicModel:
+    from lede_cli.model.building import build
+
+    return build(program.structure, program.source)
+
+
+def load_symbolic(request: Request) -> SymbolicModel:
+    from lede_cli.language.program import read_program
+
+    return _symbolic(read_program(request, ignore))
+
+
+def expanded_text(request: Request, notify: Notify) -> str:
+    from lede_cli.language.program import expanded
+
+    allow_nesting()
+    source, _, error = expanded(request, notify)
+    if error:
+        raise error
+    return source.text.removesuffix("\n") + "\n"

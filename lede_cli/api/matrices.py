@@ -1,0 +1,95 @@
+"""Solving a system given as matrices, with no file."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from lede_cli.api.solution import Setting, Solution
+from lede_cli.arrays import Array
+from lede_cli.errors import UsageError, ignore, verdict_error
+from lede_cli.solvers.first_order import DEFAULT_CUT, Rule, solve_linear, today
+from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.sylvester import solve_sylvester
+
+
+def solve_matrices(
+    alpha0: Any,
+    alpha1: Any,
+    alpha2: Any,
+    beta: Any = None,
+    *,
+    beta0: Any = None,
+    beta1: Any = None,
+    P: Any = None,
+    qz_criterium: float = DEFAULT_CUT,
+) -> Solution:
+    """The stable solution of E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0, with each α n × n and β n × m.
+
+    With `beta0`, `beta1` and `P` the forcing term is β0 s(t+1) + β1 s(t), where s(t) = P s(t−1) + ε(t),
+    and the rule is z(t) = A z(t−1) + B s(t). The variables are named z1, z2, … and the shocks e1, e2, …,
+    each of variance 1. A verdict other than `unique` raises a `VerdictError`.
+    """
+    size = len(_matrix("alpha1", alpha1))
+    alphas = [_matrix(f"alpha{n}", alpha, size, size) for n, alpha in enumerate((alpha0, alpha1, alpha2))]
+    has_process = any(part is not None for part in (beta0, beta1, P))
+    if has_process and (beta is not None or P is None):
+        raise UsageError("give either beta, or P with beta0 and beta1")
+    system = LinearSystem.of(
+        alphas[0], alphas[1], alphas[2], np.zeros((size, 0)) if beta is None else _matrix("beta", beta, size)
+    )
+    result = solve_linear(system, qz_criterium)
+    rule = result.rule
+    if rule is None:
+        raise verdict_error(result.verdict, result.sentence)
+    if has_process:
+        count = len(_matrix("P", P))
+        lead, now = (
+            np.zeros((size, count)) if part is None else _matrix(name, part, size, count)
+            for name, part in (("beta0", beta0), ("beta1", beta1))
+        )
+        rule = _forced(system, rule, lead, now, _matrix("P", P, count, count))
+    count = rule.impact.shape[1]
+    names, shocks = tuple(f"z{n + 1}" for n in range(size)), tuple(f"e{n + 1}" for n in range(count))
+    states = tuple(f"z{n + 1}(-1)" if n < size else f"s{n - size + 1}(-1)" for n in rule.lagged)
+    setting = Setting(
+        names,
+        names,
+        states,
+        shocks,
+        np.zeros(size),
+        np.zeros(size, bool),
+        lambda: np.eye(count),
+        ignore,
+        None,
+    )
+    return Solution(rule, result, setting)
+
+
+def _forced(system: LinearSystem, rule: Rule, beta0: Array, beta1: Array, p: Array) -> Rule:
+    """The rule of (z, s), from (α0 A + α1) B + α0 B P + β0 P + β1 = 0."""
+    b = solve_sylvester(today(system, rule.transition[system.led]), system.alpha0, p, -beta0 @ p - beta1)
+    count = len(p)
+    return Rule(
+        np.block([[rule.transition, b @ p], [np.zeros((count, len(rule.lagged))), p]]),
+        np.vstack((b, np.eye(count))),
+        np.concatenate((rule.lagged, system.size + np.arange(count))),
+        np.concatenate((rule.units, np.ones(count))),
+    )
+
+
+def _matrix(name: str, value: Any, rows: int | None = None, columns: int | None = None) -> Array:
+    """A number is 1 × 1, and a vector is a column, or a row if only one row is wanted."""
+    try:
+        matrix = np.asarray(value).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise UsageError(f"{name} must be a matrix of real numbers") from None
+    if matrix.ndim < 2:
+        matrix = matrix.reshape((1, -1) if rows == 1 else (-1, 1))
+    wanted = (rows or len(matrix), columns or matrix.shape[1])
+    if matrix.shape != wanted or not len(matrix):
+        raise UsageError(f"{name} must be {wanted[0] or 'n'} × {wanted[1]}, but its shape is {matrix.shape}")
+    if not np.isfinite(matrix).all():
+        raise UsageError(f"{name} holds a NaN or an infinity")
+    return matrix

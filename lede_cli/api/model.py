@@ -1,0 +1,163 @@
+"""A model file, loaded once and ready to be solved at any parameter values."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from lede_cli.api import loading
+from lede_cli.api.case import Case
+from lede_cli.api.linear import Check, Linearization
+from lede_cli.api.named import position
+from lede_cli.api.solution import Solution
+from lede_cli.api.steady import SteadyState
+from lede_cli.errors import LedeWarning, Note, Notify, UsageError
+from lede_cli.language.decoding import read_bytes
+from lede_cli.language.files import Request
+from lede_cli.script.context import Context
+from lede_cli.script.interpreter import Interpreter
+
+if TYPE_CHECKING:
+    from lede_cli.model.model import SymbolicModel
+
+Values = Mapping[str, float]
+PathLike = str | os.PathLike[str]
+_NOTES_KEPT = 200
+
+
+def _warn(note: Note) -> None:
+    if note.warning:
+        warnings.warn(str(note), LedeWarning, stacklevel=2)
+
+
+def request_for(
+    path: PathLike,
+    text: str | bytes | None,
+    defines: Mapping[str, Any] | None,
+    folders: Iterable[PathLike],
+    cache: bool,
+) -> Request:
+    data = read_bytes(path) if text is None else text.encode() if isinstance(text, str) else text
+    macros = {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in (defines or {}).items()
+    }
+    return Request(os.fspath(path), data, tuple(macros.items()), tuple(map(os.fspath, folders)), cached=cache)
+
+
+def load(
+    path: PathLike,
+    *,
+    text: str | bytes | None = None,
+    defines: Mapping[str, Any] | None = None,
+    include_dirs: Iterable[PathLike] = (),
+    cache: bool = True,
+    notify: Notify = _warn,
+) -> Model:
+    """Read a .mod file, or `text` under that name.
+
+    `defines` and `include_dirs` are `-D` and `-I`. `notify` receives each note and warning once; by
+    default warnings go to Python's `warnings`. All are kept in `Model.notes`.
+    """
+    return Model(request_for(path, text, defines, include_dirs, cache), notify)
+
+
+def expand(
+    path: PathLike,
+    *,
+    text: str | bytes | None = None,
+    defines: Mapping[str, Any] | None = None,
+    include_dirs: Iterable[PathLike] = (),
+    notify: Notify = _warn,
+) -> str:
+    """The file's text after macro expansion."""
+    return loading.expanded_text(request_for(path, text, defines, include_dirs, True), notify)
+
+
+class Model:
+    """Each method takes parameter values as keywords, or as a mapping for names such as `lambda`."""
+
+    def __init__(self, request: Request, notify: Notify) -> None:
+        self.request = request
+        self.notes: list[Note] = []
+        self._listener = notify
+        self.script = loading.load_script(request, self.notify)
+        compiled = self.script.model
+        self.name = request.name
+        self.variables = compiled.shown
+        self.shocks = compiled.shocks
+        self.parameters = tuple(compiled.parameter_numbers)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+
+    def notify(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes[:] = [*self.notes[1 - _NOTES_KEPT :], note]
+            self._listener(note)
+
+    @cached_property
+    def symbolic(self) -> SymbolicModel:
+        return loading.load_symbolic(self.request)
+
+    @cached_property
+    def equations(self) -> list[Any]:
+        """sympy equations, in symbols named `k`, `k(-1)` and `k(+1)`."""
+        import sympy
+
+        written = [equation for equation in self.symbolic.equations if "static" not in equation.tags]
+        return [sympy.Eq(equation.left, equation.right, evaluate=False) for equation in written]
+
+    def context(self, values: Values, std: Values | None) -> Context:
+        """A fresh run of the file, with these parameter values and standard deviations in place of its own."""
+        fixed = {name: _finite(name, value) for name, value in values.items()}
+        deviations = {name: _finite(name, value) for name, value in (std or {}).items()}
+        for name in fixed:
+            position(name, self.parameters, "parameter")
+        for name, value in deviations.items():
+            position(name, self.shocks, "shock")
+            if not 0 <= value < 1e150:
+                raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
+        return Context(self.script, fixed, deviations, self.notify)
+
+    def at(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
+    ) -> Case:
+        """The model as it stands at the file's first computing statement, or at its end."""
+        interpreter = Interpreter(self.context({**(values or {}), **parameters}, std))
+        command = interpreter.first_computation()
+        interpreter.report_skipped()
+        return Case(interpreter.context, command, log)
+
+    def steady(self, values: Values | None = None, /, **options: Any) -> SteadyState:
+        return self.at(values, **options).steady()
+
+    def linearize(self, values: Values | None = None, /, **options: Any) -> Linearization:
+        return self.at(values, **options).linearize()
+
+    def check(self, values: Values | None = None, /, **options: Any) -> Check:
+        """The verdict and the roots, whatever the verdict is."""
+        return self.at(values, **options).check()
+
+    def solve(self, values: Values | None = None, /, *, repairs: bool = False, **options: Any) -> Solution:
+        """The unique stable solution, or a `VerdictError`. With `repairs`, the error says what would cure it."""
+        return self.at(values, **options).solve(repairs=repairs)
+
+
+def _finite(name: str, value: float) -> float:
+    try:
+        if math.isfinite(value):
+            return float(value)
+    except TypeError:
+        pass
+    raise UsageError(f"the value of `{name}` must be a finite number, not {value!r}")

@@ -1,0 +1,151 @@
+"""Moments as a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lede_cli.analysis.filters import Filtered, parse_filter
+from lede_cli.analysis.moments import SecondMoments, Unfiltered, persistent, stationary_part
+from lede_cli.analysis.responses import cholesky
+from lede_cli.api.named import Named, check_cells, picked, positions
+from lede_cli.arrays import Array
+from lede_cli.errors import Note, lines_of, listing
+from lede_cli.report.table import Report, Table, hidden, matrix_table
+
+if TYPE_CHECKING:
+    from lede_cli.api.solution import Solution
+
+_MATRIX_SHOWN_UP_TO = 12
+
+
+class Moments:
+    """Each attribute is found by name, as in `moments.std["y"]`. NaN marks a moment that does not exist."""
+
+    def __init__(self, solution: Solution, lags: int, filter: str, variables: Iterable[str] | None) -> None:
+        setting = solution.setting
+        self._solution = solution
+        self._rows = rows = positions(variables, setting.shown, "variable")
+        self._filter = kind = parse_filter(filter)
+        self.variables = picked(setting.shown, rows)
+        self.shocks = setting.shocks
+        self.lags = lags
+        check_cells(lags, len(rows), least=0)
+        self._factor = cholesky(setting.covariance())
+        if not self._factor.any():
+            setting.notify(
+                Note("no shock has a variance, so nothing varies; give one in a shocks block, or with --std")
+            )
+        process, self._stationary = stationary_part(
+            solution.rule, self._factor, rows, kind.unbounded if kind else persistent
+        )
+        self._engine: SecondMoments = Filtered(process, kind) if kind else Unfiltered(process)
+        self._has_mean = stationary_part(solution.rule, self._factor, rows)[1] if kind else self._stationary
+        if not self._stationary.all():
+            setting.notify(self._unit_root_note())
+
+    def _unit_root_note(self) -> Note:
+        from lede_cli.analysis.diagnosis import unit_root_places
+
+        case = self._solution.setting.case
+        names = picked(self.variables, np.flatnonzero(~self._stationary))
+        places = unit_root_places(case.model, case.system, case.defaults.cut) if case else []
+        where = f" ({lines_of(places, 5)})" if places else ""
+        has, so = ("has", "it has") if len(names) == 1 else ("have", "they have")
+        return Note(f"{listing(names)} {has} a unit root{where}, so {so} no moments")
+
+    def _named(self, values: Array, **axes: Iterable[str | int]) -> Named:
+        return Named(values, variable=self.variables, **{name: list(labels) for name, labels in axes.items()})
+
+    @cached_property
+    def _variances(self) -> Array:
+        variances = self._engine.variances
+        rule = self._solution.rule
+        # What is left of a constant after rounding is far below the largest movement in comparable units.
+        largest = np.abs(rule.impact @ self._factor / rule.units[:, None]).max(initial=0)
+        is_constant = np.sqrt(variances) < 1e-13 * largest * rule.units[self._rows]
+        return np.where(self._stationary, np.where(is_constant, 0.0, variances), np.nan)
+
+    @cached_property
+    def _divisors(self) -> Array:
+        return np.where(self._variances > 0, self._variances, np.nan)
+
+    @cached_property
+    def mean(self) -> Named:
+        return self._named(np.where(self._has_mean, self._solution.setting.steady[self._rows], np.nan))
+
+    @cached_property
+    def variance(self) -> Named:
+        return self._named(self._variances)
+
+    @cached_property
+    def std(self) -> Named:
+        return self._named(np.sqrt(self._variances))
+
+    def _matrices(self, lags: int) -> Array:
+        check_cells(lags + 1, len(self._rows), len(self._rows))
+        exists = np.sign(self._variances)
+        return self._engine.autocovariances(lags, diagonal=False) * exists * exists[:, None]
+
+    @cached_property
+    def covariance(self) -> Named:
+        return self._named(self._matrices(0)[0], other=self.variables)
+
+    @cached_property
+    def correlation(self) -> Named:
+        scales = np.sqrt(self._divisors)
+        return self._named(
+            (self.covariance.values / scales / scales[:, None]).clip(-1, 1), other=self.variables
+        )
+
+    @cached_property
+    def autocorrelation(self) -> Named:
+        """`autocorrelation["y", 1]` is at lag 1."""
+        values = self._engine.autocovariances(self.lags, diagonal=True)[1:] / self._divisors
+        return self._named(values.T, lag=range(1, self.lags + 1))
+
+    @cached_property
+    def variance_decomposition(self) -> Named:
+        """In percent, with correlated shocks made orthogonal in the order of declaration."""
+        return self._named(100 * self._engine.by_shock() / self._divisors[:, None], shock=self.shocks)
+
+    def report(self, shocks: Iterable[str] | None = None) -> Report:
+        names, chosen = self.variables, positions(shocks, self.shocks, "shock")
+
+        def table(name: str, title: str, columns: Iterable[str]) -> Table:
+            return matrix_table(
+                name, title, "variable", names, list(columns), lambda: getattr(self, name).values
+            )
+
+        def summary() -> Array:
+            return np.column_stack((self.mean.values, self.std.values, self.variance.values))
+
+        def shares() -> Array:
+            return self.variance_decomposition.values[:, chosen]
+
+        title = "Exact moments" + (" of log deviations" if self._solution.setting.logged.any() else "")
+        title += f" ({self._filter.description})" if self._filter else ""
+        decomposition = matrix_table(
+            "variance_decomposition",
+            "Variance decomposition, in percent",
+            "variable",
+            names,
+            picked(self.shocks, chosen),
+            shares,
+        )
+        return Report(
+            [
+                matrix_table("moments", title, "variable", names, ["mean", "std", "variance"], summary),
+                hidden(table("covariance", "Covariances", names)),
+                table("correlation", "Correlations", names)._replace(
+                    digits=4, shown=1 < len(names) <= _MATRIX_SHOWN_UP_TO
+                ),
+                table(
+                    "autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1))
+                )._replace(digits=4, shown=self.lags > 0),
+                decomposition._replace(digits=2, shown=len(self.shocks) > 1),
+            ]
+        )

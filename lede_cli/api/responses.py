@@ -1,0 +1,95 @@
+"""Impulse responses as a result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lede_cli.analysis.responses import cholesky, propagate
+from lede_cli.api.named import Named, check_cells, picked, positions
+from lede_cli.arrays import Array, Indices
+from lede_cli.errors import Note, UsageError, listing
+from lede_cli.report.table import Report, Rows, Table
+
+if TYPE_CHECKING:
+    from lede_cli.api.solution import Solution
+
+
+class Responses(Named):
+    """`responses["e", "y"]` is the path of y after e, from period 1."""
+
+    def __init__(
+        self, values: Array, shocks: Sequence[str], variables: Sequence[str], description: str
+    ) -> None:
+        super().__init__(values, shock=shocks, variable=variables)
+        self.shocks = shocks
+        self.variables = variables
+        self.description = description
+
+    def report(self) -> Report:
+        def parts() -> Iterator[Rows]:
+            for shock, paths in zip(self.shocks, self.values):
+                yield Rows([(shock, period + 1) for period in range(paths.shape[1])], paths.T)
+
+        table = Table("irf", "Responses to", ["shock", "period"], self.variables, parts, grouped=True)
+        return Report([table], [f"{self.description}."])
+
+
+def impulse_responses(
+    solution: Solution,
+    periods: int,
+    size: float | None,
+    cumulative: bool,
+    variables: Iterable[str] | None,
+    shocks: Iterable[str] | None,
+) -> Responses:
+    setting = solution.setting
+    rows = positions(variables, setting.shown, "variable")
+    impulses, chosen, cause = _impulses(solution, shocks, size)
+    check_cells(periods, len(rows), len(chosen))
+    paths = propagate(solution.rule, solution.rule.impact @ impulses, periods, rows)
+    if setting.case and setting.case.defaults.options.flag("relative_irf"):
+        setting.notify(Note("the file's `relative_irf` is not applied; --size sets the size of the shock"))
+    units = f"cumulative {solution.units}" if cumulative else solution.units
+    return Responses(
+        (paths.cumsum(axis=0) if cumulative else paths).transpose(2, 1, 0),
+        picked(setting.shocks, chosen),
+        picked(setting.shown, rows),
+        f"{units.capitalize()} from the steady state after {cause}",
+    )
+
+
+def _impulses(
+    solution: Solution, shocks: Iterable[str] | None, size: float | None
+) -> tuple[Array, Indices, str]:
+    """The innovations of period 1, a column for each chosen shock; those shocks; and their size in words."""
+    setting = solution.setting
+    chosen = positions(shocks, setting.shocks, "shock")
+    if size is not None and not math.isfinite(size):
+        raise UsageError("the size of a shock must be a finite number")
+    if not setting.shocks:
+        setting.notify(Note("the model has no shocks, so there are no responses"))
+    covariance = setting.covariance()
+    factor, active = cholesky(covariance), covariance.diagonal() > 0
+    if np.count_nonzero(factor) > np.count_nonzero(factor.diagonal()):
+        setting.notify(Note("correlated shocks are made orthogonal by Cholesky, in the order of declaration"))
+    if len(chosen) and not active[chosen].any():
+        if size is None:
+            setting.notify(
+                Note(
+                    f"{'no shock has a' if shocks is None else 'the chosen shocks have no'} variance, so these are unit shocks"
+                )
+            )
+        size = 1.0 if size is None else size
+    elif size is None or shocks is None:
+        if left_out := picked(setting.shocks, chosen[~active[chosen]]):
+            setting.notify(Note(f"left out, for lack of a variance: {listing(left_out, 5)}"))
+        chosen = chosen[active[chosen]]
+    if size is None:
+        return factor[:, chosen], chosen, "a shock of one standard deviation"
+    own = factor.diagonal()
+    unit = np.divide(factor, own, out=np.eye(len(own)), where=own > 0)
+    return size * unit[:, chosen], chosen, f"a shock of {size:g}"

@@ -1,0 +1,123 @@
+"""A solved model, and all that follows from its rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from lede_cli.api.linear import Check
+from lede_cli.api.named import Named, picked, positions
+from lede_cli.api.responses import Responses, impulse_responses
+from lede_cli.arrays import Array
+from lede_cli.errors import Notify
+from lede_cli.report.table import Report, hidden, matrix_table
+from lede_cli.solvers.first_order import Determinacy, Rule
+
+if TYPE_CHECKING:
+    from lede_cli.api.case import Case
+    from lede_cli.api.moments import Moments
+
+Names = Iterable[str] | None
+
+
+class Setting(NamedTuple):
+    """What a rule is about. `names` are all of z; the first are `shown`, and have `steady` and `logged` values.
+
+    `case` is None for a system given as matrices.
+    """
+
+    names: tuple[str, ...]
+    shown: tuple[str, ...]
+    states: tuple[str, ...]
+    shocks: tuple[str, ...]
+    steady: Array
+    logged: Array
+    covariance: Callable[[], Array]
+    notify: Notify
+    case: Case | None
+
+
+class Solution:
+    """z(t) = A z(t−1) + B ε(t), in deviations from the steady state.
+
+    `variables` names z: the model's own variables, then helpers such as `p(-1)` for long leads and lags.
+    """
+
+    def __init__(self, rule: Rule, determinacy: Determinacy, setting: Setting) -> None:
+        self.rule = rule
+        self.determinacy = determinacy
+        self.setting = setting
+        self.verdict = determinacy.verdict
+        self.roots = determinacy.roots
+        self.variables = setting.names
+        self.states = setting.states
+        self.shocks = setting.shocks
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.determinacy.sentence}>"
+
+    @property
+    def A(self) -> Array:
+        return self.rule.A[: len(self.variables), : len(self.variables)]
+
+    @property
+    def B(self) -> Array:
+        return self.rule.impact[: len(self.variables)]
+
+    @property
+    def steady_state(self) -> Named:
+        return Named(self.setting.steady[: len(self.setting.shown)], variable=self.setting.shown)
+
+    @property
+    def policy(self) -> Named:
+        """`policy["c", "k(-1)"]` is the coefficient of c on a state, and `policy["c", "e"]` on a shock."""
+        coefficients = np.hstack((self.rule.transition, self.rule.impact))[: len(self.setting.shown)]
+        return Named(coefficients, variable=self.setting.shown, column=self.states + self.shocks)
+
+    @property
+    def units(self) -> str:
+        return "log deviations" if self.setting.logged.any() else "deviations"
+
+    def irf(
+        self,
+        periods: int | None = None,
+        *,
+        size: float | None = None,
+        cumulative: bool = False,
+        variables: Names = None,
+        shocks: Names = None,
+    ) -> Responses:
+        """Responses to one standard deviation of each shock, or to `size` in the shock's own units."""
+        case = self.setting.case
+        periods = (case.defaults.periods if case else 40) if periods is None else periods
+        return impulse_responses(self, periods, size, cumulative, variables, shocks)
+
+    def moments(
+        self, lags: int | None = None, *, filter: str | None = None, variables: Names = None
+    ) -> Moments:
+        """Exact moments. `filter` is `none`, `hp=1600` or `band=6:32`; the default is the file's."""
+        from lede_cli.api.moments import Moments
+
+        case = self.setting.case
+        lags = (case.defaults.lags if case else 5) if lags is None else lags
+        return Moments(self, lags, filter or (case.defaults.filter if case else "none"), variables)
+
+    def report(self, variables: Names = None, shocks: Names = None) -> Report:
+        rows = positions(variables, self.setting.shown, "variable")
+        chosen = positions(shocks, self.shocks, "shock")
+        columns = ["steady_state", *self.states, *picked(self.shocks, chosen)]
+
+        def values() -> Array:
+            return np.hstack(
+                (
+                    self.setting.steady[rows, None],
+                    self.rule.transition[rows],
+                    self.rule.impact[rows][:, chosen],
+                )
+            )
+
+        title = f"Policy rule, in {self.units} from the steady state"
+        policy = matrix_table("policy", title, "variable", picked(self.setting.shown, rows), columns, values)
+        return Report([policy, *map(hidden, Check(self.determinacy).tables())], [self.determinacy.sentence])

@@ -1,0 +1,1 @@
+"""The commands: each loads a model, computes, and hands over tables."""

@@ -1,0 +1,69 @@
+"""The command group, and the one place where a failure becomes a message and an exit code."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+from collections.abc import Iterator, Sequence
+
+import click
+
+from lede_cli import __version__
+from lede_cli.cli import files, solving
+from lede_cli.cli.messages import say
+from lede_cli.errors import LedeError, printable
+
+_EXIT_CODES = """\b
+Exit codes: 0 done; 1 the file is wrong or unreadable; 2 the command line is
+wrong; 3 a numerical search failed; 4 indeterminate; 5 no stable solution;
+6 singular."""
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_Commands, epilog=_EXIT_CODES, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lede")
+def lede() -> None:
+    """Solve the rational-expectations model in a Dynare .mod file.
+
+    \b
+    To start:
+      lede example rbc > rbc.mod
+      lede solve rbc.mod
+    """
+
+
+for module in (solving, files):
+    for command in module.COMMANDS:
+        lede.add_command(command)
+
+
+@contextlib.contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """So that `kill` too removes a half-written file."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        with _termination_as_interrupt():
+            return lede.main(list(arguments), "lede", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.message = "\n".join(map(printable, error.message.split("\n")))
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        raise KeyboardInterrupt from None
+    except LedeError as error:
+        say("error", str(error))
+        return error.exit_code
+    except MemoryError:
+        say("error", "there is not enough memory for this")
+        return 1

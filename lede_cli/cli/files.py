@@ -1,0 +1,40 @@
+"""The commands whose result is the text of a model file."""
+
+from __future__ import annotations
+
+import click
+
+from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.options import READING, command
+from lede_cli.cli.output import Output
+from lede_cli.errors import UsageError, suggestion
+from lede_cli.resources import shipped
+
+
+@command(shared=READING)
+def expand(call: Invocation) -> None:
+    """The file's text after macro expansion."""
+    from lede_cli.api.loading import expanded_text
+
+    call.output.write([expanded_text(call.request(), call.notify).encode()])
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.option("-o", "--output", metavar="PATH", help="Write to this file.")
+def example(name: str | None, output: str | None) -> None:
+    """List the example models, or print one."""
+    texts = {path.stem: path.read_text("utf-8") for path in sorted(shipped("models").glob("*.mod"))}
+    if name is None:
+        width = max(map(len, texts))
+        text = "".join(
+            f"{stem:{width}}  {model.splitlines()[0].lstrip('/ ')}\n" for stem, model in texts.items()
+        )
+    elif not (text := texts.get(name.removesuffix(".mod"), "")):
+        raise UsageError(
+            f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}"
+        )
+    Output(output, None, None, None).write([text.encode()])
+
+
+COMMANDS = [expand, example]

@@ -1,0 +1,89 @@
+"""One command line: loads the model that it names, and sends results where it says."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import TYPE_CHECKING, Any
+
+from lede_cli.cli.messages import say
+from lede_cli.cli.output import Output
+from lede_cli.errors import Note, UsageError
+
+if TYPE_CHECKING:
+    from lede_cli.api.case import Case
+    from lede_cli.api.model import Model
+    from lede_cli.language.files import Request
+    from lede_cli.report.table import Report
+
+
+class Invocation:
+    FIELDS = frozenset(
+        """path defines folders output quiet no_cache values deviations variables shocks everything log
+        format csv table digits""".split()
+    )
+
+    def __init__(self, **given: Any) -> None:
+        self._given = given
+        self.path: str = given["path"]
+        self.quiet: bool = given["quiet"]
+        self.log: bool = given.get("log", False)
+        self.values: dict[str, float] = given.get("values", {})
+        self.deviations: dict[str, float] = given.get("deviations", {})
+        self.variables: list[str] | None = given.get("variables")
+        self.shocks: list[str] | None = given.get("shocks")
+        self.everything: bool = given.get("everything", False)
+        if given.get("csv") and given["format"] not in (None, "csv"):
+            raise UsageError(f"--csv and --format {given['format']} ask for different formats")
+        format = "csv" if given.get("csv") else given.get("format")
+        self.output = Output(given["output"], format, given.get("table"), given.get("digits"))
+        paths = (self.path, given["output"])
+        if all(path and os.path.exists(path) for path in paths) and os.path.samefile(*paths):
+            raise UsageError(f"-o would overwrite the model file {self.path}")
+
+    def notify(self, note: Note) -> None:
+        if note.warning or not self.quiet:
+            say("warning" if note.warning else "note", str(note))
+
+    def request(self, path: str | None = None) -> Request:
+        from lede_cli.api.model import request_for
+        from lede_cli.language.decoding import MOST_BYTES
+
+        path, given = path or self.path, self._given
+        text = sys.stdin.buffer.read(MOST_BYTES) if path == "-" else None
+        return request_for(
+            "<stdin>" if path == "-" else path,
+            text,
+            given["defines"],
+            given["folders"],
+            not given["no_cache"],
+        )
+
+    def model(self, request: Request | None = None) -> Model:
+        from lede_cli.api.model import Model
+        from lede_cli.api.named import positions
+
+        model = Model(request or self.request(), self.notify)
+        # A misspelt name is reported before any work is done, and by every command.
+        positions(self.variables, model.variables, "variable")
+        positions(self.shocks, model.shocks, "shock")
+        return model
+
+    def case(self) -> Case:
+        return self.model().at(self.values, std=self.deviations, log=self.log)
+
+    def shown(self, case: Case) -> list[str] | None:
+        """The variables to show: those asked for, else those that the file lists, else all."""
+        if self.variables or self.everything:
+            return self.variables
+        listed = case.defaults.variables
+        if listed and len(set(listed)) < len(case.model.shown):
+            case.notify(
+                Note(
+                    f"showing the {len(set(listed))} of {len(case.model.shown)} variables that the file lists; --all shows all"
+                )
+            )
+        return listed
+
+    def emit(self, report: Report) -> None:
+        self.output.emit(report)

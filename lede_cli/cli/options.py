@@ -1,0 +1,104 @@
+"""The options that commands share."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.output import FORMATS
+
+Decorator = Callable[[Any], Any]
+
+
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
+    values = {}
+    for pair in given:
+        name, _equals, text = pair.partition("=")
+        try:
+            values[name.strip()] = float(text)
+        except ValueError:
+            values[name.strip()] = math.nan
+        if not math.isfinite(values[name.strip()]):
+            raise click.BadParameter(f"expected {option.metavar} with a number, not {pair!r}")
+    return values
+
+
+def _macros(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = [pair.partition("=") for pair in given]
+    if not all(name.strip().isidentifier() for name, _, _ in pairs):
+        raise click.BadParameter("expected NAME=VALUE")
+    return {name.strip(): value or "1" for name, _, value in pairs}
+
+
+def names(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+    return [name for group in given for name in group.replace(",", " ").split()] or None
+
+
+def numbers_by_name(flag: str, name: str, metavar: str, help: str) -> Decorator:
+    return click.option(flag, name, metavar=metavar, multiple=True, callback=_pairs, help=help)
+
+
+READING = [
+    click.argument("path", metavar="MODEL"),
+    click.option(
+        "-D", "defines", metavar="NAME=VALUE", multiple=True, callback=_macros, help="Set a macro variable."
+    ),
+    click.option("-I", "folders", metavar="DIR", multiple=True, help="Look here for @#include files."),
+    click.option(
+        "-o",
+        "--output",
+        metavar="PATH",
+        help="Write a file, in the format of its suffix; DIR/ gets every table as CSV.",
+    ),
+    click.option("-q", "--quiet", is_flag=True, help="No notes or progress."),
+    click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
+]
+SHARED = [
+    numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable."),
+    numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation."),
+    click.option(
+        "--var", "variables", metavar="A,B", multiple=True, callback=names, help="Show these variables."
+    ),
+    click.option(
+        "--shock", "shocks", metavar="E,U", multiple=True, callback=names, help="Show these shocks."
+    ),
+    click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),
+    click.option("--log", is_flag=True, help="Log deviations, where the steady state is positive."),
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="FORMAT",
+        help="table (the default), csv, json, latex or markdown.",
+    ),
+    click.option("--csv", is_flag=True, help="Short for --format csv."),
+    click.option("--table", metavar="NAME", help="Print only this table."),
+    click.option("--digits", type=click.IntRange(0, 17), metavar="N", help="Decimals shown in tables."),
+    *READING,
+]
+
+
+def periods(help: str) -> Decorator:
+    return click.option("--periods", type=click.IntRange(min=1), metavar="N", help=help)
+
+
+def command(
+    *own: Decorator, shared: list[Decorator] = SHARED, name: str | None = None
+) -> Callable[[Any], click.Command]:
+    """A command whose function takes an `Invocation`, then its own options."""
+
+    def decorate(function: Any) -> click.Command:
+        @functools.wraps(function)
+        def callback(**given: Any) -> Any:
+            common = {key: given.pop(key) for key in list(given) if key in Invocation.FIELDS}
+            return function(Invocation(**common), **given)
+
+        for option in reversed([*own, *shared]):
+            callback = option(callback)
+        return click.command(name)(callback)
+
+    return decorate

@@ -1,0 +1,1 @@
+"""A model as plain numeric routines, usable without sympy or the parser."""

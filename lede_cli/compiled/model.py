@@ -1,0 +1,136 @@
+"""A model as numeric routines, good for all parameter values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli import limits
+from lede_cli.arrays import Array, Indices
+from lede_cli.compiled.records import Argument, Declared, Label, dated
+from lede_cli.compiled.routine import Routine
+from lede_cli.compiled.timing import Timing, companion_form
+from lede_cli.errors import LimitError, Note
+
+
+class Point(NamedTuple):
+    """Values of the variables, shocks and parameters that stand in every period."""
+
+    variables: Array
+    exogenous: Array
+    parameters: Array
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledModel:
+    """Both routines take the parameters, then the `arguments`.
+
+    `sides` gives the left and right side of each of `labels` in turn. The first `dynamic` of those are
+    the dynamic equations; `static_rows` are the ones that hold in the steady state. `jacobian` gives the
+    derivative of left − right for each row and argument in `entries`. Each of `definitions` is an added
+    variable and the row whose right side gives its value.
+    """
+
+    variables: tuple[Declared, ...]
+    exogenous: tuple[Declared, ...]
+    parameters: tuple[Declared, ...]
+    labels: tuple[Label, ...]
+    dynamic: int
+    static_rows: tuple[int, ...]
+    definitions: tuple[tuple[int, int], ...]
+    arguments: tuple[Argument, ...]
+    sides: Routine
+    jacobian: Routine
+    entries: tuple[tuple[int, int], ...]
+    linear: bool
+    notes: tuple[Note, ...]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of the variables, then the shocks: what an argument's `source` counts."""
+        return tuple(declared.name for declared in self.variables + self.exogenous)
+
+    @cached_property
+    def sources(self) -> dict[str, int]:
+        return {name: source for source, name in enumerate(self.names)}
+
+    @cached_property
+    def parameter_numbers(self) -> dict[str, int]:
+        return {declared.name: number for number, declared in enumerate(self.parameters)}
+
+    @cached_property
+    def shocks(self) -> tuple[str, ...]:
+        return tuple(shock.name for shock in self.exogenous if shock.role != "deterministic")
+
+    @cached_property
+    def shown(self) -> tuple[str, ...]:
+        """The variables that results list."""
+        return tuple(variable.name for variable in self.variables if not variable.role)
+
+    @cached_property
+    def used_parameters(self) -> list[int]:
+        return [slot for slot in self.sides.behind(self.sides.outputs) if slot < len(self.parameters)]
+
+    @cached_property
+    def argument_sources(self) -> Indices:
+        return np.array([argument.source for argument in self.arguments], dtype=np.intp)
+
+    @cached_property
+    def entry_rows(self) -> Indices:
+        return np.array([row for row, _ in self.entries], dtype=np.intp)
+
+    @cached_property
+    def entry_sources(self) -> Indices:
+        return self.argument_sources[[argument for _, argument in self.entries]]
+
+    @cached_property
+    def dynamic_entries(self) -> list[tuple[int, int, int, int]]:
+        """The entry's number, its row, and the source and shift of its argument."""
+        return [
+            (entry, row, self.arguments[argument].source, shift)
+            for entry, (row, argument) in enumerate(self.entries)
+            if row < self.dynamic and (shift := self.arguments[argument].shift) is not None
+        ]
+
+    @cached_property
+    def timing(self) -> Timing:
+        dates = {(source, shift) for _, _, source, shift in self.dynamic_entries}
+        longest = dict.fromkeys(range(2 * len(self.names)), 1)
+        for source, shift in dates:
+            side = 2 * source + (shift > 0)
+            longest[side] = max(longest[side], abs(shift))
+        size = len(self.variables) + sum(longest.values()) - len(longest)
+        if size > limits.LINEAR_SYSTEM_SIZE:
+            message = f"with its long leads and lags the model has {size:,} variables"
+            raise LimitError(f"{message}; the limit is {limits.LINEAR_SYSTEM_SIZE:,}")
+        return companion_form(len(self.variables), [self.sources[name] for name in self.shocks], dates)
+
+    @cached_property
+    def system_names(self) -> tuple[str, ...]:
+        """The variables of the linear system: the model's own, then helpers such as `p(-2)`."""
+        timing = self.timing
+        return tuple(
+            dated(self.names[source], int(offset)) for source, offset in zip(timing.sources, timing.offsets)
+        )
+
+    @cached_property
+    def state_names(self) -> tuple[str, ...]:
+        timing = self.timing
+        return tuple(dated(self.names[timing.sources[i]], int(timing.offsets[i]) - 1) for i in timing.lagged)
+
+    def inputs(self, point: Point) -> list[float]:
+        values = np.concatenate((point.variables, point.exogenous))
+        return point.parameters.tolist() + values[self.argument_sources].tolist()
+
+    def sides_at(self, point: Point) -> Array:
+        """One row for each label: its left side and its right side."""
+        return self.sides.at(self.inputs(point)).reshape(-1, 2)
+
+    def input_name(self, slot: int) -> str:
+        if slot < len(self.parameters):
+            return self.parameters[slot].name
+        source, shift = self.arguments[slot - len(self.parameters)]
+        return dated(self.names[source], shift)

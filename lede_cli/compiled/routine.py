@@ -1,0 +1,89 @@
+"""Straight-line code: slot numbers and floats, with no trace of the user's text."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.compiled.operations import ON_ARRAYS, ON_FLOATS, Function
+
+Step = tuple[str, int, int]
+_VALUES_AT_ONCE = 4_000_000
+
+
+class Routine:
+    """Slots hold the inputs, then the constants, then the result of each step in turn.
+
+    A step is an operation and its two slots; the second is -1 if it takes only one. Stepping through
+    the list is a few times slower than Python source would be, but compiling that source would cost
+    more than a hundred runs.
+    """
+
+    def __init__(self, inputs: int, constants: list[float], steps: list[Step], outputs: list[int]) -> None:
+        self.inputs = inputs
+        self.constants = constants
+        self.steps = steps
+        self.outputs = outputs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Routine, (self.inputs, self.constants, self.steps, self.outputs)
+
+    @property
+    def first_step(self) -> int:
+        return self.inputs + len(self.constants)
+
+    @functools.cached_property
+    def _float_steps(self) -> list[tuple[Function, int, int]]:
+        return [(ON_FLOATS[name], a, b) for name, a, b in self.steps]
+
+    @functools.cached_property
+    def _array_steps(self) -> list[tuple[Function, int, int]]:
+        return [(ON_ARRAYS[name], a, b) for name, a, b in self.steps]
+
+    def slots(self, inputs: list[float]) -> list[float]:
+        """Every intermediate value at one point."""
+        with np.errstate(all="ignore"):
+            try:
+                return _run(self._float_steps, inputs + self.constants)
+            except (ArithmeticError, ValueError):
+                return _run(self._array_steps, list(np.array(inputs + self.constants)))
+
+    def at(self, inputs: list[float]) -> Array:
+        slots = self.slots(inputs)
+        return np.array([slots[output] for output in self.outputs], dtype=float)
+
+    def over(self, inputs: Sequence[Any], points: int) -> Array:
+        """The outputs (rows) at many points (columns). Each input is a number or an array of points."""
+        result = np.empty((len(self.outputs), points))
+        width = max(256, _VALUES_AT_ONCE // (len(self.steps) + 1))
+        with np.errstate(all="ignore"):
+            for start in range(0, points, width):
+                part = slice(start, start + width)
+                values = [value[part] if np.ndim(value) else np.float64(value) for value in inputs]
+                slots = _run(self._array_steps, [*values, *np.array(self.constants)])
+                for row, output in enumerate(self.outputs):
+                    result[row, part] = slots[output]
+        return result
+
+    def behind(self, slots: Sequence[int]) -> list[int]:
+        """The given slots and all that they are computed from, in order."""
+        first = self.first_step
+        found, pending = set(slots), list(slots)
+        while pending:
+            slot = pending.pop()
+            if slot >= first:
+                fresh = {operand for operand in self.steps[slot - first][1:] if operand >= 0} - found
+                found |= fresh
+                pending += fresh
+        return sorted(found)
+
+
+def _run(steps: list[tuple[Function, int, int]], slots: list[Any]) -> list[Any]:
+    push = slots.append
+    for function, a, b in steps:
+        push(function(slots[a]) if b < 0 else function(slots[a], slots[b]))
+    return slots

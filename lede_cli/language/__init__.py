@@ -1,0 +1,1 @@
+"""From the bytes of a .mod file to its statements."""

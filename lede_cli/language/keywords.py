@@ -1,0 +1,81 @@
+"""The words that open a statement of the model language, by what lede does with them."""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var")
+
+# A command sees the file as it stands at the first of these.
+COMPUTING = _words(
+    "stoch_simul simul perfect_foresight_solver ramsey_policy discretionary_policy estimation osr"
+)
+
+PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
+
+# Each block that is read, and the grammar rule of its items.
+BLOCKS = {
+    "model": "model_item",
+    "initval": "value_item",
+    "endval": "value_item",
+    "histval": "value_item",
+    "steady_state_model": "value_item",
+    "shocks": "shock_item",
+    "mshocks": "shock_item",
+    "homotopy_setup": "list_item",
+    "ramsey_constraints": "list_item",
+}
+
+# These shape the equations wherever they stand, MATLAB's control flow notwithstanding.
+STRUCTURAL = (
+    DECLARATIONS
+    | PLANNERS
+    | _words(
+        "model predetermined_variables change_type external_function planner_objective ramsey_constraints"
+    )
+)
+
+COMMANDS = (
+    DECLARATIONS
+    | COMPUTING
+    | PLANNERS
+    | _words("""predetermined_variables change_type external_function model_local_variable steady check resid
+        forecast perfect_foresight_setup load_params_and_steady_state""")
+)
+
+# Passing these over would change the answer, so they are refused.
+REFUSED = _words("""model_remove model_replace model_options var_remove occbin_constraints pac_model var_model
+    var_expectation_model trend_component_model pac_target_info""")
+
+# These set initial values from data: a command that needs those values is refused.
+LOAD_VALUES = _words("initval_file histval_file smoother2histval")
+
+# Passed over, and no result of the file depends on them.
+SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time data prior set_dynare_seed
+    compilation_setup model_info model_diagnostics write_latex_dynamic_model write_latex_original_model
+    write_latex_static_model write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
+    write_latex_prior_table collect_latex_files print_bytecode_dynamic_model print_bytecode_static_model rplot
+    dynasave dynatype save_params_and_steady_state markov_switching svar occbin_setup""")
+
+# Dynare leaves these to MATLAB, so they need no semicolon.
+MATLAB_FUNCTIONS = _words("resid set_dynare_seed prior data")
+
+# Computations that lede does not do.
+COMPUTATIONS = _words("""bvar_density bvar_forecast calib_smoother conditional_forecast dynare_sensitivity
+    sensitivity evaluate_planner_objective extended_path identification initial_condition_decomposition
+    method_of_moments model_comparison ms_compute_mdd ms_compute_probabilities ms_estimation ms_forecast ms_irf
+    ms_simulation ms_variance_decomposition occbin_graph occbin_solver occbin_write_regimes
+    plot_conditional_forecast plot_shock_decomposition realtime_shock_decomposition sbvar shock_decomposition
+    squeeze_shock_decomposition prior_function posterior_function det_cond_forecast
+    perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
+    svar_global_identification_check""")
+
+UNREAD_BLOCKS = _words("""conditional_forecast_paths epilogue estimated_params estimated_params_bounds
+    estimated_params_init estimated_params_remove filter_initial_state heteroskedastic_shocks init2shocks
+    irf_calibration matched_moments matched_irfs matched_irfs_weights moment_calibration observation_trends
+    deterministic_trends optim_weights osr_params_bounds shock_groups svar_identification generate_irfs
+    occbin_constraints pac_target_info model_replace""")
+
+UNREAD = SETTINGS | COMPUTATIONS | LOAD_VALUES | REFUSED | UNREAD_BLOCKS
+ALL = COMMANDS | UNREAD | set(BLOCKS) | {"planner_objective", "periods", "verbatim"}

@@ -1,0 +1,83 @@
+"""Parses one piece of a file with the grammar of the model language or of MATLAB."""
+
+from __future__ import annotations
+
+import functools
+import re
+import threading
+from typing import Any
+
+from lark import Lark, UnexpectedInput
+
+from lede_cli import limits
+from lede_cli.errors import LimitError, ModelError
+from lede_cli.language import grammar, keywords
+from lede_cli.language import syntax as s
+from lede_cli.language.builders import MatlabBuilder, Misread, ModBuilder
+from lede_cli.language.slips import syntax_error
+from lede_cli.language.source import Source
+
+_STARTS = ["statement", "assignment", "objective", "expression", *sorted(set(keywords.BLOCKS.values()))]
+_BUILDERS_IN_USE = threading.Lock()
+
+
+@functools.cache
+def _mod(cached: bool) -> tuple[Lark, ModBuilder]:
+    builder = ModBuilder()
+    return grammar.parser("mod", _STARTS, builder, cached), builder
+
+
+@functools.cache
+def _matlab(cached: bool) -> tuple[Lark, MatlabBuilder]:
+    builder = MatlabBuilder()
+    return grammar.parser("matlab", ["statement"], builder, cached), builder
+
+
+class Parser:
+    """`declared` gathers the on-the-fly declarations met so far, each with its keyword."""
+
+    def __init__(self, source: Source, cached: bool) -> None:
+        self.source = source
+        self.cached = cached
+        self.declared: list[tuple[str, s.Entry]] = []
+
+    def parse(self, rule: str, start: int, end: int) -> Any:
+        parser, builder = _mod(self.cached)
+        piece = self.source.text[start:end]
+        with _BUILDERS_IN_USE:
+            builder.base, builder.piece, builder.declared = start, piece, self.declared
+            try:
+                node = parser.parse(piece, start=rule)
+            except UnexpectedInput as failure:
+                raise syntax_error(failure, rule, self.source, start, end) from None
+            except Misread as misread:
+                raise ModelError(misread.message, self.source.place(misread.at)) from None
+        self._check_depth(node, piece, start)
+        return node
+
+    def native(self, text: str, at: int) -> s.Native:
+        parser, builder = _matlab(self.cached)
+        with _BUILDERS_IN_USE:
+            builder.base = at
+            try:
+                node: Any = parser.parse(text)
+            except UnexpectedInput:
+                return s.Native(at, text)
+        self._check_depth(node, text, at)
+        return s.Native(at, text, *node) if isinstance(node, list) else s.Native(at, text, None, node)
+
+    def _check_depth(self, node: object, piece: str, at: int) -> None:
+        if len(piece) <= limits.NESTING:
+            return
+        brackets = deepest = 0
+        for bracket in re.findall(r"[()]", piece):
+            brackets += 1 if bracket == "(" else -1
+            deepest = max(deepest, brackets)
+        # Signs and comparisons nest without brackets; a bracket opens at most a dozen levels of tuples.
+        level, depth = [node], 0
+        while level:
+            level = [part for whole in level if isinstance(whole, tuple | list) for part in whole]
+            depth += 1
+        if deepest > limits.NESTING or depth > 12 * limits.NESTING:
+            message = f"this expression nests deeper than the limit of {limits.NESTING} levels"
+            raise LimitError(message, self.source.place(at))

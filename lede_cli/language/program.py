@@ -1,0 +1,70 @@
+"""A whole file, read: decoded, expanded and cut into statements."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import NamedTuple
+
+from lede_cli import limits
+from lede_cli.errors import LimitError, ModelError, Notify, raise_all
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.language.decoding import decode, straighten
+from lede_cli.language.files import Include, Request
+from lede_cli.language.macros import Expansion, expand
+from lede_cli.language.reader import read
+from lede_cli.language.source import Source
+
+_FIRST_LINE_OPTIONS = re.compile(r"\s*(?://|%)\s*--\+\s*options:(.*?)\+--")
+
+
+class Program(NamedTuple):
+    """`statements` are the script. `structure` is the part of it that defines the equations."""
+
+    source: Source
+    statements: list[s.Statement]
+    structure: list[s.Command]
+    includes: list[Include]
+
+
+def expanded(request: Request, notify: Notify) -> Expansion:
+    name = request.name
+    text = decode(request.data, name)
+    if len(text) > limits.SOURCE_CHARACTERS:
+        raise LimitError(f"{name} is longer than the limit of {limits.SOURCE_CHARACTERS:,} characters")
+    text = straighten(text, name, notify)
+    if "@#" not in text and "@{" not in text:
+        return Expansion(Source(name, text), [], None)
+    defines, folders = {}, list(request.folders)
+    options = _FIRST_LINE_OPTIONS.match(text)
+    for flag, value in re.findall(
+        r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options[1] if options else ""
+    ):
+        if flag == "D":
+            variable, _, expression = value.partition("=")
+            defines[variable] = expression or "1"
+        else:
+            folders.append(os.path.join(os.path.dirname(name), value.strip('"')))
+    return expand(name, text, defines | dict(request.defines), folders, notify, request.cached)
+
+
+def read_program(request: Request, notify: Notify) -> Program:
+    source, includes, macro_error = expanded(request, notify)
+    if macro_error and not re.search("(?i)" + "|".join(keywords.COMPUTING), source.text):
+        raise macro_error
+    statements = read(source, request.whole, request.cached)
+    if macro_error:
+        statements.append(s.Broken(len(source.text), macro_error))
+    relevant = list(s.flattened(statements) if request.whole else s.before_computing(statements))
+    errors = [statement.error for statement in relevant if isinstance(statement, s.Broken)]
+    # Text that a failed macro cut short has further errors that mean nothing.
+    raise_all([macro_error] if macro_error and macro_error in errors else errors)
+    for statement in relevant:
+        if isinstance(statement, s.Unsupported) and statement.keyword in keywords.REFUSED:
+            message = f"lede does not do `{statement.keyword}`, and the model would be wrong without it"
+            raise ModelError(message, source.place(statement.at))
+    structure = [
+        item for item in relevant if isinstance(item, s.Command) and item.keyword in keywords.STRUCTURAL
+    ]
+    return Program(source, statements, structure, includes)

@@ -1,0 +1,232 @@
+"""Cuts expanded text into statements, telling the model language from MATLAB as Dynare does.
+
+A statement that opens with a keyword or a declared name runs to its `;`. Any other is MATLAB, and
+runs to the end of its line.
+"""
+
+from __future__ import annotations
+
+import re
+
+from lede_cli import limits
+from lede_cli.errors import LedeError, LimitError, ModelError, listing
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.language.control_flow import ControlFlow
+from lede_cli.language.matlab_lines import split_line
+from lede_cli.language.parsing import Parser
+from lede_cli.language.source import Source
+
+_BLANK = r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+"
+_GAP = re.compile(r"(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_OPENING = re.compile(rf"([A-Za-z_]\w*){_BLANK}(=(?!=)|\.\w|)", re.DOTALL | re.ASCII)
+_TO_SEMICOLON = re.compile(
+    r"""(?:[^;'"$%/]+|'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)|[^;])*+;?""", re.DOTALL
+)
+_END = re.compile(rf"end\b(?:{_BLANK}(;))?", re.DOTALL | re.IGNORECASE)
+_NEXT_STATEMENT = re.compile(r"(\w+)\s*(?:;|\(\s*[A-Za-z_]\w+[^()\n]*\)[\w\s,]*;)")
+_EXPRESSION_OPTIONS = ("planner_discount", "deflator", "log_deflator", "growth_factor", "log_growth_factor")
+
+
+def read(source: Source, whole: bool, cached: bool) -> list[s.Statement]:
+    """The statements of the text: all of them, or those up to the first sure computing statement."""
+    return _Reader(source, cached).read(whole)
+
+
+class _Reader:
+    def __init__(self, source: Source, cached: bool) -> None:
+        self.source = source
+        self.text = source.text
+        self.parser = Parser(source, cached)
+        self.flow = ControlFlow(self.parser)
+        self.names: set[str] = set()
+        self.seen: set[str] = set()
+        self.variables = 0
+        self.errors = 0
+        self.at = 0
+
+    def read(self, whole: bool) -> list[s.Statement]:
+        while self._skip_gap() and self.errors < limits.ERRORS_SHOWN:
+            start = self.at
+            try:
+                self._statement()
+            except LedeError as error:
+                self._fail(start, error)
+                if isinstance(error, LimitError):
+                    break
+            if not whole and not self.flow.nested and self._complete():
+                break
+        return self.flow.statements
+
+    def _complete(self) -> bool:
+        # Dynare lets the objective follow the statement that uses it.
+        lacks_objective = self.seen & keywords.PLANNERS and "planner_objective" not in self.seen
+        return "computed" in self.seen and not lacks_objective
+
+    def _fail(self, at: int, error: LedeError) -> None:
+        self.errors += 1
+        self.flow.body.append(s.Broken(at, error))
+
+    def _skip_gap(self) -> bool:
+        self.at = self._past(_GAP)
+        return self.at < len(self.text)
+
+    def _past(self, pattern: re.Pattern[str]) -> int:
+        found = pattern.match(self.text, self.at)
+        return found.end() if found else self.at
+
+    def _piece(self, keyword: str = "") -> tuple[int, int]:
+        start, self.at = self.at, self._past(_TO_SEMICOLON)
+        if keyword in keywords.MATLAB_FUNCTIONS:
+            self.at = min(self.at, split_line(self.text, start)[1])
+        return start, self.at
+
+    def _statement(self) -> None:
+        opening = _OPENING.match(self.text, self.at)
+        word, follower = opening.groups() if opening else ("", "")
+        keyword = word.lower()
+        if self.text.startswith("/*", self.at):
+            start, self.at = self.at, len(self.text)
+            raise ModelError("this comment is never closed with `*/`", self.source.place(start))
+        if word in self.names and follower.startswith("."):
+            self.flow.body.append(s.Unsupported(self._piece()[0], "prior"))
+        elif word in self.names and (follower or keyword not in keywords.ALL):
+            self.flow.body.append(self.parser.parse("assignment", *self._piece()))
+        elif keyword == "periods" and (found := re.compile(r"\w+[\s=]*(\d+)\s*;").match(self.text, self.at)):
+            option = s.Option(found.start(1), found[1])
+            self.flow.body.append(s.Command(*self._piece(), keyword, {"periods": option}))
+        elif keyword in keywords.ALL and keyword != "periods" and not follower:
+            self._keyword_statement(keyword)
+        else:
+            self._native_line()
+
+    def _native_line(self) -> None:
+        start = self.at
+        statements, self.at = split_line(self.text, start)
+        if statements and self.at == len(self.text) and "\n" in self.text[start:].rstrip():
+            last = re.sub(r"'[^']*'", "", statements[-1][1])
+            if last.count("[") + last.count("{") > last.count("]") + last.count("}"):
+                raise ModelError("a bracket on this line is never closed", self.source.place(start))
+        for at, text in statements:
+            self.flow.add_native(at, text)
+
+    def _keyword_statement(self, keyword: str) -> None:
+        self.seen.add(keyword)
+        if keyword in keywords.COMPUTING and not self.flow.nested:
+            self.seen.add("computed")
+        if keyword in keywords.UNREAD:
+            return self._pass_over(keyword)
+        start, end = self._piece(keyword)
+        if keyword == "resid":
+            self.flow.body.append(s.Command(start, end, keyword, {}))
+        elif keyword == "verbatim":
+            while self._skip_gap() and not self._closes_verbatim():
+                self._native_line()
+        elif keyword == "planner_objective":
+            self.flow.body.append(self.parser.parse("objective", start, end))
+        elif keyword in keywords.BLOCKS:
+            self._block(keyword, start, end)
+        else:
+            if keyword in keywords.DECLARATIONS and end - start > 10 * limits.VARIABLES:
+                self._check_size(keyword, len(re.findall(r"\w+", self._bare_names(start, end))), start)
+            try:
+                command = self._heading(start, end)
+            except ModelError:
+                # The names still count as declared, so that one slip gives one error.
+                if keyword in keywords.DECLARATIONS:
+                    self.names.update(re.findall(r"\w+", self._bare_names(start, end))[1:])
+                raise
+            self._add(command)
+
+    def _bare_names(self, start: int, end: int) -> str:
+        return re.sub(r"(?s)\$[^$]*\$|'[^']*'|(//|%)[^\n]*|/\*.*?\*/|\w+\s*=", " ", self.text[start:end])
+
+    def _closes_verbatim(self) -> bool:
+        end = _END.match(self.text, self.at)
+        if end and end[1]:
+            self.at = end.end()
+        return bool(end and end[1])
+
+    def _pass_over(self, keyword: str) -> None:
+        start = self.at
+        self._piece(keyword)
+        if keyword in keywords.UNREAD_BLOCKS:
+            while self._in_block(keyword, start):
+                self._piece()
+        self.flow.body.append(s.Unsupported(start, keyword))
+
+    def _heading(self, start: int, end: int) -> s.Command:
+        command: s.Command = self.parser.parse("statement", start, end)
+        for name in _EXPRESSION_OPTIONS:
+            if option := command.options.get(name):
+                expression = self.parser.parse("expression", option.at, option.at + len(option.text))
+                command.options[name] = option._replace(expression=expression)
+        return command
+
+    def _add(self, command: s.Command) -> None:
+        if command.keyword in keywords.DECLARATIONS:
+            self._check_runs_on(command)
+            self._check_size(command.keyword, len(command.entries), command.at)
+            self.variables += len(command.entries) * (command.keyword == "var")
+            self.names.update(entry.name for entry in command.entries)
+        self.flow.body.append(command)
+
+    def _check_size(self, keyword: str, more: int, at: int) -> None:
+        if keyword == "var" and self.variables + more > limits.VARIABLES:
+            message = f"the model has more variables than the limit of {limits.VARIABLES:,}"
+            raise LimitError(message, self.source.place(at))
+
+    def _check_runs_on(self, command: s.Command) -> None:
+        """A declaration that lacks its `;` would take the next keyword for one more name."""
+        for before, entry in zip(command.entries, command.entries[1:]):
+            if entry.name.lower() in keywords.DECLARATIONS | {"model"}:
+                self.names.update(entry.name for entry in command.entries if entry.name not in keywords.ALL)
+                self.at = entry.at
+                place = self.source.place(before.at + len(before.name))
+                raise ModelError(f"expected `;` before `{entry.name}`", place)
+
+    def _block(self, keyword: str, start: int, end: int) -> None:
+        unended = re.compile(r"\w+(?:[ \t]*\([^()]*\))?(?=[ \t]*(?:(?://|%).*)?\n\s*[^\s;(])").match(
+            self.text, start
+        )
+        if unended:
+            self.at = unended.end()
+            self._fail(start, ModelError(f"expected `;` after `{unended[0]}`", self.source.place(self.at)))
+        heading = s.Command(start, end, keyword, {}) if unended else self._heading(start, end)
+        if heading.entries:
+            names = listing(entry.name for entry in heading.entries)
+            self._fail(
+                start, ModelError(f"expected `;` before {names}", self.source.place(heading.entries[0].at))
+            )
+        items: list[s.Item] = []
+        while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
+            first, last = self._piece()
+            try:
+                items.append(self.parser.parse(keywords.BLOCKS[keyword], first, last))
+            except ModelError as error:
+                self._fail(first, error)
+                if closing := re.search(r"(?i)\bend\s*;$", self.text[first:last]):
+                    self.at = first + closing.start()
+        for declaration, entry in self.parser.declared:
+            if entry.name not in self.names:
+                self._add(s.Command(entry.at, entry.at, declaration, {}, (entry,)))
+        self.parser.declared.clear()
+        self.flow.body.append(heading._replace(end=self.at, items=tuple(items)))
+
+    def _in_block(self, keyword: str, start: int) -> bool:
+        """Move to the block's next item, or past its `end;`."""
+        more = self._skip_gap()
+        if end := _END.match(self.text, self.at):
+            self.at = end.end()
+            if not end[1]:
+                self._fail(start, ModelError("expected `;` after `end`", self.source.place(self.at)))
+            return False
+        next_statement = _NEXT_STATEMENT.match(self.text, self.at)
+        word = next_statement[1] if next_statement else ""
+        if more and (word in self.names or word.lower() not in keywords.ALL - {"periods", "var"}):
+            return True
+        opened = self.source.place(start)
+        message = f"the `{keyword}` block of line {opened.line} is never closed; expected `end;`"
+        place = self.source.place(self.at) if more else opened
+        self._fail(start, ModelError(message + (f" before `{word}`" if more else ""), place))
+        return False

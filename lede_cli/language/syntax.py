@@ -1,0 +1,254 @@
+"""Expressions and statements as written. `at` is an offset that `Source.place` resolves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+from lede_cli.errors import LedeError
+from lede_cli.language import keywords
+
+# ---- Expressions
+
+
+class Number(NamedTuple):
+    at: int
+    value: float
+
+
+class Name(NamedTuple):
+    at: int
+    name: str
+
+
+class Text(NamedTuple):
+    at: int
+    value: str
+
+
+class Unary(NamedTuple):
+    at: int
+    operator: str
+    operand: Expression
+
+
+class Binary(NamedTuple):
+    at: int
+    operator: str
+    left: Expression
+    right: Expression
+
+
+class Chain(NamedTuple):
+    """A sum or a product, kept flat so that its length costs no depth."""
+
+    at: int
+    first: Expression
+    rest: tuple[tuple[str, Expression], ...]
+
+
+class Call(NamedTuple):
+    """`f(x)`, `k(-1)` or `v(2)`: only the declarations tell which."""
+
+    at: int
+    target: Expression
+    arguments: tuple[Expression, ...]
+    braces: bool = False
+
+
+class Member(NamedTuple):
+    at: int
+    target: Expression
+    name: str
+
+
+class Span(NamedTuple):
+    at: int
+    start: Expression
+    step: Expression
+    stop: Expression
+
+
+class Matrix(NamedTuple):
+    at: int
+    rows: tuple[tuple[Expression, ...], ...]
+    braces: bool
+
+
+Expression: TypeAlias = Number | Name | Text | Unary | Binary | Chain | Call | Member | Span | Matrix
+
+
+def children(node: Expression) -> tuple[Expression, ...]:
+    if isinstance(node, Number | Name | Text):
+        return ()
+    if isinstance(node, Chain):
+        return (node.first, *(operand for _, operand in node.rest))
+    if isinstance(node, Call):
+        return (node.target, *node.arguments)
+    if isinstance(node, Binary):
+        return node.left, node.right
+    if isinstance(node, Unary):
+        return (node.operand,)
+    if isinstance(node, Member):
+        return (node.target,)
+    if isinstance(node, Span):
+        return node.start, node.step, node.stop
+    return tuple(cell for row in node.rows for cell in row)
+
+
+def names_in(node: Expression) -> Iterator[Name]:
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Name):
+            yield node
+        pending += reversed(children(node))
+
+
+def whole_number(node: Expression) -> int | None:
+    """The value of a literal such as `-1`, or None."""
+    if isinstance(node, Unary) and node.operator == "-":
+        inner = whole_number(node.operand)
+        return None if inner is None else -inner
+    return int(node.value) if isinstance(node, Number) and node.value.is_integer() else None
+
+
+# ---- Parts of statements
+
+
+class Option(NamedTuple):
+    """`name=text`. The options that take an expression have it parsed as well."""
+
+    at: int
+    text: str
+    expression: Expression | None = None
+
+
+class Entry(NamedTuple):
+    at: int
+    name: str
+    tex: str = ""
+    long_name: str = ""
+
+
+class Equation(NamedTuple):
+    at: int
+    end: int
+    left: Expression
+    right: Expression
+    tags: dict[str, str]
+
+
+class Assignment(NamedTuple):
+    """`name = value`: of a parameter, a `#` local, or in a block. `shift` is histval's period."""
+
+    at: int
+    name: str
+    value: Expression
+    shift: int = 0
+
+
+class ShockItem(NamedTuple):
+    """One line of a shocks block: var, corr, stderr, periods or values."""
+
+    at: int
+    keyword: str
+    names: tuple[Name, ...] = ()
+    values: tuple[Expression, ...] = ()
+    periods: tuple[tuple[int, int], ...] = ()
+
+
+class ListItem(NamedTuple):
+    at: int
+    values: tuple[Expression, ...]
+
+
+Item: TypeAlias = Equation | Assignment | ShockItem | ListItem
+
+# ---- Statements of the model language
+
+
+class Command(NamedTuple):
+    """A declaration, a command, or a block with its items. `keyword` is in lower case."""
+
+    at: int
+    end: int
+    keyword: str
+    options: dict[str, Option]
+    entries: tuple[Entry, ...] = ()
+    items: tuple[Item, ...] = ()
+
+
+class Unsupported(NamedTuple):
+    """A statement or block for something that lede does not do."""
+
+    at: int
+    keyword: str
+
+
+class Broken(NamedTuple):
+    """Text that could not be read. It is an error only for a command that gets this far."""
+
+    at: int
+    error: LedeError
+
+
+# ---- MATLAB statements
+
+
+class Native(NamedTuple):
+    """`target = value`, or a bare expression. `value` is None if the text is outside the subset."""
+
+    at: int
+    text: str
+    target: Expression | None = None
+    value: Expression | None = None
+
+
+class Branches(NamedTuple):
+    """`if`: each arm is a condition, None for `else`, and a body."""
+
+    at: int
+    arms: list[tuple[Native | None, list[Statement]]]
+
+
+class Loop(NamedTuple):
+    """`for`, whose heading assigns, or `while`, whose heading is a condition."""
+
+    at: int
+    keyword: str
+    heading: Native
+    body: list[Statement]
+
+
+class Attempt(NamedTuple):
+    """`try`."""
+
+    at: int
+    body: list[Statement]
+    rescue: list[Statement]
+
+
+Statement: TypeAlias = Command | Assignment | Unsupported | Broken | Native | Branches | Loop | Attempt
+
+
+def flattened(statements: list[Statement]) -> Iterator[Statement]:
+    """Every statement in the order written, those inside control flow too."""
+    for statement in statements:
+        yield statement
+        if isinstance(statement, Branches):
+            for _, body in statement.arms:
+                yield from flattened(body)
+        elif isinstance(statement, Loop):
+            yield from flattened([statement.heading, *statement.body])
+        elif isinstance(statement, Attempt):
+            yield from flattened(statement.body + statement.rescue)
+
+
+def before_computing(statements: list[Statement]) -> Iterator[Statement]:
+    computed = False
+    for statement in flattened(statements):
+        keyword = statement.keyword if isinstance(statement, Command) else ""
+        if not computed or keyword == "planner_objective":
+            yield statement
+        computed = computed or keyword in keywords.COMPUTING

@@ -1,0 +1,1 @@
+"""From statements to sympy equations, and from those to a compiled model."""

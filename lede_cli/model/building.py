@@ -1,0 +1,61 @@
+"""From the statements that define a model to its sympy equations."""
+
+from __future__ import annotations
+
+from lede_cli.compiled.records import Declared, Label
+from lede_cli.errors import ModelError, raise_all
+from lede_cli.language import syntax as s
+from lede_cli.language.slips import without_comments
+from lede_cli.language.source import Source
+from lede_cli.model.declarations import Declarations
+from lede_cli.model.functions import primitive
+from lede_cli.model.model import Equation, SymbolicModel
+from lede_cli.model.translation import Translator
+from lede_cli.model.trends import detrended
+
+
+def build(structure: list[s.Command], source: Source) -> SymbolicModel:
+    blocks = [command for command in structure if command.keyword == "model"]
+    if not any(block.items for block in blocks):
+        state = "has no equations: they go between `model;` and `end;`" if source.text.strip() else "is empty"
+        raise ModelError(f"{source.name} {state}")
+    declarations = Declarations(structure, source)
+    translate = Translator(declarations)
+    translate.later_locals = {
+        item.name: item.at for block in blocks for item in block.items if isinstance(item, s.Assignment)
+    }
+    equations: list[Equation] = []
+    for block in blocks:
+        equations += _equations(block, translate, len(equations) + 1)
+    equations = detrended(equations + translate.definitions, translate)
+    raise_all(declarations.errors)
+
+    variables = declarations.of_kind("var")
+    for variable in list(variables):
+        if "log" in declarations.options[variable.name]:
+            name, at = f"LOG_{variable.name}", translate.symbols.at
+            label = Label(name, variable.place, f"{name} = log({variable.name})")
+            variables.append(Declared(name, variable.place))
+            equations.append(Equation(at(name), primitive("log", at(variable.name)), label, {}, name))
+    return SymbolicModel(
+        (*variables, *translate.helpers),
+        tuple(declarations.of_kind("varexo", "varexo_det")),
+        tuple(declarations.of_kind("parameters")),
+        tuple(equations),
+        translate.symbols,
+        tuple(declarations.notes),
+    )
+
+
+def _equations(block: s.Command, translate: Translator, first_number: int) -> list[Equation]:
+    source = translate.declarations.source
+    equations: list[Equation] = []
+    for item in block.items:
+        if isinstance(item, s.Assignment):
+            translate.define_local(item)
+        elif isinstance(item, s.Equation):
+            text = " ".join(without_comments(source.text[item.at : item.end]).split())
+            label = Label(item.tags.get("name") or first_number + len(equations), source.place(item.at), text)
+            tags = item.tags | ({"model": "linear"} if "linear" in block.options else {})
+            equations.append(Equation(translate(item.left), translate(item.right), label, tags))
+    return equations

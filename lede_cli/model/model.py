@@ -1,0 +1,35 @@
+"""A model as sympy equations."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lede_cli.compiled.records import Declared, Label
+from lede_cli.errors import Note
+from lede_cli.model.functions import Expr, add, negate
+from lede_cli.model.symbols import Symbols
+
+
+class Equation(NamedTuple):
+    """`defines` names the added variable on the left, if the equation is only its definition."""
+
+    left: Expr
+    right: Expr
+    label: Label
+    tags: dict[str, str]
+    defines: str = ""
+
+    @property
+    def residual(self) -> Expr:
+        return add(self.left, negate(self.right))
+
+
+class SymbolicModel(NamedTuple):
+    """Predetermined variables are re-dated and trends removed. Leads and lags keep their length."""
+
+    variables: tuple[Declared, ...]
+    exogenous: tuple[Declared, ...]
+    parameters: tuple[Declared, ...]
+    equations: tuple[Equation, ...]
+    symbols: Symbols
+    notes: tuple[Note, ...]

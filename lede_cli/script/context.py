@@ -1,0 +1,138 @@
+"""One run of a script: its state, the user's overrides, and the two ways in which names are looked up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import Note, Notify, suggestion
+from lede_cli.language import syntax as s
+from lede_cli.script.evaluation import Evaluator
+from lede_cli.script.script import Script
+from lede_cli.script.state import Scalar, State
+from lede_cli.script.structures import Structure
+from lede_cli.script.unknown import Unknown, known
+
+
+class Context:
+    """`fixed` and `deviations` are what `--set` and `--std` give. `guess` is a steady state to try first.
+
+    The file's assignments give way to `fixed` up to its first computing statement.
+    """
+
+    def __init__(
+        self,
+        script: Script,
+        fixed: Mapping[str, float],
+        deviations: Mapping[str, float],
+        notify: Notify,
+        guess: Array | None = None,
+    ) -> None:
+        self.script = script
+        self.model = model = script.model
+        self.fixed = fixed
+        self.deviations = deviations
+        self.notify = notify
+        self.guess = guess
+        self.state = State(script.unassigned.copy(), [0.0] * len(model.names), dict(fixed))
+        for name, value in fixed.items():
+            self.state.parameters[model.parameter_numbers[name]] = value
+        self.computed = False
+        self.skipped: list[int] = []
+        self.opaque_line: int | None = None
+        self.steady_states: dict[object, Any] = {}
+        self.in_matlab = Evaluator(MatlabNames(self), simplifies=False)
+        self.in_dynare = Evaluator(
+            DynareNames(self, self.state.parameters, self.state.levels), simplifies=True
+        )
+
+    def set_parameter(self, name: str, value: Scalar, at: int) -> Scalar:
+        """Gives the value that the parameter then has."""
+        if name in self.fixed and not self.computed:
+            value = self.fixed[name]
+        self.warn_if_overridden(name, value, at)
+        self.state.parameters[self.model.parameter_numbers[name]] = value
+        return value
+
+    def warn_if_overridden(self, name: str, value: Scalar, at: int) -> None:
+        if name in self.fixed and not (
+            isinstance(value, float) and math.isclose(value, self.fixed[name], rel_tol=1e-12)
+        ):
+            self.warn(at, f"the file sets `{name}` again here, which overrides the value that you gave it")
+
+    def warn(self, at: int, message: str) -> None:
+        self.notify(Note(message, self.script.source.place(at), warning=True))
+
+    def require(self, values: list[Scalar], needer: str) -> Array:
+        """The values as an array; an unknown one is an error."""
+        try:
+            return np.array([known(value) for value in values], dtype=float)
+        except Unknown as unknown:
+            raise unknown.error(needer, self.script.source) from None
+
+    def require_part(self, part: str, needer: str) -> None:
+        if part in self.state.lost:
+            raise self.state.lost[part].error(needer, self.script.source)
+
+
+class MatlabNames:
+    """What a MATLAB line sees."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+
+    def get(self, name: str) -> Any:
+        if name in ("M_", "oo_", "options_"):
+            return Structure(name, self.context.model, self.context.state)
+        return self.context.state.workspace.get(name)
+
+    def missing(self, name: s.Name) -> Unknown:
+        context = self.context
+        number = context.model.parameter_numbers.get(name.name)
+        if context.opaque_line is not None:
+            why = f"line {context.script.line(context.opaque_line)} may set, but lede cannot follow that line"
+        elif number is not None and isinstance(unknown := context.state.parameters[number], Unknown):
+            return unknown
+        else:
+            why = "is not defined" + suggestion(
+                name.name, [*context.model.parameter_numbers, *context.state.workspace]
+            )
+        return Unknown(name.name, why, name.at)
+
+    def call(self, name: str, arguments: list[Any]) -> Any:
+        context = self.context
+        if name == "get_param_by_name":
+            return known(context.state.parameters[context.model.parameter_numbers[arguments[0]]])
+        if name == "load":
+            try:
+                return context.script.neighbours.load(*arguments)
+            except OSError as error:
+                raise Unknown("load(...)", f"fails: {error}") from None
+        variable, *kind = arguments
+        if variable in context.state.workspace and kind in ([], ["var"]):
+            return float(known(context.state.workspace[variable]) is not None)
+        if context.opaque_line is None and (kind == ["var"] or variable in context.model.parameter_numbers):
+            return 0.0
+        raise Unknown("exist(...)", "lede cannot answer")
+
+
+class DynareNames(MatlabNames):
+    """What a statement of the model language sees: parameters and variables first."""
+
+    def __init__(self, context: Context, parameters: list[Scalar], levels: list[Scalar]) -> None:
+        super().__init__(context)
+        self.parameters = parameters
+        self.levels = levels
+        self.temporaries: dict[str, Scalar] = {}
+
+    def get(self, name: str) -> Any:
+        model = self.context.model
+        if name in model.parameter_numbers:
+            return self.parameters[model.parameter_numbers[name]]
+        if name in model.sources:
+            return self.levels[model.sources[name]]
+        return self.temporaries[name] if name in self.temporaries else super().get(name)

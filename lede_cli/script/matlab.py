@@ -1,0 +1,144 @@
+"""Carries out one MATLAB statement, or passes it over and marks what it might have changed."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from lede_cli.language import syntax as s
+from lede_cli.script import values as v
+from lede_cli.script.context import Context
+from lede_cli.script.evaluation import FAULTS, Partial
+from lede_cli.script.neighbours import Effects
+from lede_cli.script.spoiling import effects_of, spoil
+from lede_cli.script.structures import level_range
+from lede_cli.script.unknown import Unknown, known
+
+_LOAD_COMMAND = re.compile(r"load\s+([^(=].*)")
+_EMPTY = np.zeros((0, 0))
+
+
+class Raised(Exception):
+    """The file called `error`."""
+
+    def __init__(self, at: int, message: str) -> None:
+        self.at = at
+        self.message = message
+
+
+def execute(context: Context, statement: s.Native) -> None:
+    cause = None
+    try:
+        if _done(context, statement):
+            return
+    except Unknown as unknown:
+        cause = unknown
+    except FAULTS:
+        pass
+    context.skipped.append(statement.at)
+    spoil(context, effects_of(context, statement), statement.at, cause)
+
+
+def _done(context: Context, statement: s.Native) -> bool:
+    value, evaluate = statement.value, context.in_matlab
+    if command := _LOAD_COMMAND.fullmatch(statement.text):
+        return _load(context, [word.strip("'\"`") for word in command[1].split()], statement.at)
+    if value is not None and statement.target is not None:
+        _assign(context, statement.target, evaluate(value), statement.at)
+        return True
+    if not (isinstance(value, s.Call) and isinstance(value.target, s.Name)):
+        return False
+    if value.target.name == "set_param_value" and len(value.arguments) == 2:
+        name = evaluate(value.arguments[0])
+        if isinstance(name, str) and name not in context.model.parameter_numbers:
+            raise Raised(statement.at, f"`{name}` is not a parameter")
+        context.set_parameter(name, evaluate.number(value.arguments[1], name, statement.at), statement.at)
+        return True
+    if value.target.name == "error":
+        words = [argument.value for argument in value.arguments if isinstance(argument, s.Text)]
+        raise Raised(statement.at, " ".join(words) or statement.text)
+    return value.target.name == "load" and _load(context, list(map(evaluate, value.arguments)), statement.at)
+
+
+def _load(context: Context, words: list[str], at: int) -> bool:
+    name, *wanted = (word for word in words if not str.startswith(word, "-"))
+    try:
+        contents = context.script.neighbours.load(name)
+    except OSError as error:
+        context.warn(at, f"{error}, so the values that this line loads are unknown")
+        spoil(context, Effects(any_variable=True), at)
+        return True
+    if not isinstance(contents, dict):
+        contents = {re.sub(r"\W", "_", os.path.splitext(os.path.basename(name))[0]): contents}
+    elif wanted:
+        contents = {key: contents[key] for key in wanted}
+    context.state.workspace |= contents | dict(context.fixed)
+    spoil(context, Effects(frozenset(contents) & {"M_", "oo_"}), at)
+    return True
+
+
+def _path(target: s.Expression) -> str:
+    if isinstance(target, s.Member):
+        return f"{_path(target.target)}.{target.name}"
+    if not isinstance(target, s.Name):
+        raise TypeError("an index within a target")
+    return target.name
+
+
+def _assign(context: Context, target: s.Expression, value: Any, at: int) -> None:
+    evaluate, workspace = context.in_matlab, context.state.workspace
+    subscripts = target.arguments if isinstance(target, s.Call) else None
+    holder = target.target if isinstance(target, s.Call) else target
+    path = _path(holder)
+    root, *fields = path.split(".")
+    if isinstance(target, s.Call) and target.braces:
+        raise TypeError("a cell's element")
+    if path == "M_.params" or level_range(context.model, path):
+        old = evaluate.unforced(holder)
+        return _assign_entries(
+            context, path, old, evaluate.indices(subscripts or (), (len(old), 1)), value, at
+        )
+    if subscripts is not None:
+        is_new = not fields and root not in workspace and context.opaque_line is None
+        old = _EMPTY if is_new else evaluate(holder)
+        value = v.assigned(old, evaluate.indices(subscripts, v.shape(old)), value)
+    if path == "M_.Sigma_e":
+        matrix = v.numeric(value).reshape((len(context.model.shocks),) * 2)
+        context.state.covariances = {
+            (i, j): (float(matrix[i, j]), at) for i, j in np.argwhere(matrix).tolist()
+        }
+        context.state.lost.pop("covariance", None)
+    elif root == "options_" and fields:
+        text = " ".join(map(repr, v.numeric(value).ravel().tolist()))
+        context.state.options[fields[-1] if fields[-1] == "nocheck" else ".".join(fields)] = s.Option(
+            at, text
+        )
+    elif root in ("M_", "oo_", "options_", "ys0_", "ex0_"):
+        raise TypeError("a part of Dynare's state")
+    elif root in context.fixed and not context.computed:
+        workspace[root] = context.fixed[root]
+    else:
+        workspace[root] = _with_field(workspace.get(root, {}), fields, value)
+
+
+def _with_field(struct: Any, fields: list[str], value: Any) -> Any:
+    if not fields:
+        return value
+    return {**known(struct), fields[0]: _with_field(struct.get(fields[0], {}), fields[1:], value)}
+
+
+def _assign_entries(
+    context: Context, path: str, old: Partial, indices: list[Any], value: Any, at: int
+) -> None:
+    """Sets some of `M_.params` or `oo_.steady_state`, whether or not the others are known."""
+    positions = v.indexed_array(np.arange(len(old))[:, None], indices or [":"]).ravel("F")
+    for position, number in zip(
+        positions, np.broadcast_to(v.numeric(value).ravel("F"), positions.shape).tolist()
+    ):
+        if path == "M_.params":
+            context.set_parameter(context.model.parameters[position].name, v.scalar(number), at)
+        else:
+            context.state.levels[level_range(context.model, path)[position]] = v.scalar(number)

@@ -1,0 +1,56 @@
+"""The options of computing statements, read as the values that they stand for."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from lede_cli.language import syntax as s
+from lede_cli.script.context import Context
+from lede_cli.script.unknown import Unknown
+
+
+class Options:
+    """Options persist from one statement to the next, as they do in Dynare."""
+
+    def __init__(self, context: Context) -> None:
+        self._script = context.script
+        self._options = context.state.options
+
+    def get(self, name: str) -> s.Option | None:
+        option = self._options.get(name)
+        if isinstance(option, Unknown):
+            raise option.error("this result", self._script.source)
+        return option
+
+    def flag(self, name: str) -> bool:
+        option = self.get(name)
+        return option is not None and option.text.lower() not in ("0", "0.0", "false")
+
+    def numbers(self, name: str) -> list[float]:
+        """The option's number, or its list such as `[1 4 8]` or `[1:10]`. Empty if it has no value."""
+        option = self.get(name)
+        if option is None or option.text.lower() == name:
+            return []
+        numbers: list[float] = []
+        try:
+            for word in re.findall(r"[^\s,\[\]()]+", re.sub(r"\s*:\s*", ":", option.text)):
+                first, _, last = word.lower().replace("d", "e").partition(":")
+                numbers += range(int(first), min(int(last), 10_000) + 1) if last else [float(first)]
+        except ValueError:
+            numbers = [math.nan]
+        if not all(0 <= number < math.inf for number in numbers):
+            raise self._script.error(
+                option.at, f"`{name}` needs a number that is not negative, not `{option.text}`"
+            )
+        return numbers
+
+    def number(self, name: str, default: float) -> float:
+        return next(iter(self.numbers(name)), default)
+
+    def count(self, name: str, default: int) -> int:
+        return int(self.number(name, default))
+
+    def names(self, name: str) -> list[str]:
+        option = self.get(name)
+        return re.findall(r"\w+", option.text) if option else []

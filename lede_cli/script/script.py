@@ -1,0 +1,126 @@
+"""What is known of a file's script before it runs, and so holds for every run."""
+
+from __future__ import annotations
+
+import os
+import re
+from functools import cached_property
+
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.errors import LedeError, ModelError, Note, raise_all, suggestion
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.language.source import Source
+from lede_cli.script.neighbours import Neighbours
+from lede_cli.script.unknown import Unknown
+
+
+class Script:
+    def __init__(
+        self, source: Source, statements: list[s.Statement], model: CompiledModel, whole: bool
+    ) -> None:
+        self.source = source
+        self.statements = statements
+        self.model = model
+        self.neighbours = Neighbours(os.path.dirname(source.name))
+        self.written = list(s.flattened(statements) if whole else s.before_computing(statements))
+        self.commands = [statement for statement in self.written if isinstance(statement, s.Command)]
+
+    def error(self, at: int, message: str) -> LedeError:
+        return ModelError(message, self.source.place(at))
+
+    def line(self, at: int) -> int:
+        return self.source.place(at).line
+
+    @cached_property
+    def formulas(self) -> list[s.Assignment] | None:
+        """The `steady_state_model` block, wherever it stands."""
+        blocks = [command for command in self.commands if command.keyword == "steady_state_model"]
+        items = [item for block in blocks for item in block.items if isinstance(item, s.Assignment)]
+        return items if blocks else None
+
+    @cached_property
+    def steady_state_file(self) -> str | None:
+        stem = os.path.splitext(os.path.basename(self.source.name))[0]
+        return self.neighbours.program(f"{stem}_steadystate")
+
+    @cached_property
+    def unassigned(self) -> list[float | Unknown]:
+        """For each parameter, why it has no value before the file gives it one."""
+        whys: dict[str, tuple[str, int | None]] = {}
+        for statement in [*self.written, *(self.formulas or ())]:
+            if isinstance(statement, s.Assignment):
+                whys.setdefault(
+                    statement.name, (f"gets its value on line {self.line(statement.at)}", statement.at)
+                )
+        for name, parameter, at in self.stray_assignments:
+            why = f"is assigned on line {self.line(at)} only as a MATLAB variable"
+            why = why if name == parameter else f"is never assigned: line {self.line(at)} assigns `{name}`"
+            whys.setdefault(parameter, (why, at))
+        unknowns: list[float | Unknown] = []
+        for declared in self.model.parameters:
+            why, offset = whys.get(declared.name, ("is never given a value", None))
+            unknowns.append(Unknown(declared.name, why, offset))
+        return unknowns
+
+    @cached_property
+    def stray_assignments(self) -> list[tuple[str, str, int]]:
+        """MATLAB assignments that were probably meant for a parameter: the name, that parameter, the offset."""
+        natives = [
+            (n.target.name, n.at)
+            for n in self.written
+            if isinstance(n, s.Native) and isinstance(n.target, s.Name)
+        ]
+        parameters = self.model.parameter_numbers
+        near: dict[str, str] = {}
+        for parameter in parameters if natives else ():
+            near |= dict.fromkeys(_shortenings(parameter), parameter)
+        assigned = {statement.name for statement in self.written if isinstance(statement, s.Assignment)}
+        read = self._names_read() if natives else set()
+        strays = []
+        for name, at in natives:
+            if name in parameters:
+                strays += [] if name in assigned and name in read else [(name, name, at)]
+            elif name not in read and (meant := [near[key] for key in _shortenings(name) if key in near]):
+                likeliest = min(meant, key=lambda parameter: parameter in assigned)
+                strays += [(name, likeliest, at)] if len(name) > 3 or likeliest not in assigned else []
+        return strays
+
+    def _names_read(self) -> set[str]:
+        text = re.sub(r"(?m)(//|%).*|^\s*\w+\s*=(?!=)", "", self.source.text)
+        return set(re.findall(r"\w+", text))
+
+    def remarks(self) -> list[Note]:
+        """Check the names in the blocks, and warn of assignments that Dynare would drop in silence."""
+        raise_all([error for command in self.commands for error in self._name_errors(command)][:10])
+        notes = []
+        for name, parameter, at in self.stray_assignments:
+            message = f"`{name}` is not declared and is never used; did you mean the parameter `{parameter}`?"
+            if name == parameter:
+                message = f"this does not set the parameter `{name}`: it is above its declaration, or on a MATLAB line"
+            notes.append(Note(message, self.source.place(at), warning=True))
+        return notes
+
+    def _name_errors(self, command: s.Command) -> list[LedeError]:
+        names: list[s.Name | s.Assignment | s.Entry] = []
+        if command.keyword in ("initval", "endval", "histval"):
+            names += [item for item in command.items if isinstance(item, s.Assignment)]
+        elif command.keyword in ("shocks", "mshocks"):
+            names += [name for item in command.items if isinstance(item, s.ShockItem) for name in item.names]
+        elif command.keyword in keywords.COMPUTING:
+            names += command.entries
+        errors = []
+        for node in names:
+            if node.name in self.model.parameter_numbers:
+                message = f"`{node.name}` is a parameter, which has no place in `{command.keyword}`"
+                errors.append(self.error(node.at, message))
+            elif node.name not in self.model.sources and not re.fullmatch(r"MULT_\d+", node.name):
+                message = f"`{node.name}` is not declared{suggestion(node.name, self.model.sources)}"
+                errors.append(self.error(node.at, message))
+        return errors
+
+
+def _shortenings(name: str) -> list[str]:
+    """Two names share one of these if they differ in case, or by one letter added, changed or moved."""
+    folded = name.lower()[:60]
+    return [folded, *(folded[:at] + folded[at + 1 :] for at in range(len(folded) if len(folded) > 2 else 0))]

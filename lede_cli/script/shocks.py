@@ -1,0 +1,150 @@
+"""The `shocks` and `mshocks` blocks, and the covariance matrix that they add up to."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import ModelError, listing
+from lede_cli.language import syntax as s
+from lede_cli.script import values as v
+from lede_cli.script.context import Context
+from lede_cli.script.evaluation import FAULTS
+from lede_cli.script.state import KnownShock, Scalar
+from lede_cli.script.unknown import Unknown
+
+
+def run_block(context: Context, block: s.Command) -> None:
+    state, error = context.state, context.script.error
+    if "overwrite" in block.options:
+        state.covariances, state.known_shocks = {}, ()
+        state.lost.pop("covariance", None)
+    if other := block.options.keys() - {"overwrite"}:
+        state.lost["path"] = Unknown(f"{block.keyword}({other.pop()})", "lede does not do", block.at)
+    items = [item for item in block.items if isinstance(item, s.ShockItem)]
+    correlations: list[tuple[int, int, Scalar, int]] = []
+    seen: set[frozenset[str]] = set()
+    for position, item in enumerate(items):
+        following = [other.keyword for other in items[position + 1 : position + 3]]
+        if not item.names:
+            before = items[position - 1] if position else item
+            if before.keyword != ("periods" if item.keyword == "values" else "var") or before.values:
+                raise error(item.at, f"`{item.keyword}` must follow " + _FOLLOWS[item.keyword])
+        elif len(item.names) == 1 and not item.values and following == ["periods", "values"]:
+            _known_values(
+                context, item.names[0], items[position + 1], items[position + 2], block.keyword == "mshocks"
+            )
+        elif item.values or (len(item.names) == 1 and following[:1] == ["stderr"]):
+            names = frozenset(name.name for name in item.names)
+            if names in seen:
+                raise error(item.at, f"this block sets the (co)variance of {listing(sorted(names))} twice")
+            seen.add(names)
+            _random_entry(context, item, item if item.values else items[position + 1], correlations)
+        else:
+            raise error(item.at, "expected `= value`, `stderr`, or `periods` and `values` for this shock")
+    for first, second, value, at in correlations:
+        factors = [value, *(state.covariances.get((i, i), (0.0, 0))[0] for i in (first, second))]
+        unknown = next((factor for factor in factors if isinstance(factor, Unknown)), None)
+        rho, a, b = (factor if isinstance(factor, float) else 0.0 for factor in factors)
+        covariance = unknown or rho * math.sqrt(abs(a * b))
+        state.covariances[first, second] = state.covariances[second, first] = (covariance, at)
+        if rho and not unknown and not a * b:
+            context.warn(at, "this correlation has no effect: a shock in it has no variance yet")
+
+
+_FOLLOWS = {"stderr": "`var NAME;`", "periods": "`var NAME;`", "values": "`periods`"}
+
+
+def _random_entry(
+    context: Context,
+    entry: s.ShockItem,
+    holder: s.ShockItem,
+    correlations: list[tuple[int, int, Scalar, int]],
+) -> None:
+    model, names = context.model, [name.name for name in entry.names]
+    numbers = [model.sources[name] - len(model.variables) for name in names]
+    if max(numbers) < 0:
+        # A measurement error, which only estimation uses.
+        return context.warn(
+            entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over"
+        )
+    if min(numbers) < 0 or max(numbers) >= len(model.shocks):
+        raise context.script.error(
+            entry.at, "only a shock declared by `varexo` can have a variance or covariance"
+        )
+    value = context.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
+    if holder.keyword == "stderr" and isinstance(value, float):
+        value *= value
+    first, second = numbers[0], numbers[-1]
+    if first == second and names[0] in context.deviations:
+        value = context.deviations[names[0]] ** 2
+    if entry.keyword == "corr":
+        correlations.append((first, second, value, entry.at))
+    else:
+        context.state.covariances[first, second] = context.state.covariances[second, first] = (
+            value,
+            entry.at,
+        )
+
+
+def _known_values(
+    context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, scales: bool
+) -> None:
+    state, error = context.state, context.script.error
+    source = context.model.sources[name.name]
+    if source < len(context.model.variables):
+        raise error(name.at, f"`{name.name}` is a variable: only a shock can be given values by period")
+    if len(periods.periods) != len(values.values):
+        counts = f"{len(periods.periods)} periods or ranges and {len(values.values)} values"
+        raise error(values.at, f"there are {counts}; give one value, or one vector in brackets, for each")
+    for (first, last), node in zip(periods.periods, values.values):
+        try:
+            numbers = v.numeric(context.in_dynare(node)).ravel("F")
+        except Unknown as unknown:
+            state.lost["path"] = unknown.passed_to(name.name, node.at)
+            continue
+        except FAULTS:
+            numbers = np.zeros(0)
+        if (
+            len(numbers) not in (1, last - first + 1)
+            or not np.isfinite(numbers).all()
+            or numbers.dtype != float
+        ):
+            raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
+        state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales),)
+
+
+def covariance(context: Context) -> Array:
+    """The shocks' covariance matrix, checked. A value that is not known is an error."""
+    shocks, entries = context.model.shocks, context.state.covariances
+    context.require_part("covariance", "this result")
+    entries = entries | {
+        (i, i): (context.deviations[n] ** 2, 0) for i, n in enumerate(shocks) if n in context.deviations
+    }
+    matrix = np.zeros((len(shocks),) * 2)
+    values = context.require([value for value, _ in entries.values()], "this result")
+    for ((row, column), (_, at)), value in zip(entries.items(), values.tolist()):
+        matrix[row, column] = value
+        if not math.isfinite(value) or (row == column and value < 0):
+            raise InvalidCovariance(
+                f"`{shocks[row]}` cannot have a variance of {value:g}", context.script.source.place(at)
+            )
+    if pairs := [pair for pair in entries if pair[0] != pair[1] and matrix[pair]]:
+        scales = np.sqrt(matrix.diagonal()).clip(1e-150)
+        with np.errstate(all="ignore"):
+            correlations = (matrix / scales / scales[:, None]).clip(-2, 2)
+        roots, vectors = np.linalg.eigh(correlations)
+        if roots[0] < -1e-8 or not np.allclose(correlations, correlations.T):
+            weights = np.abs(vectors[:, 0])
+            worst = max(pairs, key=lambda pair: weights[pair[0]] * weights[pair[1]] * abs(correlations[pair]))
+            names = listing(name for name, weight in zip(shocks, weights) if weight > 1e-6)
+            message = f"the covariance matrix of {names} is not symmetric positive semi-definite"
+            hint = "No shocks can have these covariances: each correlation must lie within ±1, and agree with the rest."
+            raise InvalidCovariance(message, context.script.source.place(entries[worst][1]), [hint])
+    return matrix
+
+
+class InvalidCovariance(ModelError):
+    """The matrix is known, and no shocks could have it."""

@@ -1,0 +1,101 @@
+"""Marks as unknown whatever a skipped statement might have changed."""
+
+from __future__ import annotations
+
+import re
+
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.script.context import Context
+from lede_cli.script.neighbours import ANYTHING, Effects
+from lede_cli.script.structures import level_range
+from lede_cli.script.unknown import Unknown
+
+# A bare word could be a script that changes anything, unless it is one of these.
+_HARMLESS = frozenset(
+    """clc close clear clearvars clf cla figure hold grid box axis legend tic toc format warning more pause beep
+    home drawnow diary echo who whos pwd ls dir cd addpath rmpath path global pkg rng randn rand save shg
+    subplot orient print date clock version dynare_version keyboard dbstop profile return break continue
+    get_mean ans""".split()
+)
+_PARTS = {
+    "M_.Sigma_e": "covariance",
+    "M_.endo_histval": "history",
+    "M_.exo_histval": "history",
+    "M_.det_shocks": "path",
+    "M_.exo_det_histval": "path",
+    "oo_.endo_simul": "path",
+    "oo_.exo_simul": "path",
+    "oo_.exo_det_simul": "path",
+    "ys0_": "path",
+    "ex0_": "path",
+}
+_LEVELS = ("oo_.steady_state", "oo_.exo_steady_state", "oo_.exo_det_steady_state")
+_BLOCK_TARGETS = {
+    "initval": _LEVELS,
+    "endval": _LEVELS,
+    "histval": ("M_.endo_histval",),
+    "shocks": ("M_.Sigma_e", "M_.det_shocks"),
+    "mshocks": ("M_.det_shocks",),
+    "homotopy_setup": ("M_.params", *_LEVELS),
+    "load_params_and_steady_state": ("M_.params", *_LEVELS),
+    "perfect_foresight_setup": ("oo_.endo_simul",),
+}
+
+
+def effects_of(context: Context, statement: s.Native) -> Effects:
+    text, neighbours = statement.text, context.script.neighbours
+    is_variable = text in context.state.workspace or text.partition("_")[0] in ("M", "oo", "options")
+    if re.fullmatch(r"[A-Za-z]\w*", text) and not (
+        text in _HARMLESS or is_variable or neighbours.program(text)
+    ):
+        return ANYTHING
+    return neighbours.effects(text)
+
+
+def spoil(context: Context, effects: Effects, at: int, cause: Unknown | None = None) -> None:
+    """`cause` is the unknown value that kept the statement at `at` from running, if there was one."""
+    state, model = context.state, context.model
+    why = f"line {context.script.line(at)} may change, with MATLAB code that lede does not run"
+
+    def unknown(name: str) -> Unknown:
+        return cause.passed_to(name, at) if cause else Unknown(name, why, at)
+
+    def hits(field: str) -> bool:
+        return any(f"{field}.".startswith(f"{target}.") for target in effects.targets)
+
+    names = {target.split(".")[0] for target in effects.targets} - {"M_", "oo_", "options_"}
+    if effects.any_variable:
+        names |= state.workspace.keys()
+        context.opaque_line = at
+    state.workspace |= {name: unknown(name) for name in names if name not in context.fixed}
+    for name in model.parameter_numbers:
+        if name in effects.parameters or None in effects.parameters or hits("M_.params"):
+            context.set_parameter(name, unknown(name), at)
+    for field in filter(hits, _LEVELS):
+        for source in level_range(model, field):
+            state.levels[source] = unknown(model.names[source])
+    for field in filter(hits, _PARTS):
+        state.lost[_PARTS[field]] = unknown(field)
+    for target in effects.targets:
+        if target.startswith("options_."):
+            state.options[target.split(".")[1]] = unknown(target)
+
+
+def spoil_all(context: Context, statements: list[s.Statement], cause: Unknown, at: int) -> None:
+    """For statements that may or may not run, as `cause` keeps the condition at `at` from being known."""
+    for statement in s.flattened(statements):
+        effects = Effects()
+        if isinstance(statement, s.Native):
+            effects = effects_of(context, statement)
+        elif isinstance(statement, s.Assignment):
+            effects = Effects(frozenset({statement.name}), frozenset({statement.name}))
+        elif isinstance(statement, s.Command):
+            if statement.keyword in keywords.COMPUTING:
+                needer = f"to know whether `{statement.keyword}` runs, line {context.script.line(at)}"
+                cause.at = at if cause.at is None else cause.at
+                raise cause.error(needer, context.script.source)
+            effects = Effects(frozenset(_BLOCK_TARGETS.get(statement.keyword, ())))
+        if any(effects):
+            spoil(context, effects, at, cause)
+    context.skipped.append(at)

@@ -1,0 +1,55 @@
+"""The values that a file's statements have set so far."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from lede_cli.arrays import Array
+from lede_cli.language import syntax as s
+from lede_cli.script.unknown import Unknown
+
+Scalar = float | Unknown
+
+
+class KnownShock(NamedTuple):
+    """Values of a shock from period `first` on. `scales` is for `mshocks`, which multiplies."""
+
+    at: int
+    source: int
+    first: int
+    last: int
+    values: Array
+    scales: bool
+
+
+@dataclass
+class State:
+    """`levels` holds the variables, then the shocks: guesses until `steady` replaces them.
+
+    `initial` is what `levels` was when `endval` began, and `history` is `histval`, by source and period.
+    `lost` names the parts that a skipped line may have changed: `covariance`, `history` or `path`.
+    MATLAB keeps its own copy of each parameter in `workspace`, and only an assignment changes both.
+    """
+
+    parameters: list[Scalar]
+    levels: list[Scalar]
+    workspace: dict[str, Any] = field(default_factory=dict)
+    initial: list[Scalar] | None = None
+    history: dict[tuple[int, int], Scalar] | None = None
+    covariances: dict[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
+    known_shocks: tuple[KnownShock, ...] = ()
+    options: dict[str, s.Option | Unknown] = field(default_factory=dict)
+    homotopy: s.Command | None = None
+    lost: dict[str, Unknown] = field(default_factory=dict)
+
+    def copy(self) -> State:
+        return replace(
+            self,
+            parameters=self.parameters.copy(),
+            levels=self.levels.copy(),
+            workspace=self.workspace.copy(),
+            covariances=self.covariances.copy(),
+            options=self.options.copy(),
+            lost=self.lost.copy(),
+        )

@@ -1,0 +1,109 @@
+"""What each statement of the model language does to a script's state."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from lede_cli.errors import LedeError, ModelError
+from lede_cli.language import syntax as s
+from lede_cli.language.decoding import decode, read_bytes
+from lede_cli.language.files import locate
+from lede_cli.script import homotopy, shocks
+from lede_cli.script.context import Context
+from lede_cli.script.steady import adopt, steady_state
+from lede_cli.script.unknown import Unknown
+
+
+def assign(context: Context, statement: s.Assignment) -> None:
+    name, at = statement.name, statement.at
+    if name not in context.model.parameter_numbers:
+        # `change_type` further down may have made a variable of what was a parameter here.
+        commands = [c for c in context.script.commands if c.keyword == "change_type"]
+        if not any(entry.name == name for command in commands for entry in command.entries):
+            raise context.script.error(
+                at, f"`{name}` is not a parameter: give it a value in initval, or in an equation"
+            )
+        context.state.levels[context.model.sources[name]] = context.in_dynare.number(
+            statement.value, name, at
+        )
+        return
+    value = context.in_dynare.number(statement.value, name, at)
+    context.state.workspace[name] = context.set_parameter(name, value, at)
+
+
+def _set_levels(context: Context, block: s.Command) -> None:
+    state, sources = context.state, context.model.sources
+    if block.keyword == "endval":
+        state.initial = state.levels.copy()
+    for item in block.items:
+        if isinstance(item, s.Assignment) and item.name in sources:
+            if item.shift:
+                raise context.script.error(
+                    item.at, f"`{block.keyword}` takes no periods; use histval for the past"
+                )
+            state.levels[sources[item.name]] = context.in_dynare.number(item.value, item.name, item.at)
+
+
+def _set_history(context: Context, block: s.Command) -> None:
+    history = {}
+    for item in block.items:
+        if isinstance(item, s.Assignment) and item.name in context.model.sources:
+            if item.shift > 0:
+                raise context.script.error(item.at, "histval sets period 0 and those before it")
+            value = context.in_dynare.number(item.value, item.name, item.at)
+            history[context.model.sources[item.name], item.shift] = value
+    context.state.history = history
+    context.state.lost.pop("history", None)
+
+
+def _steady(context: Context, command: s.Command) -> None:
+    state = context.state
+    try:
+        if state.homotopy:
+            homotopy.walk(context, state.homotopy)
+            state.homotopy = None
+        adopt(context, steady_state(context))
+    except LedeError as error:
+        if state.homotopy:
+            raise
+        # A later statement may set other values, so this is an error only if these ones are used.
+        count = len(context.model.variables)
+        state.levels[:count] = [Unknown("steady", "failed", failure=error)] * count
+
+
+def _set_homotopy(context: Context, block: s.Command) -> None:
+    context.state.homotopy = block
+
+
+def _load_values(context: Context, command: s.Command) -> None:
+    """A text file with a name and a number on each line."""
+    model, place = context.model, context.script.source.place(command.at)
+    name = next((option.text.strip("'\"") for option in command.options.values()), "")
+    folder = context.script.neighbours.folder
+    path = locate(name, [folder]) or os.path.join(folder, name)
+    words = decode(read_bytes(path, place), path).split()
+    for key, text in zip(words[::2], [*words[1::2], ""]):
+        try:
+            value = float(text)
+        except ValueError:
+            raise ModelError(f"{path}: expected a number after `{key}`, but found `{text}`", place) from None
+        if key in model.parameter_numbers:
+            number = value if value == value else Unknown(key, f"is NaN in {path}", command.at)
+            context.set_parameter(key, number, command.at)
+        elif key in model.sources:
+            context.state.levels[model.sources[key]] = value
+        elif not key.startswith(("AUX_", "MULT_")):
+            context.warn(command.at, f"{path} sets `{key}`, which the model does not declare")
+
+
+ACTIONS: dict[str, Callable[[Context, s.Command], None]] = {
+    "initval": _set_levels,
+    "endval": _set_levels,
+    "histval": _set_history,
+    "shocks": shocks.run_block,
+    "mshocks": shocks.run_block,
+    "steady": _steady,
+    "homotopy_setup": _set_homotopy,
+    "load_params_and_steady_state": _load_values,
+}

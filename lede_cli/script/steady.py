@@ -1,0 +1,144 @@
+"""The steady state at a script's current values: from the file's formulas, or by search."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import Point
+from lede_cli.errors import (
+    LedeError,
+    ModelError,
+    Note,
+    SteadyStateError,
+    ignore,
+    lines_of,
+    listing,
+    raise_all,
+)
+from lede_cli.script.context import Context, DynareNames
+from lede_cli.script.evaluation import Evaluator
+from lede_cli.script.state import Scalar
+from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.static_system import StaticSystem
+from lede_cli.solvers.steady_failure import check_stated, failing_rows
+from lede_cli.solvers.steady_search import search
+
+
+def steady_state(context: Context) -> Point:
+    """Found once for each set of values, since `steady;` and the command after it ask for the same."""
+    state, found = context.state, context.steady_states
+    key = (*state.parameters, *state.levels, "nocheck" in state.options)
+    if key not in found:
+        try:
+            found[key] = point = _steady_state(context)
+            found[
+                (*_merged(state.parameters, point.parameters), *point.variables, *point.exogenous, key[-1])
+            ] = point
+        except LedeError as error:
+            found[key] = error
+    if isinstance(found[key], LedeError):
+        raise found[key]
+    return found[key]
+
+
+def adopt(context: Context, point: Point) -> None:
+    """Make the steady state the script's current values, as `steady;` does."""
+    context.state.levels[: len(point.variables)] = point.variables.tolist()
+    context.state.parameters[:] = _merged(context.state.parameters, point.parameters)
+
+
+def _merged(parameters: list[Scalar], values: Array) -> list[Scalar]:
+    return [old if math.isnan(new) else new for old, new in zip(parameters, values.tolist())]
+
+
+def _steady_state(context: Context) -> Point:
+    script, model = context.script, context.model
+    parameters, levels = context.state.parameters.copy(), context.state.levels.copy()
+    if file := script.steady_state_file:
+        _forget_what_file_sets(context, file, parameters)
+    if script.formulas is not None:
+        return _stated(context, parameters, levels)
+    system = StaticSystem(model, point_of(context, parameters, levels))
+    if context.guess is not None:
+        try:
+            return system.at(search(StaticSystem(model, system.at(context.guess)), ignore, quick=True))
+        except SteadyStateError:
+            pass
+    return system.at(search(system, context.notify))
+
+
+def point_of(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> Point:
+    """The values as arrays. Only a parameter that no equation uses may be unknown."""
+    model = context.model
+    errors = []
+    for number in model.used_parameters:
+        value, declared = parameters[number], model.parameters[number]
+        if isinstance(value, Unknown):
+            error = value.error("the model", context.script.source)
+            errors.append(error if error.place else ModelError(error.message, declared.place, error.details))
+    raise_all(list({error.place: error for error in reversed(errors)}.values())[::-1][:5])
+    values = context.require(levels, "the steady state")
+    numbers = np.array([math.nan if isinstance(value, Unknown) else value for value in parameters])
+    return Point(values[: len(model.variables)], values[len(model.variables) :], numbers)
+
+
+def _forget_what_file_sets(context: Context, file: str, parameters: list[Scalar]) -> None:
+    numbers = context.model.parameter_numbers
+    instead = (
+        "searches for the steady state" if context.script.formulas is None else "uses steady_state_model"
+    )
+    context.notify(Note(f"{file} is MATLAB code and is not run; lede {instead} instead", warning=True))
+    for name in context.script.neighbours.parameters_set_by(file, list(numbers)) - context.fixed.keys():
+        parameters[numbers[name]] = Unknown(
+            name, f"{file} sets, but that is not run; give it with --set {name}=VALUE"
+        )
+
+
+def apply_formulas(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> None:
+    """Run `steady_state_model` on the two lists."""
+    model = context.model
+    names = DynareNames(context, parameters, levels)
+    evaluate = Evaluator(names, simplifies=True)
+    for formula in context.script.formulas or ():
+        value = evaluate.number(formula.value, formula.name, formula.at)
+        if formula.name in model.parameter_numbers:
+            context.warn_if_overridden(formula.name, value, formula.at)
+            parameters[model.parameter_numbers[formula.name]] = value
+        elif formula.name not in model.sources:
+            names.temporaries[formula.name] = value
+        elif model.sources[formula.name] < len(model.variables):
+            levels[model.sources[formula.name]] = value
+        else:
+            raise context.script.error(formula.at, f"`{formula.name}` is a shock: set its level in initval")
+
+
+def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> Point:
+    model, formulas = context.model, context.script.formulas or []
+    first = {formula.name: formula.at for formula in reversed(formulas)}
+    for name in first.keys() & model.shown:
+        levels[model.sources[name]] = Unknown(name, "steady_state_model sets only further down", first[name])
+    apply_formulas(context, parameters, levels)
+    defined = {model.names[variable] for variable, _ in model.definitions}
+    if omitted := [name for name in model.shown if name not in first and name not in defined]:
+        message = (
+            f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
+        )
+        context.notify(Note(message, warning=not model.linear))
+    try:
+        system = StaticSystem(model, point_of(context, parameters, levels))
+    except ModelError as error:
+        if any(isinstance(level, Unknown) and level.why == "is not a real number" for level in levels):
+            raise SteadyStateError(error.message, error.place, error.details) from None
+        raise
+    values = system.completed(system.point.variables)
+    if "nocheck" not in context.state.options:
+        check_stated(system, values)
+    elif (failing := np.flatnonzero(failing_rows(system.sides(values)))).size:
+        lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
+        context.notify(
+            Note(f"the steady state does not satisfy {lines}, but the file says `nocheck`", warning=True)
+        )
+    return system.at(values)

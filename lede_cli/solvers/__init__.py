@@ -1,0 +1,1 @@
+"""The numerical methods: numpy and scipy alone."""

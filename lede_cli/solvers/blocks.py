@@ -1,0 +1,36 @@
+"""Block-triangular form: which equations determine which variables, and in what order."""
+
+from __future__ import annotations
+
+import graphlib
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+from lede_cli.solvers.newton import Block
+
+
+def matching(pattern: Array) -> Indices:
+    """For each equation a variable of its own. Those left over are paired in order."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    partner = maximum_bipartite_matching(csr_array(pattern), perm_type="column").astype(np.intp)
+    partner[partner < 0] = np.setdiff1d(np.arange(len(pattern)), partner)
+    return partner
+
+
+def triangular_blocks(pattern: Array) -> list[Block]:
+    """The smallest blocks of a square pattern, each needing only the variables of those before it."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    partner = matching(pattern)
+    needs = pattern[:, partner]
+    count, block_of = connected_components(csr_array(needs), connection="strong")
+    earlier: dict[int, set[int]] = {block: set() for block in range(count)}
+    for user, used in zip(*(block_of[side].tolist() for side in np.nonzero(needs))):
+        if user != used:
+            earlier[user].add(used)
+    rows = [np.flatnonzero(block_of == block) for block in graphlib.TopologicalSorter(earlier).static_order()]
+    return [Block(members, np.sort(partner[members])) for members in rows]

@@ -1,0 +1,101 @@
+"""The roots of a linear system, and the subspace of its stable ones.
+
+With x(t) = (lagged variables at t−1, led variables at t), the system is D x(t+1) = E x(t). Static
+variables are removed first, so there is one root for each lagged and each led variable.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import SearchError
+from lede_cli.solvers.lapack import lapack, lu, schur
+from lede_cli.solvers.linear_system import LinearSystem
+
+# A root this large is a zero on D's diagonal, but for rounding.
+_INFINITE = 1e10
+# Outside the unit circle, so that long chains of lags stay well conditioned, and no round number.
+_SHIFT = -1.0137
+
+
+class Spectrum(NamedTuple):
+    """`stable` is an orthonormal basis of the stable roots' subspace.
+
+    `regularity` is near 0 if the pencil comes close to having a root 0/0.
+    """
+
+    roots: Array
+    stable: Array
+    regularity: float
+
+
+def reduced_pencil(system: LinearSystem) -> tuple[Array, Array, float]:
+    """D and E, and how far the static variables' columns are from dependent."""
+    led, lagged, size = system.led, system.lagged, system.size
+    backward, forward = len(lagged), len(led)
+    position = np.full(size, -1)
+    position[lagged] = np.arange(backward)
+    mixed = position[led] >= 0
+    is_static = position < 0
+    is_static[led] = False
+
+    both = np.concatenate(
+        (system.alpha1[:, lagged], system.lead, -system.lag, system.alpha1[:, led] * (mixed - 1.0)), 1
+    )
+    static, independence = int(is_static.sum()), 1.0
+    if static:
+        factors, reflectors, _, _ = lapack.dgeqrf(system.alpha1[:, is_static], lwork=64 * size)
+        independence = float(np.abs(factors.diagonal()).min())
+        if both.size:
+            both = lapack.dormqr("L", "T", factors, reflectors, both, 64 * (both.shape[1] + 80))[0][static:]
+    order = backward + forward
+    pencil = np.zeros((order, 2 * order))
+    pencil[: size - static] = both[: size - static]
+    # A variable that is both lagged and led stands twice in x, and these rows tie its copies together.
+    rows = np.arange(size - static, order)
+    pencil[rows, position[led[mixed]]] = 1
+    pencil[rows, order + backward + np.flatnonzero(mixed)] = 1
+    return pencil[:, :order], pencil[:, order:], independence
+
+
+def by_qz(d: Array, e: Array, cut: float) -> Spectrum:
+    if not d.size:
+        return Spectrum(np.zeros(0, complex), d, 1.0)
+    s, t, _, real, imaginary, scale, _, z, _, failed = lapack.dgges(
+        lambda *_: 0, e, d, jobvsl=0, lwork=16 * len(d) + 64
+    )
+    if failed:
+        raise SearchError("the QZ decomposition did not converge")
+    top = real + 1j * imaginary
+    regularity = float(np.maximum(np.abs(top), scale).min())
+    roots = _ratios(top, scale)
+    stable = np.abs(roots) < cut
+    count = int(stable.sum())
+    if not stable[:count].all():
+        result = lapack.dtgsen(stable, s, t, z, z, ijob=0, wantq=0)
+        z = result[6]
+        if result[-1]:
+            regularity = 0.0
+    return Spectrum(roots, z[:, :count], regularity)
+
+
+def by_shifted_schur(d: Array, e: Array, cut: float) -> Spectrum | None:
+    """The same from the Schur form of (E − σD)⁻¹ D, whose roots are 1/(root − σ): several times faster."""
+    shifted = lu(e - _SHIFT * d)
+    if shifted.rcond < 1e-8:
+        return None
+    try:
+        form = schur(shifted.solve(d))
+        roots = _ratios(1 + _SHIFT * form.roots, form.roots)
+        stable = np.abs(roots) < cut
+        return Spectrum(roots, form.reordered(stable).vectors[:, : stable.sum()], 1.0)
+    except SearchError:
+        return None
+
+
+def _ratios(top: Array, bottom: Array) -> Array:
+    finite = np.abs(top) < _INFINITE * np.abs(bottom)
+    return np.divide(top, bottom, out=np.full(len(top), complex(np.inf)), where=finite)

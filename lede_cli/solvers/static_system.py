@@ -1,0 +1,95 @@
+"""The equations with every date the same, as a function of the variables."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+from lede_cli.compiled.model import CompiledModel, Point
+
+# About ten seconds' worth, counted in steps so that the outcome does not depend on the machine.
+_MOST_WORK = 120_000_000
+
+
+class Slopes(NamedTuple):
+    """The Jacobian, and for each equation the size of its terms and the residual that counts as zero."""
+
+    jacobian: Array
+    sizes: Array
+    tolerance: Array
+
+
+class _Layout(NamedTuple):
+    """`entries` of the model's Jacobian add up into `cells`, each at one of `rows` and `columns`."""
+
+    equations: Indices
+    entries: Indices
+    cells: Indices
+    rows: Indices
+    columns: Indices
+
+
+@functools.lru_cache(maxsize=8)
+def _layout(model: CompiledModel) -> _Layout:
+    equations, width = np.array(model.static_rows, dtype=np.intp), len(model.variables)
+    position = np.full(len(model.labels), -1)
+    position[equations] = np.arange(len(equations))
+    entries = np.flatnonzero((position[model.entry_rows] >= 0) & (model.entry_sources < width))
+    flat = (position[model.entry_rows[entries]] * width + model.entry_sources[entries]).tolist()
+    numbers = {cell: number for number, cell in enumerate(dict.fromkeys(flat))}
+    cells = np.array([numbers[cell] for cell in flat], dtype=np.intp)
+    return _Layout(equations, entries, cells, *np.divmod(np.array(list(numbers), dtype=np.intp), width))
+
+
+class StaticSystem:
+    """`work` counts the routine steps taken, so that a search can be bounded."""
+
+    def __init__(self, model: CompiledModel, point: Point) -> None:
+        self.model = model
+        self.point = point
+        self.layout = _layout(model)
+        self.work = 0
+
+    @property
+    def remaining(self) -> int:
+        return _MOST_WORK - self.work
+
+    def at(self, values: Array) -> Point:
+        return Point(values, self.point.exogenous, self.point.parameters)
+
+    def sides(self, values: Array) -> Array:
+        self.work += len(self.model.sides.steps) + 600
+        return self.model.sides_at(self.at(values))[self.layout.equations]
+
+    def residuals(self, values: Array) -> Array:
+        sides = self.sides(values)
+        with np.errstate(all="ignore"):
+            return sides[:, 0] - sides[:, 1]
+
+    def slopes(self, values: Array) -> Slopes:
+        equations, entries, cells, rows, columns = self.layout
+        count = len(equations)
+        self.work += len(self.model.jacobian.steps) + 2000 + count * len(values) // 10
+        dated = self.model.jacobian.at(self.model.inputs(self.at(values)))[entries]
+        with np.errstate(all="ignore"):
+            net, gross = np.bincount(cells, dated, len(rows)), np.bincount(cells, np.abs(dated), len(rows))
+            # A unit root cancels a variable from its equation, and rounding must not bring it back.
+            net = np.where(np.abs(net) < 1e-14 * gross, 0.0, net)
+            levels = np.abs(values[columns])
+            net_size = np.bincount(rows, np.nan_to_num(np.abs(net) * levels, posinf=0), count)
+            sizes = np.bincount(rows, np.nan_to_num(gross * levels, posinf=0), count)
+            sizes = sizes + np.nan_to_num(np.abs(self.sides(values)).sum(axis=1), posinf=0)
+            near_zero = np.fmin(np.bincount(rows, gross, count), 1)
+        jacobian = np.zeros((count, len(values)))
+        jacobian[rows, columns] = net
+        return Slopes(jacobian, sizes, 1e-10 * net_size + 1e-13 * (sizes + near_zero))
+
+    def completed(self, values: Array) -> Array:
+        """The values with each added variable set from its definition."""
+        values = values.copy()
+        for variable, row in self.model.definitions:
+            values[variable] = self.model.sides_at(self.at(values))[row, 1]
+        return values
