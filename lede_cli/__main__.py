@@ -21,9 +21,7 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("LEDE_TRACEBACK"):
             raise
-        print(
-            f"error: a fault in lede itself: {error!r}\n  Set LEDE_TRACEBACK=1 to see where.", file=sys.stderr
-        )
+        print(f"error: a fault in lede itself: {error!r}\n  Set LEDE_TRACEBACK=1 to see where.", file=sys.stderr)
         code = 1
     try:
         sys.stdout.flush()

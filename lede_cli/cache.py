@@ -84,9 +84,7 @@ def code_version() -> str:
 
 def _trim(folder: Path) -> None:
     """Drop the entries that were used longest ago."""
-    entries = sorted(
-        ((entry.stat(), entry.path) for entry in os.scandir(folder)), key=lambda e: -e[0].st_mtime
-    )
+    entries = sorted(((entry.stat(), entry.path) for entry in os.scandir(folder)), key=lambda e: -e[0].st_mtime)
     size = 0
     for count, (status, path) in enumerate(entries):
         size += status.st_size

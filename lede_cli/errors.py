@@ -122,9 +122,7 @@ class SingularError(VerdictError):
     verdict = "singular"
 
 
-def verdict_error(
-    verdict: str, sentence: str, place: Place | None = None, details: Sequence[str] = ()
-) -> VerdictError:
+def verdict_error(verdict: str, sentence: str, place: Place | None = None, details: Sequence[str] = ()) -> VerdictError:
     kind = next(kind for kind in VerdictError.__subclasses__() if kind.verdict == verdict)
     return kind(sentence[0].lower() + sentence[1:].rstrip("."), place, details)
 

@@ -43,10 +43,14 @@ def _places(model: CompiledModel, rows: Iterable[int]) -> list[Place]:
     return [model.labels[row].place for row in rows if row < model.dynamic]
 
 
+def _parts(model: CompiledModel, system: LinearSystem, cut: float) -> Iterable[Part]:
+    return tracing.dynamic_parts(system, model.timing.sources, len(model.variables), cut)
+
+
 def diagnose(model: CompiledModel, system: LinearSystem, determinacy: Determinacy) -> Diagnosis:
     if determinacy.verdict == "singular":
         return _singular(model, system)
-    parts = [part for part in tracing.dynamic_parts(system, determinacy.cut) if not part.determinacy.rule]
+    parts = [part for part in _parts(model, system, determinacy.cut) if not part.determinacy.rule]
     faults = [Fault(part, tracing.offending_modes(part)) for part in parts[:6]]
     findings, places = [], []
     verdicts = {fault.part.determinacy.verdict for fault in faults}
@@ -77,9 +81,7 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
     if excess < 0 and len(names) == 1:
         sets = f"{lines_of(places).capitalize()} sets only the expectation of `{names[0]}`"
         return [f"{sets}, so today's `{names[0]}` is free; the spare root is {root}."]
-    nearest = min(
-        (r for r in result.roots if (abs(r) < result.cut) == (excess < 0)), key=lambda r: abs(abs(r) - 1)
-    )
+    nearest = min((r for r in result.roots if (abs(r) < result.cut) == (excess < 0)), key=lambda r: abs(abs(r) - 1))
     count = counted(abs(excess), "explosive root").replace("1 ", "one ", abs(excess) == 1)
     findings = [
         f"{block} {'lacks ' + count if excess < 0 else 'has ' + count + ' too many'}; the nearest is {root_text(nearest)}."
@@ -113,7 +115,7 @@ def _singular(model: CompiledModel, system: LinearSystem) -> Diagnosis:
 def unit_root_places(model: CompiledModel, system: LinearSystem, cut: float) -> list[Place]:
     """The equations that give rise to the roots on the unit circle."""
     places = []
-    for part in tracing.dynamic_parts(system, cut):
+    for part in _parts(model, system, cut):
         roots = part.determinacy.roots
         for root in roots[persistent(roots) & (np.abs(roots) < cut)][:3]:
             shares = tracing.mode(part.system, root).equations

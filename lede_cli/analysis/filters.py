@@ -43,9 +43,7 @@ def parse_filter(text: str) -> Filter | None:
     """`none`, `hp=1600` or `band=6:32`."""
     kind, _, value = text.strip().lower().partition("=")
     try:
-        numbers = [
-            float(part) for part in (value or {"hp": "1600", "band": "6:32"}.get(kind, "0")).split(":")
-        ]
+        numbers = [float(part) for part in (value or {"hp": "1600", "band": "6:32"}.get(kind, "0")).split(":")]
     except ValueError:
         numbers = []
     if kind == "none" and not value:
@@ -59,9 +57,7 @@ def parse_filter(text: str) -> Filter | None:
             math.tau / numbers[1],
             math.tau / numbers[0],
         )
-    raise UsageError(
-        f"`{text}` is not a filter: write none, hp=1600, or band=6:32 with 2 <= shortest < longest"
-    )
+    raise UsageError(f"`{text}` is not a filter: write none, hp=1600, or band=6:32 with 2 <= shortest < longest")
 
 
 class Filtered:
@@ -72,9 +68,7 @@ class Filtered:
 
         self.process = process
         self.kind = kind
-        form, vectors = (
-            rsf2csf(process.T, np.eye(len(process.T))) if process.T.size else (process.T, process.T)
-        )
+        form, vectors = rsf2csf(process.T, np.eye(len(process.T))) if process.T.size else (process.T, process.T)
         self._triangular = form, vectors.conj().T @ process.R, process.G @ vectors
 
     def _panels(self, lags: int) -> Iterator[tuple[float, float]]:
@@ -101,15 +95,12 @@ class Filtered:
         shifted, diagonal = -form.astype(complex), np.diag_indices(len(form))
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
         for low, high in self._panels(lags):
-            for frequency, weight in zip(
-                low + (nodes + 1) * (high - low) / 2, weights * (high - low) / math.tau
-            ):
+            for frequency, weight in zip(low + (nodes + 1) * (high - low) / 2, weights * (high - low) / math.tau):
                 shifted[diagonal] = np.exp(1j * frequency) - form[diagonal]
                 states = solve_triangular(shifted, shocks, check_finite=False) if shocks.size else shocks
                 yield (
                     frequency,
-                    (self.process.B + loadings @ states)
-                    * math.sqrt(weight * self.kind.squared_gain(frequency)),
+                    (self.process.B + loadings @ states) * math.sqrt(weight * self.kind.squared_gain(frequency)),
                 )
 
     @cached_property

@@ -12,7 +12,7 @@ from lede_cli.arrays import Array, Indices
 from lede_cli.solvers.first_order import UNIT_BAND, Rule
 from lede_cli.solvers.lapack import schur
 
-_LOADING_TOLERANCE = 1e-9
+LOADING_TOLERANCE = 1e-9
 
 
 class Process(NamedTuple):
@@ -40,26 +40,38 @@ def persistent(roots: Array) -> Array:
     return np.abs(roots) > 1 - UNIT_BAND
 
 
-def stationary_part(
-    rule: Rule, factor: Array, variables: Indices, unbounded: Callable[[Array], Array] = persistent
+def without_roots(
+    rule: Rule, factor: Array, variables: Indices, unbounded: Callable[[Array], Array]
 ) -> tuple[Process, Array]:
-    """The process without the roots that `unbounded` marks, and which variables do not load on those."""
+    """The process without the roots that `unbounded` marks, and each variable's relative loading on those."""
     scaled = rule.in_units(rule.units)
     form = schur(scaled.transition[rule.lagged])
     dropped = unbounded(form.roots)
     form, count = form.reordered(dropped), int(dropped.sum())
     loadings = scaled.transition[variables] @ form.vectors
     sizes = np.maximum(np.abs(loadings).max(axis=1, initial=0), 1e-3)
-    stationary = np.abs(loadings[:, :count]).max(axis=1, initial=0) <= _LOADING_TOLERANCE * sizes
-    units = rule.units[variables, None]
-    shocks = form.vectors[:, count:].T @ scaled.impact[rule.lagged] @ factor
     process = Process(
         form.form[count:, count:],
-        shocks,
-        loadings[:, count:] * units,
+        form.vectors[:, count:].T @ scaled.impact[rule.lagged] @ factor,
+        loadings[:, count:] * rule.units[variables, None],
         rule.impact[variables] @ factor,
         form.roots[count:],
     )
+    return process, np.abs(loadings[:, :count]).max(axis=1, initial=0) / sizes
+
+
+def stationary_part(rule: Rule, factor: Array, variables: Indices) -> tuple[Process, Array]:
+    """The process without its unit roots, and which variables that leaves unchanged.
+
+    Files write 0.999999 for 1. The change in such a variable loads faintly on that root, and keeps its
+    moments if counting the root as stable would give the same variance.
+    """
+    process, loadings = without_roots(rule, factor, variables, persistent)
+    stationary = loadings <= LOADING_TOLERANCE
+    if (faint := ~stationary & (loadings < 100 * UNIT_BAND)).any():
+        fuller, exact_loadings = without_roots(rule, factor, variables, lambda roots: np.abs(roots) > 1 - 1e-7)
+        same = np.isclose(Unfiltered(fuller).variances, Unfiltered(process).variances, rtol=1e-4, atol=0)
+        stationary |= faint & same & (exact_loadings <= LOADING_TOLERANCE)
     return process, stationary
 
 
@@ -72,7 +84,8 @@ class Unfiltered:
     @cached_property
     def _powers(self) -> list[Array]:
         """T, T², T⁴, … for as long as they matter."""
-        powers, power = [], self.process.T
+        powers: list[Array] = []
+        power = self.process.T
         while np.abs(power).max(initial=0) > 1e-10 and len(powers) < 60:
             powers.append(power)
             power = power @ power
@@ -85,7 +98,7 @@ class Unfiltered:
         for power in self._powers:
             root = np.concatenate((root, power @ root), axis=1)
             if root.shape[1] > 2 * len(root):
-                root = np.linalg.qr(root.T, mode="r").T
+                root = np.asarray(np.linalg.qr(root.T, mode="r")).T
         return root
 
     @cached_property

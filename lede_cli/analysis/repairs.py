@@ -63,9 +63,7 @@ class _Search:
 
     def redatings(self, likely: bool) -> list[str]:
         candidates = [candidate for candidate in self._timing_candidates() if candidate.likely == likely]
-        for group in [[candidate] for candidate in candidates] + [candidates] * (
-            likely and len(candidates) > 1
-        ):
+        for group in [[candidate] for candidate in candidates] + [candidates] * (likely and len(candidates) > 1):
             if rule := self._rule(lambda group=group: self._redated(group)):  # type: ignore[misc]
                 return [
                     *map(self._finding, group),
@@ -76,9 +74,7 @@ class _Search:
     def _redated(self, group: list[_Redating]) -> LinearSystem:
         everywhere = {move.variable for move in group if move.row is None}
         rows = {move.row for move in group}
-        return redated(
-            self.model, self.patient.point, lambda row, variable: -(row in rows or variable in everywhere)
-        )
+        return redated(self.model, self.patient.point, lambda row, variable: -(row in rows or variable in everywhere))
 
     def _timing_candidates(self) -> Iterator[_Redating]:
         """Variables whose lead is the only one in some equation, as in a law of motion."""
@@ -88,9 +84,7 @@ class _Search:
             if source < count:
                 dates[row].add((source, shift))
         lagged = {source for terms in dates.values() for source, shift in terms if shift < 0}
-        spare = [
-            fault.part.block for fault in self.faults if fault.part.determinacy.verdict == "indeterminate"
-        ]
+        spare = [fault.part.block for fault in self.faults if fault.part.determinacy.verdict == "indeterminate"]
         for row in (int(row) for block in spare for row in block.rows):
             leads = [(source, shift) for source, shift in dates[row] if shift > 0]
             if len(leads) != 1 or leads[0][1] != 1:
@@ -112,12 +106,8 @@ class _Search:
         model, name = self.model, self.model.names[move.variable]
         if move.row is not None:
             return f"The law of motion of `{name}` on {model.labels[move.row]} is dated one period ahead."
-        places = [
-            model.labels[row].place for _, row, source, _ in model.dynamic_entries if source == move.variable
-        ]
-        return (
-            f"`{name}` appears today and ahead but never lagged ({lines_of(places)}), so it is free to jump."
-        )
+        places = [model.labels[row].place for _, row, source, _ in model.dynamic_entries if source == move.variable]
+        return f"`{name}` appears today and ahead but never lagged ({lines_of(places)}), so it is free to jump."
 
     def _advice(self, group: list[_Redating]) -> str:
         names = self.model.names
@@ -151,9 +141,7 @@ class _Search:
             first, *others = found.values()
             return [f"The solution is unique {first}.", *(f"Or {other}." for other in others)]
         jointly = {
-            name: float(f"{self._value(name) + 1.5 * step:.3g}")
-            for moves in steps
-            for _, name, step in moves[:1]
+            name: float(f"{self._value(name) + 1.5 * step:.3g}") for moves in steps for _, name, step in moves[:1]
         }
         if len(jointly) > 1 and self._unique(jointly):
             settings = listing((f"`{name}` = {value:g}" for name, value in jointly.items()), quote="")
@@ -191,18 +179,10 @@ class _Search:
         model, weights = self.model, np.zeros(len(self.model.parameters))
         for fault, mode in modes:
             for row, share in zip(fault.part.block.rows, mode.equations):
-                slots = (
-                    model.sides.behind(model.sides.outputs[2 * row : 2 * row + 2])
-                    if row < model.dynamic
-                    else []
-                )
+                slots = model.sides.behind(model.sides.outputs[2 * row : 2 * row + 2]) if row < model.dynamic else []
                 weights[[slot for slot in slots if slot < len(weights)]] += share + 1e-6
         order = np.argsort(-weights, kind="stable")
-        return [
-            model.parameters[number].name
-            for number in order
-            if np.isfinite(self.patient.point.parameters[number])
-        ]
+        return [model.parameters[number].name for number in order if np.isfinite(self.patient.point.parameters[number])]
 
     def _crossing(self, name: str, step: float) -> float | None:
         """The value past which the solution is unique, by bisection from a value at which it is."""

@@ -51,14 +51,20 @@ def restricted(system: LinearSystem, block: Block) -> LinearSystem:
         kept = (position[members] >= 0) & matrix[rows].any(axis=0)
         sides.append((matrix[rows][:, kept], position[members[kept]]))
     (lead, led), (lag, lagged) = sides
-    return LinearSystem(
-        lead, system.alpha1[np.ix_(rows, columns)], lag, np.zeros((len(rows), 0)), led, lagged
-    )
+    return LinearSystem(lead, system.alpha1[np.ix_(rows, columns)], lag, np.zeros((len(rows), 0)), led, lagged)
 
 
-def dynamic_parts(system: LinearSystem, cut: float) -> Iterator[Part]:
-    """The blocks that have roots of their own."""
-    for block in triangular_blocks(system.sizes() > 0):
+def dynamic_parts(system: LinearSystem, sources: Indices, count: int, cut: float) -> Iterator[Part]:
+    """The blocks that have roots of their own.
+
+    The first `count` variables are the model's; each helper stays with the variable that `sources` names.
+    """
+    pattern = np.zeros((count, count), bool)
+    rows, columns = np.nonzero(system.sizes()[:count] * (sources < count))
+    pattern[rows, sources[columns]] = True
+    for own in triangular_blocks(pattern):
+        helpers = count + np.flatnonzero(np.isin(sources[count:], own.columns))
+        block = Block(np.concatenate((own.rows, helpers)), np.concatenate((own.columns, helpers)))
         inner = restricted(system, block)
         if len(inner.led) or len(inner.lagged):
             try:

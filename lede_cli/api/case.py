@@ -58,9 +58,7 @@ class Case:
         if others := [name for name, is_positive in zip(self.model.shown, positive) if not is_positive]:
             if self.defaults.loglinear:
                 message = f"`loglinear` needs a positive steady state, which {listing(others)} lacks"
-                raise ModelError(
-                    message, self.defaults.place("loglinear"), ["Remove it, and use --log instead."]
-                )
+                raise ModelError(message, self.defaults.place("loglinear"), ["Remove it, and use --log instead."])
             self.notify(Note(f"left in levels, for lack of a positive steady state: {listing(others)}"))
         positive[count:] = False
         return positive
@@ -94,9 +92,7 @@ class Case:
         result = solve_linear(self.system, self.defaults.cut)
         if result.conditioning < _ILL_CONDITIONED:
             digits = max(int(np.log10(result.conditioning / 1e-16)), 0)
-            self.notify(
-                Note(f"the solution is ill-conditioned: as few as {digits} digits may be right", warning=True)
-            )
+            self.notify(Note(f"the solution is ill-conditioned: as few as {digits} digits may be right", warning=True))
         return result
 
     def steady(self) -> SteadyState:

@@ -48,9 +48,7 @@ class Defaults:
         names, declared = self.options.names("irf_shocks"), self._context.model.shocks
         for name in names:
             if name not in declared:
-                raise ModelError(
-                    f"`{name}` is not a shock{suggestion(name, declared)}", self.place("irf_shocks")
-                )
+                raise ModelError(f"`{name}` is not a shock{suggestion(name, declared)}", self.place("irf_shocks"))
         return names or None
 
     @property

@@ -41,9 +41,7 @@ def load_script(request: Request, notify: Notify) -> Script:
     allow_nesting()
     key = cache.digest("script", os.path.abspath(request.name), request)
     entry: Any = cache.fetch(key) if request.cached else None
-    model = (
-        cache.fetch(entry.model_key) if entry and all(item.unchanged() for item in entry.includes) else None
-    )
+    model = cache.fetch(entry.model_key) if entry and all(item.unchanged() for item in entry.includes) else None
     if model is None:
         entry, model = _read(request, notify)
         if request.cached:

@@ -43,10 +43,11 @@ def request_for(
 ) -> Request:
     data = read_bytes(path) if text is None else text.encode() if isinstance(text, str) else text
     macros = {
-        name: str(value).lower() if isinstance(value, bool) else str(value)
-        for name, value in (defines or {}).items()
+        name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (defines or {}).items()
     }
-    return Request(os.fspath(path), data, tuple(macros.items()), tuple(map(os.fspath, folders)), cached=cache)
+    return Request(
+        os.fspath(path), data, tuple(macros.items()), tuple(os.fspath(folder) for folder in folders), cached=cache
+    )
 
 
 def load(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lede_cli.analysis.filters import Filtered, parse_filter
-from lede_cli.analysis.moments import SecondMoments, Unfiltered, persistent, stationary_part
+from lede_cli.analysis.moments import LOADING_TOLERANCE, SecondMoments, Unfiltered, stationary_part, without_roots
 from lede_cli.analysis.responses import cholesky
 from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array
@@ -39,11 +39,12 @@ class Moments:
             setting.notify(
                 Note("no shock has a variance, so nothing varies; give one in a shocks block, or with --std")
             )
-        process, self._stationary = stationary_part(
-            solution.rule, self._factor, rows, kind.unbounded if kind else persistent
-        )
-        self._engine: SecondMoments = Filtered(process, kind) if kind else Unfiltered(process)
-        self._has_mean = stationary_part(solution.rule, self._factor, rows)[1] if kind else self._stationary
+        process, self._has_mean = stationary_part(solution.rule, self._factor, rows)
+        self._stationary = self._has_mean
+        self._engine: SecondMoments = Unfiltered(process)
+        if kind:
+            process, loadings = without_roots(solution.rule, self._factor, rows, kind.unbounded)
+            self._engine, self._stationary = Filtered(process, kind), loadings <= LOADING_TOLERANCE
         if not self._stationary.all():
             setting.notify(self._unit_root_note())
 
@@ -97,9 +98,7 @@ class Moments:
     @cached_property
     def correlation(self) -> Named:
         scales = np.sqrt(self._divisors)
-        return self._named(
-            (self.covariance.values / scales / scales[:, None]).clip(-1, 1), other=self.variables
-        )
+        return self._named((self.covariance.values / scales / scales[:, None]).clip(-1, 1), other=self.variables)
 
     @cached_property
     def autocorrelation(self) -> Named:
@@ -116,9 +115,7 @@ class Moments:
         names, chosen = self.variables, positions(shocks, self.shocks, "shock")
 
         def table(name: str, title: str, columns: Iterable[str]) -> Table:
-            return matrix_table(
-                name, title, "variable", names, list(columns), lambda: getattr(self, name).values
-            )
+            return matrix_table(name, title, "variable", names, list(columns), lambda: getattr(self, name).values)
 
         def summary() -> Array:
             return np.column_stack((self.mean.values, self.std.values, self.variance.values))
@@ -143,9 +140,9 @@ class Moments:
                 table("correlation", "Correlations", names)._replace(
                     digits=4, shown=1 < len(names) <= _MATRIX_SHOWN_UP_TO
                 ),
-                table(
-                    "autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1))
-                )._replace(digits=4, shown=self.lags > 0),
+                table("autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1)))._replace(
+                    digits=4, shown=self.lags > 0
+                ),
                 decomposition._replace(digits=2, shown=len(self.shocks) > 1),
             ]
         )

@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 class Responses(Named):
     """`responses["e", "y"]` is the path of y after e, from period 1."""
 
-    def __init__(
-        self, values: Array, shocks: Sequence[str], variables: Sequence[str], description: str
-    ) -> None:
+    def __init__(self, values: Array, shocks: Sequence[str], variables: Sequence[str], description: str) -> None:
         super().__init__(values, shock=shocks, variable=variables)
         self.shocks = shocks
         self.variables = variables
@@ -62,9 +60,7 @@ def impulse_responses(
     )
 
 
-def _impulses(
-    solution: Solution, shocks: Iterable[str] | None, size: float | None
-) -> tuple[Array, Indices, str]:
+def _impulses(solution: Solution, shocks: Iterable[str] | None, size: float | None) -> tuple[Array, Indices, str]:
     """The innovations of period 1, a column for each chosen shock; those shocks; and their size in words."""
     setting = solution.setting
     chosen = positions(shocks, setting.shocks, "shock")

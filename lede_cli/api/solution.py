@@ -94,9 +94,7 @@ class Solution:
         periods = (case.defaults.periods if case else 40) if periods is None else periods
         return impulse_responses(self, periods, size, cumulative, variables, shocks)
 
-    def moments(
-        self, lags: int | None = None, *, filter: str | None = None, variables: Names = None
-    ) -> Moments:
+    def moments(self, lags: int | None = None, *, filter: str | None = None, variables: Names = None) -> Moments:
         """Exact moments. `filter` is `none`, `hp=1600` or `band=6:32`; the default is the file's."""
         from lede_cli.api.moments import Moments
 

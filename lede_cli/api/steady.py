@@ -38,9 +38,7 @@ class SteadyState(Named):
         parameters = matrix_table(
             "parameters", "Parameters", "parameter", names, ["value"], lambda: self.parameters.values[:, None]
         )
-        return Report(
-            [values, parameters._replace(shown=bool(names)), hidden(residual_table(model, self._point))]
-        )
+        return Report([values, parameters._replace(shown=bool(names)), hidden(residual_table(model, self._point))])
 
 
 def residual_table(model: CompiledModel, point: Point) -> Table:
@@ -48,10 +46,7 @@ def residual_table(model: CompiledModel, point: Point) -> Table:
         with np.errstate(all="ignore"):
             residuals = (-np.diff(model.sides_at(point))).ravel().tolist()
         return [
-            (model.labels[row].name, model.labels[row].place.line, residuals[row] + 0.0)
-            for row in model.static_rows
+            (model.labels[row].name, model.labels[row].place.line, residuals[row] + 0.0) for row in model.static_rows
         ]
 
-    return record_table(
-        "residuals", "Residuals of the static equations", ["equation", "line", "residual"], rows
-    )
+    return record_table("residuals", "Residuals of the static equations", ["equation", "line", "residual"], rows)

@@ -27,13 +27,9 @@ def example(name: str | None, output: str | None) -> None:
     texts = {path.stem: path.read_text("utf-8") for path in sorted(shipped("models").glob("*.mod"))}
     if name is None:
         width = max(map(len, texts))
-        text = "".join(
-            f"{stem:{width}}  {model.splitlines()[0].lstrip('/ ')}\n" for stem, model in texts.items()
-        )
+        text = "".join(f"{stem:{width}}  {model.splitlines()[0].lstrip('/ ')}\n" for stem, model in texts.items())
     elif not (text := texts.get(name.removesuffix(".mod"), "")):
-        raise UsageError(
-            f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}"
-        )
+        raise UsageError(f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}")
     Output(output, None, None, None).write([text.encode()])
 
 

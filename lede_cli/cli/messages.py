@@ -25,9 +25,7 @@ def say(kind: str, text: str) -> None:
         wrapper = textwrap.TextWrapper(
             shutil.get_terminal_size().columns, subsequent_indent="  ", break_on_hyphens=False
         )
-        lines = [
-            part for line in lines for part in ([line] if line.startswith("    ") else wrapper.wrap(line))
-        ]
+        lines = [part for line in lines for part in ([line] if line.startswith("    ") else wrapper.wrap(line))]
     if is_coloured(sys.stderr):
         label = click.style(f"{kind}:", fg=_COLOURS[kind], bold=True)
         lines = [label + line[len(kind) + 1 :] if line.startswith(f"{kind}:") else line for line in lines]

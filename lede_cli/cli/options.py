@@ -45,9 +45,7 @@ def numbers_by_name(flag: str, name: str, metavar: str, help: str) -> Decorator:
 
 READING = [
     click.argument("path", metavar="MODEL"),
-    click.option(
-        "-D", "defines", metavar="NAME=VALUE", multiple=True, callback=_macros, help="Set a macro variable."
-    ),
+    click.option("-D", "defines", metavar="NAME=VALUE", multiple=True, callback=_macros, help="Set a macro variable."),
     click.option("-I", "folders", metavar="DIR", multiple=True, help="Look here for @#include files."),
     click.option(
         "-o",
@@ -61,12 +59,8 @@ READING = [
 SHARED = [
     numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable."),
     numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation."),
-    click.option(
-        "--var", "variables", metavar="A,B", multiple=True, callback=names, help="Show these variables."
-    ),
-    click.option(
-        "--shock", "shocks", metavar="E,U", multiple=True, callback=names, help="Show these shocks."
-    ),
+    click.option("--var", "variables", metavar="A,B", multiple=True, callback=names, help="Show these variables."),
+    click.option("--shock", "shocks", metavar="E,U", multiple=True, callback=names, help="Show these shocks."),
     click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),
     click.option("--log", is_flag=True, help="Log deviations, where the steady state is positive."),
     click.option(

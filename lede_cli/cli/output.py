@@ -23,9 +23,7 @@ class Output:
         self.path = None if path == "-" else path
         self.table = table
         self.digits = digits
-        self.is_folder = self.path is not None and (
-            self.path.endswith(("/", os.sep)) or os.path.isdir(self.path)
-        )
+        self.is_folder = self.path is not None and (self.path.endswith(("/", os.sep)) or os.path.isdir(self.path))
         self._format = format
         if self.is_folder and format not in (None, "csv"):
             raise UsageError(f"-o DIR/ writes CSV files; for {format}, name a file")
@@ -55,9 +53,7 @@ class Output:
             write_files(files, make_folders=True)
         else:
             width = 80 if self.path else shutil.get_terminal_size().columns
-            self.write(
-                render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout))
-            )
+            self.write(render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout)))
 
     def write(self, chunks: Iterable[bytes]) -> None:
         from lede_cli.report.files import write_files

@@ -49,9 +49,7 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     shocks = call.shocks or (None if call.everything else case.defaults.shocks)
     solution = case.solve(repairs=True)
     call.emit(
-        solution.irf(
-            periods, size=size, cumulative=cumulative, variables=call.shown(case), shocks=shocks
-        ).report()
+        solution.irf(periods, size=size, cumulative=cumulative, variables=call.shown(case), shocks=shocks).report()
     )
 
 
@@ -67,9 +65,7 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
 def moments(call: Invocation, lags: int | None, filter: str | None) -> None:
     """Exact means, variances, correlations and decompositions."""
     case = call.case()
-    call.emit(
-        case.solve(repairs=True).moments(lags, filter=filter, variables=call.shown(case)).report(call.shocks)
-    )
+    call.emit(case.solve(repairs=True).moments(lags, filter=filter, variables=call.shown(case)).report(call.shocks))
 
 
 COMMANDS = [solve, check, steady, linearize, irf, moments]

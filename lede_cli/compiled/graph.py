@@ -164,9 +164,7 @@ class Graph:
 
 def _bell(g: Graph, x: int, height: float, width: float) -> int:
     """height · exp(width · x²)"""
-    return g.node(
-        "mul", g.constant(height), g.node("exp", g.node("mul", g.constant(width), g.node("mul", x, x)))
-    )
+    return g.node("mul", g.constant(height), g.node("exp", g.node("mul", g.constant(width), g.node("mul", x, x))))
 
 
 def _quadratic(g: Graph, x: int, constant: int, sign: str, power: float) -> int:

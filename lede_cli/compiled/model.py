@@ -112,9 +112,7 @@ class CompiledModel:
     def system_names(self) -> tuple[str, ...]:
         """The variables of the linear system: the model's own, then helpers such as `p(-2)`."""
         timing = self.timing
-        return tuple(
-            dated(self.names[source], int(offset)) for source, offset in zip(timing.sources, timing.offsets)
-        )
+        return tuple(dated(self.names[source], int(offset)) for source, offset in zip(timing.sources, timing.offsets))
 
     @cached_property
     def state_names(self) -> tuple[str, ...]:
@@ -125,9 +123,19 @@ class CompiledModel:
         values = np.concatenate((point.variables, point.exogenous))
         return point.parameters.tolist() + values[self.argument_sources].tolist()
 
-    def sides_at(self, point: Point) -> Array:
-        """One row for each label: its left side and its right side."""
-        return self.sides.at(self.inputs(point)).reshape(-1, 2)
+    def sides_at(self, point: Point, signed_logs: bool = True) -> Array:
+        """One row for each label: its left side and its right side.
+
+        With `signed_logs`, an equation such as g = log(x) − log(x(−1)) has a value at a negative x too,
+        because the logs' imaginary parts cancel.
+        """
+        inputs = self.inputs(point)
+        sides = self.sides.at(inputs).reshape(-1, 2)
+        if signed_logs and np.isnan(sides).any():
+            both = self.sides.with_complex_logs(inputs).reshape(-1, 2)
+            cancels = np.isclose(both[:, 0].imag, both[:, 1].imag, rtol=0, atol=1e-12)
+            sides[cancels] = both[cancels].real
+        return sides
 
     def input_name(self, slot: int) -> str:
         if slot < len(self.parameters):

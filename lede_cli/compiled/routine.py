@@ -56,6 +56,15 @@ class Routine:
         slots = self.slots(inputs)
         return np.array([slots[output] for output in self.outputs], dtype=float)
 
+    def with_complex_logs(self, inputs: list[float]) -> Array:
+        """As `at`, but the log of a negative number is complex, as it is in MATLAB."""
+        steps = [(np.emath.log if name == "log" else ON_ARRAYS[name], a, b) for name, a, b in self.steps]
+        try:
+            with np.errstate(all="ignore"):
+                return np.array(_run(steps, list(np.array(inputs + self.constants))), dtype=complex)[self.outputs]
+        except TypeError:
+            return self.at(inputs).astype(complex)
+
     def over(self, inputs: Sequence[Any], points: int) -> Array:
         """The outputs (rows) at many points (columns). Each input is a number or an array of points."""
         result = np.empty((len(self.outputs), points))

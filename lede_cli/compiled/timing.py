@@ -42,9 +42,7 @@ def companion_form(variables: int, shocks: Sequence[int], dates: set[tuple[int, 
     helpers = list(held)[variables:]
     dates |= set(helpers)
     led = sorted((source, shift - 1) for source, shift in dates if shift > 0)
-    lagged = sorted(
-        ((source, shift + 1) for source, shift in dates if shift < 0), key=lambda d: (d[0], -d[1])
-    )
+    lagged = sorted(((source, shift + 1) for source, shift in dates if shift < 0), key=lambda d: (d[0], -d[1]))
 
     first_lag = len(led) + len(held)
     columns = {(source, 0): len(led) + source for source in range(variables)}

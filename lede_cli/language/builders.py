@@ -172,9 +172,7 @@ class ModBuilder(_Expressions):
 
     def multiple_assignment(self, parts: list[Any]) -> s.Assignment:
         if len(parts) > 2:
-            message = (
-                "these values come from a MATLAB function, which lede does not run; write the formulas out"
-            )
+            message = "these values come from a MATLAB function, which lede does not run; write the formulas out"
             raise Misread(parts[-1].at, message)
         return self.assignment(parts)
 

@@ -24,9 +24,7 @@ _LOOKALIKES = {
     "\u02c6": "^",
 }
 _CODE_LOOKALIKE = (
-    r"""(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$|(["""
-    + "".join(_LOOKALIKES)
-    + "])"
+    r"""(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|'[^'\n]*'|"[^"\n]*"|\$[^$\n]*\$|([""" + "".join(_LOOKALIKES) + "])"
 )
 MOST_BYTES = 4 * limits.SOURCE_CHARACTERS
 

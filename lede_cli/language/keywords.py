@@ -8,9 +8,7 @@ def _words(text: str) -> frozenset[str]:
 DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var")
 
 # A command sees the file as it stands at the first of these.
-COMPUTING = _words(
-    "stoch_simul simul perfect_foresight_solver ramsey_policy discretionary_policy estimation osr"
-)
+COMPUTING = _words("stoch_simul simul perfect_foresight_solver ramsey_policy discretionary_policy estimation osr")
 
 PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
 
@@ -31,9 +29,7 @@ BLOCKS = {
 STRUCTURAL = (
     DECLARATIONS
     | PLANNERS
-    | _words(
-        "model predetermined_variables change_type external_function planner_objective ramsey_constraints"
-    )
+    | _words("model predetermined_variables change_type external_function planner_objective ramsey_constraints")
 )
 
 COMMANDS = (

@@ -52,9 +52,7 @@ class Macros:
                     "%": "only `//` starts a comment here",
                     "'": "macro strings take double quotes",
                 }.get(rest[:1], f"expected {expected_words(failure)}")
-                raise MacroFault(
-                    f"{hint}, but found {found}" if hint.startswith("expected") else hint
-                ) from None
+                raise MacroFault(f"{hint}, but found {found}" if hint.startswith("expected") else hint) from None
         return self._parsed[rule, text]
 
     def value(self, text: str) -> Value:
@@ -71,9 +69,7 @@ class Macros:
     def defined(self, name: str) -> bool:
         return name in self.variables or name in self.functions
 
-    def iterate(
-        self, heading: Node, condition: Node | None, scope: MutableMapping[str, Value]
-    ) -> Iterator[Value]:
+    def iterate(self, heading: Node, condition: Node | None, scope: MutableMapping[str, Value]) -> Iterator[Value]:
         """Bind the names of `names in array` in `scope`, for each element that meets the condition."""
         parts: list[Any] = heading.children
         if heading.data != "binary" or parts[1] != "in":

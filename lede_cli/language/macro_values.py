@@ -151,7 +151,7 @@ def _cast(target: str, value: Value) -> Value:
     if target == "string":
         return shown(value)
     if target in ("tuple", "array"):
-        items = list(value) if isinstance(value, list | tuple) else [value]
+        items: list[Value] = list(value) if isinstance(value, list | tuple) else [value]
         return items if target == "array" else tuple(items)
     if isinstance(value, list | tuple):
         if len(value) != 1:

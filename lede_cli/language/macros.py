@@ -77,9 +77,7 @@ def _nest(name: str, text: str) -> list[_Line]:
                 line.arms.append((line, []))
                 opened.append(line)
         if len(opened) > limits.NESTING:
-            raise LimitError(
-                f"directives nest deeper than the limit of {limits.NESTING} levels", origin.place()
-            )
+            raise LimitError(f"directives nest deeper than the limit of {limits.NESTING} levels", origin.place())
     for line in opened:
         line.arms.clear()
     return top
@@ -140,9 +138,7 @@ class _Expander:
             text, origin = text + origin.text[done:], origin._replace(substitutions=tuple(spans))
         self.size += len(text) + 1
         if self.size > limits.SOURCE_CHARACTERS:
-            raise MacroFault(
-                f"the expanded text is over the limit of {limits.SOURCE_CHARACTERS:,} characters"
-            )
+            raise MacroFault(f"the expanded text is over the limit of {limits.SOURCE_CHARACTERS:,} characters")
         self.lines.append(text)
         self.origins.append(origin)
 
@@ -213,6 +209,4 @@ class _Expander:
 
 
 def _located(fault: MacroFault, origin: Origin, column: int) -> ModelError:
-    return (LimitError if "the limit of" in str(fault) else ModelError)(
-        str(fault), origin.place(max(column, 0))
-    )
+    return (LimitError if "the limit of" in str(fault) else ModelError)(str(fault), origin.place(max(column, 0)))

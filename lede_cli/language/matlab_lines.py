@@ -57,6 +57,4 @@ def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
         previous = ";" if piece == "\n" else piece
         pieces.append(previous)
     statements.append((begin, "".join(pieces)))
-    return [
-        (at + len(code) - len(code.lstrip()), code.strip()) for at, code in statements if code.strip()
-    ], at
+    return [(at + len(code) - len(code.lstrip()), code.strip()) for at, code in statements if code.strip()], at

@@ -38,9 +38,7 @@ def expanded(request: Request, notify: Notify) -> Expansion:
         return Expansion(Source(name, text), [], None)
     defines, folders = {}, list(request.folders)
     options = _FIRST_LINE_OPTIONS.match(text)
-    for flag, value in re.findall(
-        r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options[1] if options else ""
-    ):
+    for flag, value in re.findall(r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options[1] if options else ""):
         if flag == "D":
             variable, _, expression = value.partition("=")
             defines[variable] = expression or "1"
@@ -64,7 +62,5 @@ def read_program(request: Request, notify: Notify) -> Program:
         if isinstance(statement, s.Unsupported) and statement.keyword in keywords.REFUSED:
             message = f"lede does not do `{statement.keyword}`, and the model would be wrong without it"
             raise ModelError(message, source.place(statement.at))
-    structure = [
-        item for item in relevant if isinstance(item, s.Command) and item.keyword in keywords.STRUCTURAL
-    ]
+    structure = [item for item in relevant if isinstance(item, s.Command) and item.keyword in keywords.STRUCTURAL]
     return Program(source, statements, structure, includes)

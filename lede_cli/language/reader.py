@@ -186,18 +186,14 @@ class _Reader:
                 raise ModelError(f"expected `;` before `{entry.name}`", place)
 
     def _block(self, keyword: str, start: int, end: int) -> None:
-        unended = re.compile(r"\w+(?:[ \t]*\([^()]*\))?(?=[ \t]*(?:(?://|%).*)?\n\s*[^\s;(])").match(
-            self.text, start
-        )
+        unended = re.compile(r"\w+(?:[ \t]*\([^()]*\))?(?=[ \t]*(?:(?://|%).*)?\n\s*[^\s;(])").match(self.text, start)
         if unended:
             self.at = unended.end()
             self._fail(start, ModelError(f"expected `;` after `{unended[0]}`", self.source.place(self.at)))
         heading = s.Command(start, end, keyword, {}) if unended else self._heading(start, end)
         if heading.entries:
             names = listing(entry.name for entry in heading.entries)
-            self._fail(
-                start, ModelError(f"expected `;` before {names}", self.source.place(heading.entries[0].at))
-            )
+            self._fail(start, ModelError(f"expected `;` before {names}", self.source.place(heading.entries[0].at)))
         items: list[s.Item] = []
         while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
             first, last = self._piece()

@@ -33,18 +33,12 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
     variables = set(range(len(model.variables)))
     check_counts(model.variables, [e.label for e in equations[:dynamic]], [used & variables for used in uses])
 
-    moving = {
-        first + slot: dated(names[s], shift) for slot, (s, shift) in enumerate(arguments) if shift is not None
-    }
+    moving = {first + slot: dated(names[s], shift) for slot, (s, shift) in enumerate(arguments) if shift is not None}
     errors: list[LedeError] = []
     for equation, residual, gradient in zip(equations, residuals, gradients):
-        if equation.tags.get("model") == "linear" and (
-            curved := _nonlinear(graph, residual, gradient, moving)
-        ):
+        if equation.tags.get("model") == "linear" and (curved := _nonlinear(graph, residual, gradient, moving)):
             message = f"this equation is not linear in {listing(curved)}, but its block is `model(linear)`"
-            errors.append(
-                ModelError(message, equation.label.place, ["Write `model;`, and lede linearises it."])
-            )
+            errors.append(ModelError(message, equation.label.place, ["Write `model;`, and lede linearises it."]))
     raise_all(errors[: limits.ERRORS_SHOWN])
 
     slopes = [slope for gradient in gradients for slope in gradient.values()]
@@ -73,9 +67,7 @@ def _arranged(written: tuple[Equation, ...]) -> tuple[list[Equation], int, tuple
     dynamic = [equation for equation in written if "static" not in equation.tags]
     replaced = [equation for equation in dynamic if "dynamic" in equation.tags]
     if len(static) != len(replaced):
-        message = (
-            f"{counted(len(static), '[static] equation')} for {counted(len(replaced), '[dynamic] equation')}"
-        )
+        message = f"{counted(len(static), '[static] equation')} for {counted(len(replaced), '[dynamic] equation')}"
         raise ModelError(f"the model has {message}; they must pair off", (static + replaced)[0].label.place)
     substitutes = iter(range(len(dynamic), len(written)))
     rows = tuple(next(substitutes) if "dynamic" in e.tags else row for row, e in enumerate(dynamic))
@@ -86,7 +78,4 @@ def _nonlinear(graph: Graph, residual: int, gradient: dict[int, int], moving: di
     """The dated variables in which the equation is curved or kinked."""
     kinks = [node for node in graph.reach(residual) if graph.nodes[node][0] in KINKS]
     slopes = [slope for slot, slope in gradient.items() if slot in moving]
-    return [
-        moving[slot]
-        for slot in sorted({n for root in kinks + slopes for n in graph.reach(root)} & moving.keys())
-    ]
+    return [moving[slot] for slot in sorted({n for root in kinks + slopes for n in graph.reach(root)} & moving.keys())]

@@ -15,7 +15,9 @@ def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: l
         return
     free_variables, spare_equations = _unmatched(len(variables), uses)
     hidden = sum(1 for variable in variables if variable.role)
-    message = f"the model has {counted(len(labels) - hidden, 'equation')} for {counted(len(variables) - hidden, 'variable')}"
+    message = (
+        f"the model has {counted(len(labels) - hidden, 'equation')} for {counted(len(variables) - hidden, 'variable')}"
+    )
     details = []
     if absent:
         names = listing(variables[index].name for index in absent)
@@ -25,19 +27,13 @@ def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: l
         names = listing(variables[index].name for index in others)
         details.append(f"{names} share too few equations ({lines_of(places)}): one of them needs its own.")
     if spare_equations:
-        names = listing(
-            variables[index].name for index in sorted(set().union(*(uses[r] for r in spare_equations)))
-        )
+        names = listing(variables[index].name for index in sorted(set().union(*(uses[r] for r in spare_equations))))
         lines = lines_of(labels[row].place for row in spare_equations)
         details.append(f"There are more equations on {lines} than the variables in them ({names or 'none'}).")
         details.append("Remove one of them, or declare the variable that it is meant to determine.")
     if len(labels) == len(variables):
         message = f"the variable `{variables[absent[0]].name}` is in no equation"
-    place = (
-        variables[(absent or free_variables)[0]].place
-        if free_variables
-        else labels[spare_equations[-1]].place
-    )
+    place = variables[(absent or free_variables)[0]].place if free_variables else labels[spare_equations[-1]].place
     raise ModelError(message, place, details)
 
 
@@ -60,9 +56,7 @@ def _unmatched(variables: int, uses: list[set[int]]) -> tuple[list[int], list[in
     return _alternating(equation_of, users, variable_of), _alternating(variable_of, uses, equation_of)
 
 
-def _alternating(
-    partner: list[int], neighbours: list[set[int]], partner_of_neighbour: list[int]
-) -> list[int]:
+def _alternating(partner: list[int], neighbours: list[set[int]], partner_of_neighbour: list[int]) -> list[int]:
     pending = [index for index, other in enumerate(partner) if other < 0]
     found = set(pending)
     while pending:

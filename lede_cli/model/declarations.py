@@ -38,9 +38,7 @@ class Declarations:
                 self._change_type(command)
         for command in structure:
             if command.keyword == "predetermined_variables":
-                self.predetermined.update(
-                    entry.name for entry in command.entries if self.expect(entry, "var")
-                )
+                self.predetermined.update(entry.name for entry in command.entries if self.expect(entry, "var"))
 
     def of_kind(self, *kinds: str) -> list[Declared]:
         return [self.records[name] for kind in kinds for name in self.kinds if self.kinds[name] == kind]
@@ -57,9 +55,7 @@ class Declarations:
         if kind is None:
             self.fail(entry.at, f"`{entry.name}` is not declared{suggestion(entry.name, self.kinds)}")
         elif kind not in kinds:
-            self.fail(
-                entry.at, f"`{entry.name}` is {KIND_WORDS[kind]}, but this needs {KIND_WORDS[kinds[0]]}"
-            )
+            self.fail(entry.at, f"`{entry.name}` is {KIND_WORDS[kind]}, but this needs {KIND_WORDS[kinds[0]]}")
         return kind in kinds
 
     def _declare(self, command: s.Command, entry: s.Entry) -> None:
@@ -77,9 +73,7 @@ class Declarations:
     def _change_type(self, command: s.Command) -> None:
         kind = next(iter(command.options), "")
         if kind not in ("var", "varexo", "varexo_det", "parameters"):
-            return self.fail(
-                command.at, "expected `change_type(var)`, `(varexo)`, `(varexo_det)` or `(parameters)`"
-            )
+            return self.fail(command.at, "expected `change_type(var)`, `(varexo)`, `(varexo_det)` or `(parameters)`")
         for entry in command.entries:
             if self.expect(entry, *KIND_WORDS):
                 self.kinds[entry.name] = kind

@@ -70,9 +70,7 @@ class NormalQuantile(sp.Function):
         return sp.exp(self**2 / 2) * sp.sqrt(2 * sp.pi)
 
 
-_SYMPY_OWN = (
-    "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc gamma loggamma polygamma"
-)
+_SYMPY_OWN = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc gamma loggamma polygamma"
 CLASSES: dict[str, Any] = {
     **{name: getattr(sp, name) for name in _SYMPY_OWN.split()},
     "pow": sp.Pow,

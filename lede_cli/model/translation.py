@@ -54,9 +54,7 @@ class Translator:
             return primitive(name, *(reversed(sides) if node.operator.startswith(">") else sides))
         if isinstance(node, s.Call) and isinstance(node.target, s.Name):
             return self._call(node, node.target)
-        return self._fail(
-            node.at, "an equation cannot hold text or MATLAB values; assign a parameter instead"
-        )
+        return self._fail(node.at, "an equation cannot hold text or MATLAB values; assign a parameter instead")
 
     def define_local(self, local: s.Assignment) -> None:
         if local.name in self.locals or local.name in self.declarations.kinds:
@@ -86,9 +84,7 @@ class Translator:
             line = self.declarations.source.place(self.later_locals[name]).line
             return self._fail(node.at, f"the local `{name}` is used before its definition on line {line}")
         hint = suggestion(name, [*self.declarations.kinds, *self.locals])
-        return self._fail(
-            node.at, f"`{name}` is not declared{hint or '; add it to var, varexo or parameters'}"
-        )
+        return self._fail(node.at, f"`{name}` is not declared{hint or '; add it to var, varexo or parameters'}")
 
     def _call(self, node: s.Call, target: s.Name) -> Expr:
         name, arguments = target.name, node.arguments
@@ -119,9 +115,7 @@ class Translator:
         if shift is not None and len(arguments) == 1:
             return self._name(target, shift)
         hint = suggestion(name, [*BUILT_IN, *EXTERNAL, "steady_state", "expectation", "diff"])
-        return self._fail(
-            node.at, f"`{name}` is not a function that lede has{hint or ', and MATLAB code is not run'}"
-        )
+        return self._fail(node.at, f"`{name}` is not a function that lede has{hint or ', and MATLAB code is not run'}")
 
     def _moved(self, expression: Expr, periods: int | None, at: int) -> Expr:
         moved = self.symbols.shifted(expression, periods)
@@ -153,7 +147,5 @@ class Translator:
             self._expectations[shift, inside] = name
             self.helpers.append(Declared(name, place, role="helper"))
             ahead = self._moved(inside, -shift, node.at)
-            self.definitions.append(
-                Equation(self.symbols.at(name), ahead, Label(name, place, name), {}, name)
-            )
+            self.definitions.append(Equation(self.symbols.at(name), ahead, Label(name, place, name), {}, name))
         return self.symbols.at(self._expectations[shift, inside], shift)

@@ -36,9 +36,7 @@ def detrended(equations: list[Equation], translate: Translator) -> list[Equation
             if name not in rules:
                 return symbol
             if name in within:
-                raise ModelError(
-                    f"the trend of `{name}` is defined by itself", declarations.records[name].place
-                )
+                raise ModelError(f"the trend of `{name}` is defined by itself", declarations.records[name].place)
             option, rule = rules[name]
             combine, undo = (add, negate) if option.startswith("log") else (multiply, invert)
             if option.endswith("deflator"):

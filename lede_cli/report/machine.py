@@ -51,9 +51,7 @@ def json(tables: Sequence[Table]) -> Iterator[bytes]:
         columns, separator = table.columns, b"\n"
         for keys, values in table.parts():
             rows = (values + 0.0 if values.dtype == float else values).tolist()
-            lines = [
-                orjson.dumps(dict(zip(columns, (*key, *row))), default=float) for key, row in zip(keys, rows)
-            ]
+            lines = [orjson.dumps(dict(zip(columns, (*key, *row))), default=float) for key, row in zip(keys, rows)]
             if lines:
                 yield separator + b",\n".join(lines)
                 separator = b",\n"

@@ -42,16 +42,12 @@ def _numbers(values: Array, digits: int, by_period: bool) -> list[list[str]]:
     # has died away is not.
     scale = by_column if by_period else np.minimum(by_row, by_column)
     tiny = np.broadcast_to(scale < 10.0 ** (1 - digits), values.shape)
-    return [
-        [_number(x, digits, flag) for x, flag in zip(*row)] for row in zip(values.tolist(), tiny.tolist())
-    ]
+    return [[_number(x, digits, flag) for x, flag in zip(*row)] for row in zip(values.tolist(), tiny.tolist())]
 
 
 def texts(part: Rows, digits: int) -> list[list[str]]:
     keys = [[cell_text(cell, digits) for cell in cells] for cells in part.keys]
     if part.values.dtype != float:
-        return [
-            key + [cell_text(cell, digits) for cell in row] for key, row in zip(keys, part.values.tolist())
-        ]
+        return [key + [cell_text(cell, digits) for cell in row] for key, row in zip(keys, part.values.tolist())]
     by_period = bool(part.keys) and type(part.keys[0][-1]) is int
     return [key + row for key, row in zip(keys, _numbers(part.values, digits, by_period))]

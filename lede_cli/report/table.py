@@ -62,9 +62,7 @@ class Table(NamedTuple):
         return [*names, *self.values]
 
     def rows(self) -> list[list[Cell]]:
-        return [
-            [*keys, *values] for part in self.parts() for keys, values in zip(part.keys, part.values.tolist())
-        ]
+        return [[*keys, *values] for part in self.parts() for keys, values in zip(part.keys, part.values.tolist())]
 
 
 def matrix_table(
@@ -79,9 +77,7 @@ def matrix_table(
     return Table(name, title, [key], columns, lambda: [Rows([(label,) for label in labels], values())])
 
 
-def record_table(
-    name: str, title: str, columns: Sequence[str], rows: Callable[[], Sequence[Sequence[Cell]]]
-) -> Table:
+def record_table(name: str, title: str, columns: Sequence[str], rows: Callable[[], Sequence[Sequence[Cell]]]) -> Table:
     """A table whose cells are of any type."""
 
     def parts() -> list[Rows]:

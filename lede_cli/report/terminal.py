@@ -51,17 +51,13 @@ class Terminal:
         for part in table.parts():
             rows = [row[skip:] for row in texts(part, table.digits if self.digits is None else self.digits)]
             title = f"{table.title} {part.keys[0][0]}" if table.grouped and rows else table.title
-            heading = (
-                [self._styled(line, _TITLE) for line in self._wrapped(title)] if title != previous else []
-            )
+            heading = [self._styled(line, _TITLE) for line in self._wrapped(title)] if title != previous else []
             previous = title
             for block in self._blocks(header, rows, _is_text(part, len(table.columns))[skip:], repeated):
                 yield heading + block
                 heading = []
 
-    def _blocks(
-        self, header: list[str], rows: list[list[str]], left: list[bool], repeated: int
-    ) -> Iterator[list[str]]:
+    def _blocks(self, header: list[str], rows: list[list[str]], left: list[bool], repeated: int) -> Iterator[list[str]]:
         columns = [_padded(cells, flush_left) for cells, flush_left in zip(zip(header, *rows), left)]
         widths = [cell_len(column[0]) + len(_GAP) for column in columns]
         for chosen in _fitting(widths, repeated, self.width + len(_GAP)):

@@ -46,9 +46,7 @@ class Context:
         self.opaque_line: int | None = None
         self.steady_states: dict[object, Any] = {}
         self.in_matlab = Evaluator(MatlabNames(self), simplifies=False)
-        self.in_dynare = Evaluator(
-            DynareNames(self, self.state.parameters, self.state.levels), simplifies=True
-        )
+        self.in_dynare = Evaluator(DynareNames(self, self.state.parameters, self.state.levels), simplifies=True)
 
     def set_parameter(self, name: str, value: Scalar, at: int) -> Scalar:
         """Gives the value that the parameter then has."""
@@ -98,9 +96,7 @@ class MatlabNames:
         elif number is not None and isinstance(unknown := context.state.parameters[number], Unknown):
             return unknown
         else:
-            why = "is not defined" + suggestion(
-                name.name, [*context.model.parameter_numbers, *context.state.workspace]
-            )
+            why = "is not defined" + suggestion(name.name, [*context.model.parameter_numbers, *context.state.workspace])
         return Unknown(name.name, why, name.at)
 
     def call(self, name: str, arguments: list[Any]) -> Any:

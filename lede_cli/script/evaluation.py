@@ -122,18 +122,12 @@ class Evaluator:
             return self._binary(node.operator, left, self(node.right))
         if isinstance(node, s.Unary):
             operand = self(node.operand)
-            return (
-                -operand
-                if type(operand) is float and node.operator == "-"
-                else v.unary(node.operator, operand)
-            )
+            return -operand if type(operand) is float and node.operator == "-" else v.unary(node.operator, operand)
         if isinstance(node, s.Call):
             return self._call(node)
         if isinstance(node, s.Member):
             struct = self(node.target)
-            return (
-                struct.field(node.name, node.at) if isinstance(struct, Fields) else known(struct[node.name])
-            )
+            return struct.field(node.name, node.at) if isinstance(struct, Fields) else known(struct[node.name])
         if isinstance(node, s.Span):
             return v.span(*(v.scalar(self(part)) for part in (node.start, node.step, node.stop)))
         if isinstance(node, s.Matrix):
@@ -183,9 +177,7 @@ RUN_FUNCTIONS = frozenset({"get_param_by_name", "exist", "load"})
 def _real(result: Any, operation: str, operands: list[Any]) -> Any:
     """MATLAB would go on with a complex number where numpy gives NaN, so such a result is unknown."""
     numbers = [operand for operand in operands if isinstance(operand, float | np.ndarray)]
-    made_nan = (
-        isinstance(result, float | np.ndarray) and np.isnan(result).any() and operation.lower() != "nan"
-    )
+    made_nan = isinstance(result, float | np.ndarray) and np.isnan(result).any() and operation.lower() != "nan"
     if made_nan and not any(np.isnan(number).any() for number in numbers):
         shown = ", ".join(f"{number:g}" if isinstance(number, float) else "..." for number in numbers)
         raise Unknown(f"{operation}({shown})", "is not a real number")

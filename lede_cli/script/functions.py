@@ -147,15 +147,9 @@ def _isequal(a: Any, b: Any) -> bool:
 
 FUNCTIONS: dict[str, Function] = {
     **{name: _elementwise(function, _primitive) for name, function in (BUILT_IN | EXTERNAL).items()},
-    **{
-        name: _elementwise(getattr(np, name))
-        for name in ("floor", "ceil", "real", "imag", "log2", "log1p", "expm1")
-    },
+    **{name: _elementwise(getattr(np, name)) for name in ("floor", "ceil", "real", "imag", "log2", "log1p", "expm1")},
     **{name: _elementwise(getattr(np, name)) for name in ("isnan", "isinf", "isfinite", "power", "atan2")},
-    **{
-        name: _along(getattr(np, name), keepdims=True)
-        for name in ("sum", "prod", "mean", "median", "any", "all")
-    },
+    **{name: _along(getattr(np, name), keepdims=True) for name in ("sum", "prod", "mean", "median", "any", "all")},
     **{name: _along(getattr(np, name)) for name in ("cumsum", "cumprod", "sort")},
     "diff": lambda x: _along(np.diff)(x),
     "fix": _elementwise(np.trunc),
@@ -197,9 +191,7 @@ FUNCTIONS: dict[str, Function] = {
     "strcmp": _strcmp,
     "strmatch": _strmatch,
     "ismember": _ismember,
-    "varlist_indices": lambda names, all_names: np.array(
-        [_strings(all_names).index(n) + 1 for n in _strings(names)]
-    ),
+    "varlist_indices": lambda names, all_names: np.array([_strings(all_names).index(n) + 1 for n in _strings(names)]),
     "char": _text,
     "deblank": lambda text: _text(text).rstrip(),
     "strtrim": lambda text: _text(text).strip(),

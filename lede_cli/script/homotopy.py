@@ -16,12 +16,11 @@ _SMALLEST_STEP = 1e-3
 def walk(context: Context, block: s.Command) -> None:
     """Leaves the parameters and shocks at their final values, and the last steady state found as the guess."""
     moves = _moves(context, block)
-    starts, ends = (context.require([move[side] for move in moves], "homotopy_setup") for side in (2, 3))
+    starts = context.require([start for _, _, start, _ in moves], "homotopy_setup")
+    ends = context.require([end for _, _, _, end in moves], "homotopy_setup")
 
     def go(share: float) -> None:
-        for (store, index, _, _), value in zip(
-            moves, np.where(share == 1, ends, starts + share * (ends - starts))
-        ):
+        for (store, index, _, _), value in zip(moves, np.where(share == 1, ends, starts + share * (ends - starts))):
             store[index] = float(value)
 
     done, step = 0.0, 0.0
@@ -49,16 +48,10 @@ def _moves(context: Context, block: s.Command) -> list[tuple[list[Scalar], int, 
         target, *nodes = item.values
         name = target.name if isinstance(target, s.Name) else ""
         is_parameter = name in model.parameter_numbers
-        if len(nodes) not in (1, 2) or not (
-            is_parameter or model.sources.get(name, -1) >= len(model.variables)
-        ):
-            raise context.script.error(
-                item.at, "expected a parameter or shock, perhaps its first value, and its last"
-            )
+        if len(nodes) not in (1, 2) or not (is_parameter or model.sources.get(name, -1) >= len(model.variables)):
+            raise context.script.error(item.at, "expected a parameter or shock, perhaps its first value, and its last")
         store, index = (
-            (state.parameters, model.parameter_numbers[name])
-            if is_parameter
-            else (state.levels, model.sources[name])
+            (state.parameters, model.parameter_numbers[name]) if is_parameter else (state.levels, model.sources[name])
         )
         start, end = [store[index], *(context.in_dynare.number(node, name, node.at) for node in nodes)][-2:]
         moves.append((store, index, start, context.fixed.get(name, end)))

@@ -47,7 +47,9 @@ class Interpreter:
         except matlab.Raised as raised:
             raise script.error(raised.at, f"the file stops with an error: {raised.message}") from None
         except v.TooLarge:
-            message = f"MATLAB arrays are limited to {limits.MATLAB_ARRAY:,} numbers, and {limits.MATLAB_CELLS:,} in all"
+            message = (
+                f"MATLAB arrays are limited to {limits.MATLAB_ARRAY:,} numbers, and {limits.MATLAB_CELLS:,} in all"
+            )
             raise LimitError(message, script.source.place(self._at)) from None
 
     def first_computation(self) -> s.Command | None:
@@ -80,10 +82,7 @@ class Interpreter:
             if isinstance(statement, s.Assignment):
                 statements.assign(context, statement)
             elif isinstance(statement, s.Command):
-                if (
-                    statement.keyword not in keywords.DECLARATIONS
-                    and statement.keyword not in keywords.BLOCKS
-                ):
+                if statement.keyword not in keywords.DECLARATIONS and statement.keyword not in keywords.BLOCKS:
                     context.state.options |= statement.options
                 if statement.keyword in statements.ACTIONS:
                     statements.ACTIONS[statement.keyword](context, statement)
@@ -132,9 +131,7 @@ class Interpreter:
         try:
             if heading.value is not None and (heading.target is None) == as_condition:
                 value = self.context.in_matlab(heading.value)
-                return (
-                    v.truth(value) if as_condition else value if isinstance(value, list) else v.array(value)
-                )
+                return v.truth(value) if as_condition else value if isinstance(value, list) else v.array(value)
         except FAULTS:
             pass
         raise Unknown(heading.text[:40], "lede cannot evaluate", heading.at)
@@ -146,10 +143,7 @@ class Interpreter:
             except Unknown as cause:
                 doubtful = [inner for _, arm in statement.arms[position:] for inner in arm]
                 spoil_all(self.context, doubtful, cause, statement.at)
-                if any(
-                    isinstance(inner, s.Native) and inner.text in _JUMPS[:2]
-                    for inner in _outside_loops(doubtful)
-                ):
+                if any(isinstance(inner, s.Native) and inner.text in _JUMPS[:2] for inner in _outside_loops(doubtful)):
                     raise _Jump("break", cause) from None
                 return
             if holds:
@@ -181,9 +175,7 @@ class Interpreter:
         if not isinstance(target, s.Name):
             raise Unknown(loop.heading.text[:40], "lede cannot evaluate", loop.at)
         for item in values.T if isinstance(values, np.ndarray) else values:
-            self.context.state.workspace[target.name] = (
-                v.settled(item) if isinstance(values, np.ndarray) else [item]
-            )
+            self.context.state.workspace[target.name] = v.settled(item) if isinstance(values, np.ndarray) else [item]
             yield
 
 

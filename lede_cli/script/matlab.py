@@ -98,24 +98,18 @@ def _assign(context: Context, target: s.Expression, value: Any, at: int) -> None
         raise TypeError("a cell's element")
     if path == "M_.params" or level_range(context.model, path):
         old = evaluate.unforced(holder)
-        return _assign_entries(
-            context, path, old, evaluate.indices(subscripts or (), (len(old), 1)), value, at
-        )
+        return _assign_entries(context, path, old, evaluate.indices(subscripts or (), (len(old), 1)), value, at)
     if subscripts is not None:
         is_new = not fields and root not in workspace and context.opaque_line is None
         old = _EMPTY if is_new else evaluate(holder)
         value = v.assigned(old, evaluate.indices(subscripts, v.shape(old)), value)
     if path == "M_.Sigma_e":
         matrix = v.numeric(value).reshape((len(context.model.shocks),) * 2)
-        context.state.covariances = {
-            (i, j): (float(matrix[i, j]), at) for i, j in np.argwhere(matrix).tolist()
-        }
+        context.state.covariances = {(i, j): (float(matrix[i, j]), at) for i, j in np.argwhere(matrix).tolist()}
         context.state.lost.pop("covariance", None)
     elif root == "options_" and fields:
         text = " ".join(map(repr, v.numeric(value).ravel().tolist()))
-        context.state.options[fields[-1] if fields[-1] == "nocheck" else ".".join(fields)] = s.Option(
-            at, text
-        )
+        context.state.options[fields[-1] if fields[-1] == "nocheck" else ".".join(fields)] = s.Option(at, text)
     elif root in ("M_", "oo_", "options_", "ys0_", "ex0_"):
         raise TypeError("a part of Dynare's state")
     elif root in context.fixed and not context.computed:
@@ -130,14 +124,10 @@ def _with_field(struct: Any, fields: list[str], value: Any) -> Any:
     return {**known(struct), fields[0]: _with_field(struct.get(fields[0], {}), fields[1:], value)}
 
 
-def _assign_entries(
-    context: Context, path: str, old: Partial, indices: list[Any], value: Any, at: int
-) -> None:
+def _assign_entries(context: Context, path: str, old: Partial, indices: list[Any], value: Any, at: int) -> None:
     """Sets some of `M_.params` or `oo_.steady_state`, whether or not the others are known."""
     positions = v.indexed_array(np.arange(len(old))[:, None], indices or [":"]).ravel("F")
-    for position, number in zip(
-        positions, np.broadcast_to(v.numeric(value).ravel("F"), positions.shape).tolist()
-    ):
+    for position, number in zip(positions, np.broadcast_to(v.numeric(value).ravel("F"), positions.shape).tolist()):
         if path == "M_.params":
             context.set_parameter(context.model.parameters[position].name, v.scalar(number), at)
         else:

@@ -17,10 +17,8 @@ from lede_cli.script import values as v
 from lede_cli.script.unknown import Unknown
 
 _PIECES = re.compile(r"""'[^']*'|"[^"]*"|[=~<>!]=|\+\+|--|[\w.]+|\S""")
-_READS_PARAMETER = re.compile(
-    r"\w+\s*=\s*(M_?\.params\s*\([^()]*(\([^()]*\))?\)|get_param_by_name\s*\([^()]*\))"
-)
-_RUNS_TEXT = re.compile(r"\b(eval|evalc|evalin|assignin|run|source|load|dynare)\b")
+_READS_PARAMETER = re.compile(r"\w+\s*=\s*(M_?\.params\s*\([^()]*(\([^()]*\))?\)|get_param_by_name\s*\([^()]*\))")
+_RUNS_TEXT = re.compile(r"(?:^|(?<![\w.])(?=\w+\s*\())(eval|evalc|evalin|assignin|run|source|load|dynare)\b(?!\s*=)")
 
 
 class Effects(NamedTuple):
@@ -69,11 +67,7 @@ class Neighbours:
     @cached_property
     def _programs(self) -> dict[str, str]:
         try:
-            return {
-                name[:-2].lower(): name
-                for name in os.listdir(self.folder or ".")
-                if name.lower().endswith(".m")
-            }
+            return {name[:-2].lower(): name for name in os.listdir(self.folder or ".") if name.lower().endswith(".m")}
         except OSError:
             return {}
 
@@ -95,9 +89,7 @@ class Neighbours:
         if (runs := _RUNS_TEXT.search(code)) and not (runs[0] == "load" and effects.targets):
             touches_model = runs[0] in ("run", "source", "dynare") or not re.search("['\"]", statement)
             structures = re.findall(r"\b(?:M_|oo_)\.\w+(?=[^=]*=)", statement)
-            effects = effects.joined(
-                ANYTHING if touches_model else Effects(frozenset(structures), any_variable=True)
-            )
+            effects = effects.joined(ANYTHING if touches_model else Effects(frozenset(structures), any_variable=True))
         for word in set(re.findall(r"(?<![\w.])[A-Za-z]\w*", code)) - effects.targets:
             if file := self.program(word):
                 effects = effects.joined(self._program_effects(file))
@@ -130,9 +122,7 @@ class Neighbours:
                 left = statement.partition("=")[0]
                 found.update(re.findall(r"'(\w+)'", left))
                 found.update(
-                    parameters[n - 1]
-                    for n in map(int, re.findall(r"\((\d+)\)", left))
-                    if n <= len(parameters)
+                    parameters[n - 1] for n in map(int, re.findall(r"\((\d+)\)", left)) if n <= len(parameters)
                 )
         return found.intersection(parameters)
 

@@ -40,9 +40,7 @@ class Options:
         except ValueError:
             numbers = [math.nan]
         if not all(0 <= number < math.inf for number in numbers):
-            raise self._script.error(
-                option.at, f"`{name}` needs a number that is not negative, not `{option.text}`"
-            )
+            raise self._script.error(option.at, f"`{name}` needs a number that is not negative, not `{option.text}`")
         return numbers
 
     def number(self, name: str, default: float) -> float:

@@ -16,9 +16,7 @@ from lede_cli.script.unknown import Unknown
 
 
 class Script:
-    def __init__(
-        self, source: Source, statements: list[s.Statement], model: CompiledModel, whole: bool
-    ) -> None:
+    def __init__(self, source: Source, statements: list[s.Statement], model: CompiledModel, whole: bool) -> None:
         self.source = source
         self.statements = statements
         self.model = model
@@ -50,9 +48,7 @@ class Script:
         whys: dict[str, tuple[str, int | None]] = {}
         for statement in [*self.written, *(self.formulas or ())]:
             if isinstance(statement, s.Assignment):
-                whys.setdefault(
-                    statement.name, (f"gets its value on line {self.line(statement.at)}", statement.at)
-                )
+                whys.setdefault(statement.name, (f"gets its value on line {self.line(statement.at)}", statement.at))
         for name, parameter, at in self.stray_assignments:
             why = f"is assigned on line {self.line(at)} only as a MATLAB variable"
             why = why if name == parameter else f"is never assigned: line {self.line(at)} assigns `{name}`"
@@ -67,9 +63,7 @@ class Script:
     def stray_assignments(self) -> list[tuple[str, str, int]]:
         """MATLAB assignments that were probably meant for a parameter: the name, that parameter, the offset."""
         natives = [
-            (n.target.name, n.at)
-            for n in self.written
-            if isinstance(n, s.Native) and isinstance(n.target, s.Name)
+            (n.target.name, n.at) for n in self.written if isinstance(n, s.Native) and isinstance(n.target, s.Name)
         ]
         parameters = self.model.parameter_numbers
         near: dict[str, str] = {}
@@ -83,7 +77,7 @@ class Script:
                 strays += [] if name in assigned and name in read else [(name, name, at)]
             elif name not in read and (meant := [near[key] for key in _shortenings(name) if key in near]):
                 likeliest = min(meant, key=lambda parameter: parameter in assigned)
-                strays += [(name, likeliest, at)] if len(name) > 3 or likeliest not in assigned else []
+                strays += [(name, likeliest, at)] if likeliest not in assigned or _is_slip(name, likeliest) else []
         return strays
 
     def _names_read(self) -> set[str]:
@@ -118,6 +112,13 @@ class Script:
                 message = f"`{node.name}` is not declared{suggestion(node.name, self.model.sources)}"
                 errors.append(self.error(node.at, message))
         return errors
+
+
+def _is_slip(name: str, parameter: str) -> bool:
+    """Families of names differ in their first letter or their last, as `cy_ss` and `y_ss` or `rho_a` and `rho_b`."""
+    a, b = name.lower(), parameter.lower()
+    in_family = a[0] != b[0] or (a[:-1] == b[:-1] and not a[-2:].isalpha()) or a[-1].isdigit() or b[-1].isdigit()
+    return a == b or (len(a) > 2 and not in_family)
 
 
 def _shortenings(name: str) -> list[str]:

@@ -33,9 +33,7 @@ def run_block(context: Context, block: s.Command) -> None:
             if before.keyword != ("periods" if item.keyword == "values" else "var") or before.values:
                 raise error(item.at, f"`{item.keyword}` must follow " + _FOLLOWS[item.keyword])
         elif len(item.names) == 1 and not item.values and following == ["periods", "values"]:
-            _known_values(
-                context, item.names[0], items[position + 1], items[position + 2], block.keyword == "mshocks"
-            )
+            _known_values(context, item.names[0], items[position + 1], items[position + 2], block.keyword == "mshocks")
         elif item.values or (len(item.names) == 1 and following[:1] == ["stderr"]):
             names = frozenset(name.name for name in item.names)
             if names in seen:
@@ -67,13 +65,9 @@ def _random_entry(
     numbers = [model.sources[name] - len(model.variables) for name in names]
     if max(numbers) < 0:
         # A measurement error, which only estimation uses.
-        return context.warn(
-            entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over"
-        )
+        return context.warn(entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over")
     if min(numbers) < 0 or max(numbers) >= len(model.shocks):
-        raise context.script.error(
-            entry.at, "only a shock declared by `varexo` can have a variance or covariance"
-        )
+        raise context.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
     value = context.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
     if holder.keyword == "stderr" and isinstance(value, float):
         value *= value
@@ -89,9 +83,7 @@ def _random_entry(
         )
 
 
-def _known_values(
-    context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, scales: bool
-) -> None:
+def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, scales: bool) -> None:
     state, error = context.state, context.script.error
     source = context.model.sources[name.name]
     if source < len(context.model.variables):
@@ -107,11 +99,7 @@ def _known_values(
             continue
         except FAULTS:
             numbers = np.zeros(0)
-        if (
-            len(numbers) not in (1, last - first + 1)
-            or not np.isfinite(numbers).all()
-            or numbers.dtype != float
-        ):
+        if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all() or numbers.dtype != float:
             raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
         state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales),)
 

@@ -46,9 +46,7 @@ _BLOCK_TARGETS = {
 def effects_of(context: Context, statement: s.Native) -> Effects:
     text, neighbours = statement.text, context.script.neighbours
     is_variable = text in context.state.workspace or text.partition("_")[0] in ("M", "oo", "options")
-    if re.fullmatch(r"[A-Za-z]\w*", text) and not (
-        text in _HARMLESS or is_variable or neighbours.program(text)
-    ):
+    if re.fullmatch(r"[A-Za-z]\w*", text) and not (text in _HARMLESS or is_variable or neighbours.program(text)):
         return ANYTHING
     return neighbours.effects(text)
 

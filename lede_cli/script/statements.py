@@ -24,9 +24,7 @@ def assign(context: Context, statement: s.Assignment) -> None:
             raise context.script.error(
                 at, f"`{name}` is not a parameter: give it a value in initval, or in an equation"
             )
-        context.state.levels[context.model.sources[name]] = context.in_dynare.number(
-            statement.value, name, at
-        )
+        context.state.levels[context.model.sources[name]] = context.in_dynare.number(statement.value, name, at)
         return
     value = context.in_dynare.number(statement.value, name, at)
     context.state.workspace[name] = context.set_parameter(name, value, at)
@@ -39,9 +37,7 @@ def _set_levels(context: Context, block: s.Command) -> None:
     for item in block.items:
         if isinstance(item, s.Assignment) and item.name in sources:
             if item.shift:
-                raise context.script.error(
-                    item.at, f"`{block.keyword}` takes no periods; use histval for the past"
-                )
+                raise context.script.error(item.at, f"`{block.keyword}` takes no periods; use histval for the past")
             state.levels[sources[item.name]] = context.in_dynare.number(item.value, item.name, item.at)
 
 

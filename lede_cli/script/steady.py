@@ -34,9 +34,7 @@ def steady_state(context: Context) -> Point:
     if key not in found:
         try:
             found[key] = point = _steady_state(context)
-            found[
-                (*_merged(state.parameters, point.parameters), *point.variables, *point.exogenous, key[-1])
-            ] = point
+            found[(*_merged(state.parameters, point.parameters), *point.variables, *point.exogenous, key[-1])] = point
         except LedeError as error:
             found[key] = error
     if isinstance(found[key], LedeError):
@@ -87,14 +85,10 @@ def point_of(context: Context, parameters: list[Scalar], levels: list[Scalar]) -
 
 def _forget_what_file_sets(context: Context, file: str, parameters: list[Scalar]) -> None:
     numbers = context.model.parameter_numbers
-    instead = (
-        "searches for the steady state" if context.script.formulas is None else "uses steady_state_model"
-    )
+    instead = "searches for the steady state" if context.script.formulas is None else "uses steady_state_model"
     context.notify(Note(f"{file} is MATLAB code and is not run; lede {instead} instead", warning=True))
     for name in context.script.neighbours.parameters_set_by(file, list(numbers)) - context.fixed.keys():
-        parameters[numbers[name]] = Unknown(
-            name, f"{file} sets, but that is not run; give it with --set {name}=VALUE"
-        )
+        parameters[numbers[name]] = Unknown(name, f"{file} sets, but that is not run; give it with --set {name}=VALUE")
 
 
 def apply_formulas(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> None:
@@ -123,9 +117,7 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
     apply_formulas(context, parameters, levels)
     defined = {model.names[variable] for variable, _ in model.definitions}
     if omitted := [name for name in model.shown if name not in first and name not in defined]:
-        message = (
-            f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
-        )
+        message = f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
         context.notify(Note(message, warning=not model.linear))
     try:
         system = StaticSystem(model, point_of(context, parameters, levels))
@@ -138,7 +130,5 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
         check_stated(system, values)
     elif (failing := np.flatnonzero(failing_rows(system.sides(values)))).size:
         lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
-        context.notify(
-            Note(f"the steady state does not satisfy {lines}, but the file says `nocheck`", warning=True)
-        )
+        context.notify(Note(f"the steady state does not satisfy {lines}, but the file says `nocheck`", warning=True))
     return system.at(values)

@@ -46,9 +46,7 @@ class Unknown(Exception):
         (first, at), *later = self.steps
         place = source.place(at)
         cause = f"line {place.line} computes `{first}` from `{self.subject}`, which {self.why}"
-        details = [
-            f"Line {source.place(offset).line} then computes `{name}` from that." for name, offset in later
-        ]
+        details = [f"Line {source.place(offset).line} then computes `{name}` from that." for name, offset in later]
         return ModelError(f"{needer} needs `{self.steps[-1][0]}`, but {cause}", place, details)
 
 

@@ -82,23 +82,18 @@ def truth(value: Any) -> bool:
 
 
 def binary(symbol: str, left: Any, right: Any) -> Any:
-    if (
-        isinstance(left, str)
-        and isinstance(right, str)
-        and len(left) == len(right)
-        and symbol in ("==", "~=")
-    ):
+    if isinstance(left, str) and isinstance(right, str) and len(left) == len(right) and symbol in ("==", "~="):
         return settled(np.array([[(a == b) == (symbol == "==") for a, b in zip(left, right)]]))
     a, b = numeric(left), numeric(right)
     if symbol == "*" and a.size != 1 and b.size != 1:
-        _check_work(*a.shape, b.shape[1])
+        _check_work(a, b.shape[1])
         return settled(a @ b)
     if symbol == "\\" and a.size != 1:
         return settled(solve(a, b))
     if symbol == "/" and b.size != 1:
         return settled(solve(b.T, a.T).T)
     if symbol == "^" and (a.size != 1 or b.size != 1):
-        _check_work(*a.shape, 20 * len(a))
+        _check_work(a, 20 * len(a))
         return settled(np.linalg.matrix_power(a, whole(right)))
     if symbol[0] in "<>" and "c" in a.dtype.kind + b.dtype.kind:
         raise TypeError("MATLAB and Octave order complex numbers differently")
@@ -106,25 +101,22 @@ def binary(symbol: str, left: Any, right: Any) -> Any:
     return settled(_ELEMENTWISE[symbol.lstrip(".")](a, b))
 
 
-def _check_work(rows: int, inner: int, columns: int) -> None:
+def _check_work(matrix: Array, columns: int) -> None:
+    rows, inner = matrix.shape
     check_size(rows, columns)
     check_size(rows, inner, columns / 100)
 
 
 def square(value: Any) -> Array:
     matrix = numeric(value)
-    _check_work(*matrix.shape, 10 * len(matrix))
+    _check_work(matrix, 10 * len(matrix))
     return matrix
 
 
 def solve(matrix: Array, right: Array) -> Array:
     if np.linalg.matrix_rank(square(matrix)) < matrix.shape[1]:
         raise ValueError("the matrix is singular")
-    return (
-        np.linalg.solve(matrix, right)
-        if len(matrix) == matrix.shape[1]
-        else np.linalg.lstsq(matrix, right)[0]
-    )
+    return np.linalg.solve(matrix, right) if len(matrix) == matrix.shape[1] else np.linalg.lstsq(matrix, right)[0]
 
 
 def unary(symbol: str, value: Any) -> Any:
@@ -178,10 +170,7 @@ def positions(index: Any, length: int) -> Array:
 
 def indexed(value: Any, indices: list[Any], braces: bool) -> Any:
     if isinstance(value, str | list):
-        picked = [
-            value[int(i)]
-            for i in np.ravel(indexed_array(np.arange(len(value)).reshape(shape(value)), indices))
-        ]
+        picked = [value[int(i)] for i in np.ravel(indexed_array(np.arange(len(value)).reshape(shape(value)), indices))]
         if braces and (isinstance(value, str) or len(picked) != 1):
             raise TypeError("braces pick one element of a cell")
         return picked[0] if braces else "".join(picked) if isinstance(value, str) else picked
@@ -207,8 +196,7 @@ def assigned(old: Any, indices: list[Any], value: Any) -> Any:
     matrix, new = array(old), array(value)
     if len(indices) == 2:
         rows, columns = (
-            positions(index, size or given).ravel("F")
-            for index, size, given in zip(indices, matrix.shape, new.shape)
+            positions(index, size or given).ravel("F") for index, size, given in zip(indices, matrix.shape, new.shape)
         )
         if new.size != 1 and 1 not in (len(rows), len(columns)) and new.shape != (len(rows), len(columns)):
             raise ValueError("the sizes differ")

@@ -48,9 +48,7 @@ def fault_origins(routine: Routine, values: list[float]) -> list[int]:
     return [
         slot
         for slot, (_, a, b) in enumerate(routine.steps, routine.first_step)
-        if not math.isfinite(values[slot])
-        and math.isfinite(values[a])
-        and (b < 0 or math.isfinite(values[b]))
+        if not math.isfinite(values[slot]) and math.isfinite(values[a]) and (b < 0 or math.isfinite(values[b]))
     ]
 
 
@@ -74,9 +72,7 @@ def describe_fault(model: CompiledModel, routine: Routine, start: int, stop: int
 def kink_warnings(model: CompiledModel, point: Point) -> list[Note]:
     """A linear rule sees only one side of a `max` or `abs` that switches at the steady state."""
     routine = model.sides
-    kinks = [
-        (slot, a, b) for slot, (name, a, b) in enumerate(routine.steps, routine.first_step) if name in KINKS
-    ]
+    kinks = [(slot, a, b) for slot, (name, a, b) in enumerate(routine.steps, routine.first_step) if name in KINKS]
     if not kinks:
         return []
     values = routine.slots(model.inputs(point))

@@ -103,9 +103,7 @@ def solve_linear(system: LinearSystem, cut: float = DEFAULT_CUT) -> Determinacy:
                 return result
         found += [result] if result else []
     if not found:
-        raise SearchError(
-            "no rule satisfies the equations to rounding error: the system is too ill-conditioned"
-        )
+        raise SearchError("no rule satisfies the equations to rounding error: the system is too ill-conditioned")
     # Poor scaling can make a matrix look deficient in rank, but never the reverse.
     preference = ["unique", "indeterminate", "none", "singular"]
     return min(found, key=lambda result: (preference.index(result.verdict), -result.conditioning))
@@ -143,16 +141,15 @@ def _sorted(roots: Array) -> Array:
     return roots[np.lexsort((-roots.imag, np.abs(roots).astype(np.float32).astype(float)))]
 
 
-def _judge(
-    system: LinearSystem, spectrum: pencil.Spectrum, cut: float, tolerance: float
-) -> Determinacy | None:
+def _judge(system: LinearSystem, spectrum: pencil.Spectrum, cut: float, tolerance: float) -> Determinacy | None:
     states = len(system.lagged)
     past, jumps = spectrum.stable[:states], spectrum.stable[states:]
     result = Determinacy("none", _sorted(spectrum.roots), len(system.led), cut)
     if past.shape[1] < states:
         return result
     if past.shape[1] > states:
-        reaches_every_state = not states or np.linalg.svd(past, compute_uv=False)[-1] > RANK_TOLERANCE
+        past = np.delete(past, system.beliefs, axis=0) if system.beliefs else past
+        reaches_every_state = not len(past) or np.linalg.svd(past, compute_uv=False)[-1] > RANK_TOLERANCE
         return result._replace(verdict="indeterminate") if reaches_every_state else result
     factored = lu(past)
     # The basis is orthonormal, so the rank condition is about the size of the inverse, not a ratio of sizes.

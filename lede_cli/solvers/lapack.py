@@ -20,9 +20,7 @@ def _wrappers() -> Any:
     if name in sys.modules:
         return sys.modules[name]
     scipy = importlib.util.find_spec("scipy")
-    folders = [
-        os.path.join(folder, "linalg") for folder in (scipy and scipy.submodule_search_locations) or ()
-    ]
+    folders = [os.path.join(folder, "linalg") for folder in (scipy and scipy.submodule_search_locations) or ()]
     try:
         if spec := importlib.machinery.PathFinder.find_spec(name, folders):
             module = importlib.util.module_from_spec(spec)

@@ -16,7 +16,10 @@ from lede_cli.solvers.domain import describe_fault
 
 
 class LinearSystem(NamedTuple):
-    """`lead` and `lag` are the columns of α0 and α2 that belong to the `led` and `lagged` variables."""
+    """`lead` and `lag` are the columns of α0 and α2 that belong to the `led` and `lagged` variables.
+
+    `beliefs` are the positions in `lagged` that hold past expectations, which history does not set freely.
+    """
 
     lead: Array
     alpha1: Array
@@ -24,6 +27,7 @@ class LinearSystem(NamedTuple):
     beta: Array
     led: Indices
     lagged: Indices
+    beliefs: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, alpha0: Array, alpha1: Array, alpha2: Array, beta: Array) -> LinearSystem:
@@ -107,14 +111,10 @@ def redated(model: CompiledModel, point: Point, moves: Callable[[int, int], int]
     entries, rows, dates = zip(*dated)
     timing = companion_form(count, range(count, count + len(model.shocks)), set(dates))
     slopes = model.jacobian.at(model.inputs(point))[list(entries)]
-    return _assembled(
-        model, timing, np.array(rows), np.array([timing.columns[date] for date in dates]), slopes
-    )
+    return _assembled(model, timing, np.array(rows), np.array([timing.columns[date] for date in dates]), slopes)
 
 
-def _assembled(
-    model: CompiledModel, timing: Timing, rows: Indices, columns: Indices, slopes: Array
-) -> LinearSystem:
+def _assembled(model: CompiledModel, timing: Timing, rows: Indices, columns: Indices, slopes: Array) -> LinearSystem:
     now = len(timing.led)
     before = now + timing.size
     shocks = before + len(timing.lagged)
@@ -123,7 +123,9 @@ def _assembled(
     if len(timing.links):
         matrix[np.arange(model.dynamic, len(matrix))[:, None], timing.links] = (1, -1)
     blocks = matrix[:, :now], matrix[:, now:before], matrix[:, before:shocks], matrix[:, shocks:]
-    return LinearSystem(*blocks, timing.led, timing.lagged)
+    helpers = {source for source, _ in model.definitions if model.variables[source].role == "helper"}
+    beliefs = [n for n, source in enumerate(timing.sources[timing.lagged]) if source in helpers] if helpers else []
+    return LinearSystem(*blocks, timing.led, timing.lagged, tuple(beliefs))
 
 
 def _infinite_slope(model: CompiledModel, entry: int, inputs: list[float]) -> ModelError:

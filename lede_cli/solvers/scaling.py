@@ -30,9 +30,9 @@ def by_geometric_mean(sizes: Array) -> Scales:
     columns = np.zeros(width)
     for sweep in range(200):
         rows = -np.bincount(row_of, weights * (logs + columns[column_of]), height)
-        rows /= np.maximum(np.bincount(row_of, weights, height), 1e-9)
+        rows = rows / np.maximum(np.bincount(row_of, weights, height), 1e-9)
         previous, columns = columns, -np.bincount(column_of, weights * (logs + rows[row_of]), width)
-        columns /= np.maximum(np.bincount(column_of, weights, width), 1e-9)
+        columns = columns / np.maximum(np.bincount(column_of, weights, width), 1e-9)
         # An entry that stays tiny is rounding noise or a weak link, and should not pull the scales.
         weights = 1 / np.maximum(1, -(logs + rows[row_of] + columns[column_of]) / 4) ** 2
         if sweep > 2 and np.abs(columns - previous).max() < 0.02:

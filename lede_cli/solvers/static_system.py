@@ -62,7 +62,16 @@ class StaticSystem:
 
     def sides(self, values: Array) -> Array:
         self.work += len(self.model.sides.steps) + 600
-        return self.model.sides_at(self.at(values))[self.layout.equations]
+        sides = self.model.sides_at(self.at(values), signed_logs=False)
+        if np.isnan(sides).any() and self._signed_rows.any():
+            sides[self._signed_rows] = self.model.sides_at(self.at(values))[self._signed_rows]
+        return sides[self.layout.equations]
+
+    @functools.cached_property
+    def _signed_rows(self) -> Array:
+        """The search may take logs of negative numbers only where the user's own values do."""
+        strict, signed = (np.isnan(self.model.sides_at(self.point, flag)).any(axis=1) for flag in (False, True))
+        return strict & ~signed
 
     def residuals(self, values: Array) -> Array:
         sides = self.sides(values)

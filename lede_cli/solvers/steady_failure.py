@@ -80,12 +80,8 @@ def search_failure(system: StaticSystem, guess: Array, block: Block, values: Arr
     details += ["  " + describe_row(model, row, system.at(values)) for row in worst]
     if undefined := [row for row in block.rows if not np.isfinite(system.residuals(guess)[row])]:
         details.append("At the starting values:")
-        details += [
-            "  " + describe_row(model, model.static_rows[row], system.at(guess)) for row in undefined[:2]
-        ]
-    details.append(
-        "Check these equations, give better guesses in initval, or write a steady_state_model block."
-    )
+        details += ["  " + describe_row(model, model.static_rows[row], system.at(guess)) for row in undefined[:2]]
+    details.append("Check these equations, give better guesses in initval, or write a steady_state_model block.")
     return SteadyStateError("no steady state was found", model.labels[worst[0]].place, details)
 
 
@@ -111,9 +107,7 @@ def _contradiction(system: StaticSystem, values: Array) -> SteadyStateError | No
     details = [_demand(system, values, row, jacobian[row]) for row in rows[: 2 * _WORST_SHOWN]]
     details.append("If a variable drifts or grows, write the model in its change, or divide it by its trend.")
     lines = lines_of(label.place for label in labels)
-    message = (
-        f"no steady state exists, so no guess can work: {lines} cannot hold with every variable constant"
-    )
+    message = f"no steady state exists, so no guess can work: {lines} cannot hold with every variable constant"
     return SteadyStateError(message, labels[-1].place, details)
 
 
@@ -124,10 +118,7 @@ def _demand(system: StaticSystem, values: Array, row: int, slopes: Array) -> str
     cancelled = [model.names[column] for column in present if not slopes[column]]
     subject = f"{listing(cancelled)} cancels from {label}, which" if cancelled else f"The equation on {label}"
     remaining = np.flatnonzero(slopes)
-    if (
-        len(remaining) == 1
-        and (found := newton(system, Block(np.array([row]), remaining), values, 10)).solved
-    ):
+    if len(remaining) == 1 and (found := newton(system, Block(np.array([row]), remaining), values, 10)).solved:
         return f"{subject} needs `{model.names[remaining[0]]}` = {round(found.values[remaining[0]], 14) + 0.0:.6g}."
     if not len(remaining):
         return f"{subject} is then off by {abs(system.residuals(values)[row]):.6g} whatever the values."

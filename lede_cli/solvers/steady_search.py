@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import Note, Notify, listing
+from lede_cli.errors import Note, Notify, SteadyStateError, listing
 from lede_cli.solvers.blocks import triangular_blocks
 from lede_cli.solvers.domain import fault_origins
-from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton
+from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton, newton_step
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, search_failure
 
@@ -28,7 +28,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     # Undamped Newton settles a linear model or a good guess, and wanders nowhere.
     near = newton(system, whole, guess, halvings=0, steps=12)
     if near.solved:
-        return _tidied(system, near.values)
+        return _accepted(system, whole, near.values)
     if _nearly_solved(system, whole, near.values):
         return _accepted_roughly(system, near.values, notify)
     if model.linear:
@@ -50,7 +50,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
             notify(_restart_note(system, guess))
     if not found.solved:
         raise search_failure(system, guess, stuck, found.values)
-    return _tidied(system, found.values)
+    return _accepted(system, whole, found.values)
 
 
 def _blocks(system: StaticSystem) -> list[Block]:
@@ -60,9 +60,7 @@ def _blocks(system: StaticSystem) -> list[Block]:
     return triangular_blocks(pattern)
 
 
-def _by_blocks(
-    system: StaticSystem, blocks: list[Block], values: Array, restarts: bool
-) -> tuple[Outcome, Block]:
+def _by_blocks(system: StaticSystem, blocks: list[Block], values: Array, restarts: bool) -> tuple[Outcome, Block]:
     """The outcome, and the block at which the search ended."""
     for block in blocks:
         if system.residuals(values)[block.rows].any():
@@ -126,11 +124,23 @@ def _nearly_solved(system: StaticSystem, whole: Block, values: Array) -> bool:
 def _accepted_roughly(system: StaticSystem, values: Array, notify: Notify) -> Array:
     residuals = np.abs(system.residuals(values))
     label = system.model.labels[system.model.static_rows[residuals.argmax()]]
-    message = (
-        f"the steady state leaves a residual of {residuals.max():.1e} here, which the search cannot remove"
-    )
+    message = f"the steady state leaves a residual of {residuals.max():.1e} here, which the search cannot remove"
     notify(Note(message, label.place, warning=True))
     return values
+
+
+def _accepted(system: StaticSystem, whole: Block, values: Array) -> Array:
+    """Residuals also fade as a variable runs off to infinity, but then Newton's step does not."""
+    model = system.model
+    if not model.linear and np.abs(values).max() > 10 and (now := Iteration(system, whole, values)).usable:
+        beyond_rounding = np.where(np.abs(now.residuals) > 1e-8 * now.sizes, now.residuals, 0)
+        step = newton_step(now.jacobian, beyond_rounding)
+        for column in np.flatnonzero((np.abs(values) > 10) & (step * values > 1e-3 * values**2))[:1]:
+            label = model.labels[model.static_rows[np.abs(now.jacobian[:, column] * beyond_rounding).argmax()]]
+            way = "infinity" if values[column] > 0 else "minus infinity"
+            message = f"`{model.names[column]}` has no finite steady state: this equation sends it to {way}"
+            raise SteadyStateError(message, label.place, ["If it is the log of something that is 0, use the level."])
+    return _tidied(system, values)
 
 
 def _tidied(system: StaticSystem, values: Array) -> Array:
@@ -150,9 +160,7 @@ def _restart_note(system: StaticSystem, guess: Array) -> Note:
     broken: set[int] = set()
     for routine in (model.sides, model.jacobian):
         slots = routine.behind(fault_origins(routine, routine.slots(inputs)))
-        broken.update(
-            model.arguments[slot - first].source for slot in slots if first <= slot < routine.inputs
-        )
+        broken.update(model.arguments[slot - first].source for slot in slots if first <= slot < routine.inputs)
     names = [name for source, name in enumerate(model.shown) if source in broken and not guess[source]]
     cause = f"{listing(names)} had no usable guess" if names else "the search failed from the guesses given"
     return Note(f"{cause}; the steady state was found from other starting values (set them in initval)")

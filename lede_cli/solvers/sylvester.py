@@ -19,7 +19,5 @@ def solve_sylvester(f: Array, g: Array, p: Array, c: Array) -> Array:
         matrix = f + form[column, column] * g
         if np.abs(1 + form[column, column] * forward_roots).min() < 1e-10:
             raise SingularError("a root of P equals an explosive root of the system, so no B solves it")
-        solved[:, column] = np.linalg.solve(
-            matrix, right[:, column] - g @ (solved[:, :column] @ form[:column, column])
-        )
+        solved[:, column] = np.linalg.solve(matrix, right[:, column] - g @ (solved[:, :column] @ form[:column, column]))
     return (solved @ vectors.conj().T).real
