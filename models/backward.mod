@@ -1,4 +1,4 @@
-// The same equation in a predetermined variable, solved backward.
+// The same equation, predetermined and solved backward.
 // As in Dynare, results date x by the period in which it is set. Try --set lambda=1.5: no stable solution.
 var x z;
 varexo e;

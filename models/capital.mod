@@ -1,4 +1,4 @@
-// Capital accumulation, dated in two ways that give one answer.
+// Capital accumulation, dated in two equivalent ways.
 // k is the stock at the end of the period. kb is declared predetermined, and written at its beginning.
 var k kb i;
 varexo e;

@@ -1,4 +1,4 @@
-// A shock-free New Keynesian model with interest-rate smoothing.
+// A New Keynesian model with rate smoothing and no shocks.
 // It has four MSV solutions, one of them stable. With --set beta=0.8 it is indeterminate.
 var pi y r;
 parameters delta sigma lambda gamma rho beta;

@@ -59,7 +59,8 @@ def _steady_state(context: Context) -> Point:
         _forget_what_file_sets(context, file, parameters)
     if script.formulas is not None:
         return _stated(context, parameters, levels)
-    system = StaticSystem(model, point_of(context, parameters, levels))
+    # With a neighbour's steady state at hand, this is one point of many, and must fail fast.
+    system = StaticSystem(model, point_of(context, parameters, levels), effort=1.0 if context.guess is None else 0.02)
     if context.guess is not None:
         try:
             return system.at(search(StaticSystem(model, system.at(context.guess)), ignore, quick=True))

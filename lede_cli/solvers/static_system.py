@@ -10,8 +10,9 @@ import numpy as np
 from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.model import CompiledModel, Point
 
-# About ten seconds' worth, counted in steps so that the outcome does not depend on the machine.
-_MOST_WORK = 120_000_000
+# A few seconds' worth, and more for a large model. Counting steps keeps the outcome the same on any machine.
+_MOST_WORK = 40_000_000
+_JACOBIANS_ALLOWED = 1500
 
 
 class Slopes(NamedTuple):
@@ -47,15 +48,16 @@ def _layout(model: CompiledModel) -> _Layout:
 class StaticSystem:
     """`work` counts the routine steps taken, so that a search can be bounded."""
 
-    def __init__(self, model: CompiledModel, point: Point) -> None:
+    def __init__(self, model: CompiledModel, point: Point, effort: float = 1.0) -> None:
         self.model = model
         self.point = point
         self.layout = _layout(model)
         self.work = 0
+        self._allowed = int(effort * (_MOST_WORK + _JACOBIANS_ALLOWED * len(model.jacobian.steps)))
 
     @property
     def remaining(self) -> int:
-        return _MOST_WORK - self.work
+        return self._allowed - self.work
 
     def at(self, values: Array) -> Point:
         return Point(values, self.point.exogenous, self.point.parameters)

@@ -106,7 +106,7 @@ def _starts(guess: Array) -> Iterator[Array]:
         yield from (np.where(missing, fill, guess) for fill in _FILLS)
     yield from (np.full(len(guess), fill) for fill in _FILLS)
     draw = np.random.default_rng(0)
-    for attempt in range(_RANDOM_STARTS):
+    for attempt in range(min(_RANDOM_STARTS, 12 * len(guess))):
         factors = np.exp(draw.normal(size=len(guess)) * (0.3, 1.0, 2.0)[attempt % 3])
         yield factors * (np.where(missing, 0.7, guess) if attempt % 2 else 0.7)
 

@@ -1,0 +1,107 @@
+"""MATLAB lines: the subset that is understood, and what a skipped line makes unknown."""
+
+import numpy as np
+import pytest
+import scipy.io
+from helpers import AR1, close, failure, model, notes, value_after
+
+import lede_cli as lede
+
+
+@pytest.mark.parametrize(
+    ("lines", "value"),
+    [
+        ("zz = 3\na = zz*2;", 6),
+        ("zz = 2^3^2;\na = zz;", 64),
+        ("zz = 1 + ... more\n 2; % done\na = zz;", 3),
+        ("a = mod(7, 4) + floor(2.5);", 5),
+        ("v = [1 -2, 3 - 4 5]';\nn = length(v) + v(end) + sum(v(1:2));\na = n;", 8),
+        ("m = [1 2\n 3 4];\nx = m\\[5; 6]; x(3) = 7;\na = x(2) + x(3) + m(2, 1);", 14.5),
+        ("m = zeros(2); m(2, :) = [1 2]; t = m'*m.^2;\na = t(2, 2);", 8),
+        ("r = roots([1 -3 1.25]); r = r(abs(r) < 1);\na = r;", 0.5),
+        ("s.x.y = 4;\na = s.x.y;", 4),
+        ("a = 1;\nif 0\na = 2;\nelseif a == 1 && ~false\na = 3;\nelse\na = 4;\nend", 3),
+        ("a = 0;\nfor k = 1:5\nif k == 2, continue; end\nif k > 3 break; end\na = a + k;\nend;", 4),
+        ("n = 1; while n < 20, n = 2*n; end\na = n;", 32),
+        ("kind = 'b';\nswitch kind\ncase 'a'\na = 1;\ncase {'b', 'c'}\na = 2;\notherwise\na = 3;\nend", 2),
+        ("set_param_value('a', 4)", 4),
+        ("b = 3;\nM_.params(1) = 2*M_.params(strmatch('b', M_.param_names, 'exact'));", 6),
+        ("a = 1;\n%{\na = 2;\n%}", 2),
+        ("if ~exist('z', 'var')\nz = 7;\nend\na = z;", 7),
+        ("verbatim;\nz = 5;\nend;\na = z;", 5),
+        ("a = 1;\ndisp('50% done; a = 2'); figure; plot(unknown')\nq = fsolve(@f, 1);", 1),
+    ],
+)
+def test_understood(lines, value):
+    assert value_after(lines) == close(value)
+
+
+def test_reading_the_steady_state():
+    text = """var x y; parameters a; a = 0; model; x = 2; y = 3*x + a; end; steady;
+        iy = varlist_indices('y', M_.endo_names);
+        a = oo_.steady_state(iy) + oo_.steady_state(1);"""
+    assert model(text).steady()["y"] == close(14)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("z = 1;\nz = fzero(@(x) x - 2, 1);\na = z;", "`z`, which line 3 may change"),
+        ("z = 1;\n[z, w] = deal(2, 3);\na = z;", "line 3 computes `z` from `deal(...)`"),
+        ("z = 1;\nz += 1;\na = z;", "`z`, which line 3 may change"),
+        ("z = rand();\na = z;", "line 2 computes `z` from `rand(...)`, which lede does not run"),
+        ("z = 1;\neval('z = 2');\na = z;", "line 3 may change"),
+        ("a = 1;\nM_.params = recalibrate(M_);", "line 3 computes `a` from `recalibrate(...)`"),
+        ("a = 1;\nmy_calibration;", "`a`, which line 3 may change"),
+        ("a = 1;\nif rand() > 0.5\na = 2;\nend", "line 3 computes `a` from `rand(...)`"),
+        ("a = 0;\nfor k = 1:3\nif rand(), break; end\na = a + 1;\nend", "`rand(...)`"),
+        ("z = sqrt(-1);\na = abs(z);", "`sqrt(-1)`, which is not a real number"),
+        ("z = 1; a = 5;", "assigned on line 2 only as a MATLAB variable"),
+        ("a = 1;\nerror('bad calibration')", "m.mod:3:1: the file stops with an error: bad calibration"),
+    ],
+)
+def test_a_skipped_line_never_changes_a_number_in_silence(lines, message):
+    with pytest.raises(lede.ModelError) as caught:
+        value_after(lines)
+    assert message in str(caught.value)
+
+
+def test_a_skipped_write_matters_only_to_the_commands_that_use_it():
+    solution = model(AR1 + "M_.Sigma_e = estimate();").solve()
+    assert solution.policy["y", "e"] == 1
+    with pytest.raises(lede.ModelError, match="line 4"):
+        solution.irf()
+
+
+def test_a_computation_under_an_unknown_condition():
+    assert "whether `stoch_simul` runs" in failure(AR1 + "if rand()\nstoch_simul;\nend")
+
+
+def test_load(tmp_path):
+    scipy.io.savemat(tmp_path / "values.mat", {"v": np.array([1.0, 2.0]), "s": {"x": 3.0}})
+    (tmp_path / "table.txt").write_text("1 2\n3 4 % comment\n")
+    name = tmp_path / "m.mod"
+    assert value_after("load values\na = v(2) + s.x;", name=name) == 5
+    assert value_after("d = load('values.mat');\na = d.s.x;", name=name) == 3
+    assert value_after("load table.txt;\na = table(2, 1);", name=name) == 3
+    with pytest.raises(lede.ModelError, match="line 3"):
+        value_after("v = 1;\nload absent\na = v;", name=name)
+
+
+def test_a_program_beside_the_file_is_read_for_its_effects(tmp_path):
+    (tmp_path / "setup.m").write_text("z = 2;\n")
+    (tmp_path / "tune.m").write_text("function tune()\nw = 9;\nset_param_value('b', 1);\n")
+    name = tmp_path / "m.mod"
+    assert value_after("w = 1;\nsetup\ntune();\na = w;", name=name) == 1
+    for lines in ("z = 1;\nsetup\na = z;", "b = 2;\ntune();\na = b;"):
+        with pytest.raises(lede.ModelError, match="line 3 may change"):
+            value_after(lines, name=name)
+
+
+def test_a_steady_state_program_is_not_run(tmp_path):
+    (tmp_path / "m_steadystate.m").write_text("function ys = m_steadystate()\na = M_.params(1);\nb = 2*a;\n")
+    loaded = model("var y; parameters a b; a = 1; b = 1; model; y = a + b; end;", tmp_path / "m.mod")
+    with pytest.raises(lede.ModelError, match="--set b="):
+        loaded.steady()
+    assert loaded.steady(b=2)["y"] == 3
+    assert "m_steadystate.m is MATLAB code and is not run" in notes(loaded)
