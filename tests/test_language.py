@@ -172,6 +172,8 @@ TWO_SHOCKS = "var x y; varexo e u; parameters b; b = 2; model; x = e; y = u; end
         ("shocks; corr e, u = .5; end; shocks; var e = 4; var u = 9; end;", [4, 0, 0, 9]),
         ("shocks; var e = 4; var u = 9; var e, u = 6; end;", [4, 6, 6, 9]),
         ("shocks; var e = 4; end; shocks(overwrite); var u = 1; end;", [0, 0, 0, 1]),
+        ("Sigma_e = [4 (b + 1); 9];", [4, 3, 3, 9]),
+        ("Sigma_e = [4; 3 9];", [4, 3, 3, 9]),
         ("M_.Sigma_e(2, 2) = 9;", [0, 0, 0, 9]),
     ],
 )
@@ -226,3 +228,12 @@ def test_characters_pasted_from_a_pdf():
     loaded = model(AR1.replace("y = rho*y(-1)", "[name=‘ar’] y\u00a0= rho*y(−1)") + "// it’s – fine")
     assert loaded.solve().policy["y", "y(-1)"] == 0.5
     assert "m.mod:2:14: read the typographic character U+2018 as `'`, and 3 more" in notes(loaded)
+
+
+def test_nostrict_on_the_first_line():
+    loaded = model("// --+ options: nostrict +--\nvar y spare; model; y = 2; end; initval; other = 1; end;")
+    assert (loaded.variables, loaded.steady()["y"]) == (("y",), 2)
+
+
+def test_a_block_that_dynare_would_hoist_draws_a_warning():
+    assert "Dynare would use it" in notes(model(AR1 + "stoch_simul;\nsteady_state_model; y = 0; end;"))

@@ -45,7 +45,7 @@ def test_known_rule_is_recovered(seed, size):
     (a0, a1, a2), expected = factored_system(draw, stable_moduli(draw, size), stable_moduli(draw, size))
     beta = draw.normal(size=(size, 2))
     solution = lede.solve_matrices(a0, a1, a2, beta)
-    assert solution.A == close(expected, 1e-7)
+    assert close(expected, 1e-7) == solution.A
     assert (a0 @ solution.A + a1) @ solution.B == close(-beta, 1e-8)
 
 
@@ -86,7 +86,7 @@ def test_forcing_process_form(seed, size):
     solution = lede.solve_matrices(a0, a1, a2, beta0=b0, beta1=b1, P=p)
     a, b = solution.A, solution.B
     assert (a0 @ a + a1) @ b + a0 @ b @ p == close(-b0 @ p - b1, 1e-8)
-    assert solution.irf(2).values[:, :, 1].T == close(a @ b + b @ p, 1e-8)
+    assert close(a @ b + b @ p, 1e-8) == solution.irf(2).values[:, :, 1].T
 
 
 @pytest.mark.parametrize("arguments", [([[1, 2]], 1, 1), (1, np.nan, 1), (1, "x", 1), (1, -3, 1, [[1], [2]])])

@@ -28,6 +28,8 @@ import lede_cli as lede
         ("b = 3;\nM_.params(1) = 2*M_.params(strmatch('b', M_.param_names, 'exact'));", 6),
         ("a = 1;\n%{\na = 2;\n%}", 2),
         ("if ~exist('z', 'var')\nz = 7;\nend\na = z;", 7),
+        ("z = 8;\nclear z\nif ~exist('z', 'var'), z = 3; end\na = z;", 3),
+        ("a = 1;\nif exist('absent.mat', 'file')\nload absent\nend", 1),
         ("verbatim;\nz = 5;\nend;\na = z;", 5),
         ("a = 1;\ndisp('50% done; a = 2'); figure; plot(unknown')\nq = fsolve(@f, 1);", 1),
     ],

@@ -26,8 +26,13 @@ def test_found_with_no_initval(name):
         ("model; y = y(-1); end; initval; y = 5; end; steady_state_model; a = 1; end;", 5),
         ("model; y = 1; end; steady_state_model; y = 1 + 5e-6; end;", 1 + 5e-6),
         ("model; y = 1; end; steady_state_model; y = 3; end; steady(nocheck);", 3),
+        ("model; y = 1; end; steady_state_model; y = 1.0001; end; steady(tolf=1e-3);", 1.0001),
+        ("a = 1; model; y = a; end; homotopy_setup; a, 9; end; steady;", 1),
         ("model; y = e; end; initval; e = 1; end; steady; endval; e = 2; end;", 2),
-        ("a = 1; model; y^2 = a; end; initval; y = -1; end; homotopy_setup; a, 1, 9; end; steady;", -3),
+        (
+            "a = 1; model; y^2 = a; end; initval; y = -1; end; homotopy_setup; a, 1, 9; end; steady(homotopy_mode=1);",
+            -3,
+        ),
     ],
 )
 def test_steady_states(rest, value):
@@ -58,3 +63,28 @@ def test_load_params_and_steady_state(tmp_path):
     (tmp_path / "saved.txt").write_text("a 9\ny -2.9\n")
     text = "var y; parameters a; model; y^2 = a; end; load_params_and_steady_state('saved.txt');"
     assert model(text, tmp_path / "m.mod").steady()["y"] == close(-3)
+
+
+@pytest.mark.parametrize(
+    ("equations", "guesses", "values"),
+    [
+        ("a = a(-1) + e; y = exp(a); x = 0;", "y = 2;", [0, 1, 0]),
+        ("x = .5*x(-1) + e; a = a(-1)*exp(x); y = 2*a;", "a = 3; y = 1; x = 0.1;", [3, 6, 0]),
+        ("a = a(-1) + e; y = a + 1; x = 2*y;", "a = 5;", [5, 6, 12]),
+    ],
+)
+def test_under_a_unit_root_the_guess_for_the_level_stands(equations, guesses, values):
+    assert model(f"var a y x; varexo e; model; {equations} end; initval; {guesses} end;").steady().values == close(
+        values
+    )
+
+
+def test_a_level_that_only_a_matlab_program_fixes_is_refused(tmp_path):
+    (tmp_path / "m_steadystate.m").write_text("function ys = m_steadystate()\nys = 1;\n")
+    with pytest.raises(lede.SteadyStateError, match="leave the steady state of `p` free"):
+        model("var p; varexo e; model; p = p(-1)*exp(e); end;", tmp_path / "m.mod").steady()
+
+
+def test_resid_keeps_the_parameters_of_the_formulas():
+    text = "var y; varexo e; parameters b; b = 1; model; y = e; end; steady_state_model; b = 3; y = 0; end;"
+    assert model(text + "resid; shocks; var e; stderr b; end;").solve().irf(1)["e", "y"] == [3]

@@ -45,7 +45,7 @@ def test_capital_is_the_same_under_both_datings():
 def test_second_order_equation():
     solution = example("second_order").solve()
     assert solution.roots == close([0.5, 2.5])
-    assert solution.A == close(np.array([[0.5]]))
+    assert close(np.array([[0.5]])) == solution.A
 
 
 def test_permanent_income():
@@ -71,7 +71,7 @@ def test_new_keynesian_roots(values, verdict, roots):
 
 def test_new_keynesian_rule():
     expected = np.array([[0, 0, -0.340025], [0, 0, -0.735712], [0, 0, 0.354434]])
-    assert example("nk_smoothing").solve().A == close(expected, 1e-6)
+    assert close(expected, 1e-6) == example("nk_smoothing").solve().A
     assert not example("nk_smoothing").solve(rho=0).A.any()
 
 

@@ -54,17 +54,22 @@ def restricted(system: LinearSystem, block: Block) -> LinearSystem:
     return LinearSystem(lead, system.alpha1[np.ix_(rows, columns)], lag, np.zeros((len(rows), 0)), led, lagged)
 
 
-def dynamic_parts(system: LinearSystem, sources: Indices, count: int, cut: float) -> Iterator[Part]:
-    """The blocks that have roots of their own.
+def own_blocks(pattern: Array, sources: Indices, count: int) -> Iterator[Block]:
+    """The blocks of a system whose first `count` variables are the model's.
 
-    The first `count` variables are the model's; each helper stays with the variable that `sources` names.
+    Each helper stays with the variable that `sources` names; a shock's helpers are in no block.
     """
-    pattern = np.zeros((count, count), bool)
-    rows, columns = np.nonzero(system.sizes()[:count] * (sources < count))
-    pattern[rows, sources[columns]] = True
-    for own in triangular_blocks(pattern):
+    merged = np.zeros((count, count), bool)
+    rows, columns = np.nonzero(pattern[:count] & (sources < count))
+    merged[rows, sources[columns]] = True
+    for own in triangular_blocks(merged):
         helpers = count + np.flatnonzero(np.isin(sources[count:], own.columns))
-        block = Block(np.concatenate((own.rows, helpers)), np.concatenate((own.columns, helpers)))
+        yield Block(np.concatenate((own.rows, helpers)), np.concatenate((own.columns, helpers)))
+
+
+def dynamic_parts(system: LinearSystem, sources: Indices, count: int, cut: float) -> Iterator[Part]:
+    """The blocks that have roots of their own."""
+    for block in own_blocks(system.sizes() > 0, sources, count):
         inner = restricted(system, block)
         if len(inner.led) or len(inner.lagged):
             try:

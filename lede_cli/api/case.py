@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lede_cli.api import sunspots
 from lede_cli.api.defaults import Defaults
 from lede_cli.api.linear import Check, Linearization
+from lede_cli.api.named import positions
 from lede_cli.api.solution import Setting, Solution
 from lede_cli.api.steady import SteadyState
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
-from lede_cli.errors import ModelError, Note, SteadyStateError, VerdictError, ignore, listing, verdict_error
+from lede_cli.errors import ModelError, Note, SteadyStateError, UsageError, VerdictError, ignore, listing, verdict_error
 from lede_cli.language import syntax as s
 from lede_cli.script import shocks
 from lede_cli.script.context import Context
@@ -23,6 +26,10 @@ from lede_cli.solvers.domain import kink_warnings
 from lede_cli.solvers.first_order import Determinacy, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, linearize
 from lede_cli.solvers.steady_failure import describe_row, failing_rows
+
+if TYPE_CHECKING:
+    from lede_cli.api.msv import MsvSolutions
+    from lede_cli.report.table import Report
 
 _ILL_CONDITIONED = 1e-10
 
@@ -107,7 +114,22 @@ class Case:
     def covariance(self) -> Array:
         return shocks.covariance(self.context)
 
-    def solve(self, *, repairs: bool = False) -> Solution:
+    def msv(self, *, stable: bool = False, states_only: bool = False, limit: int | None = None) -> MsvSolutions:
+        from lede_cli.api.msv import DEFAULT_LIMIT, MsvSolutions
+
+        return MsvSolutions(self, stable, states_only, limit or DEFAULT_LIMIT)
+
+    def explain(self) -> Report:
+        from lede_cli.api.explanation import explain
+
+        return explain(self)
+
+    def solve(self, *, sunspot: Iterable[str] | None = None, msv: int | None = None, repairs: bool = False) -> Solution:
+        """The unique stable solution, unless `sunspot` variables or an `msv` id choose another."""
+        if sunspot and msv is not None:
+            raise UsageError("--sunspot and --msv each choose a solution: give only one of them")
+        allowed = [*self.model.shocks, *sunspots.shock_names([sunspot] if isinstance(sunspot, str) else sunspot or ())]
+        positions(self.context.deviations, allowed, "shock")
         self.defaults.review()
         try:
             self.covariance()
@@ -115,6 +137,12 @@ class Case:
             raise
         except ModelError:
             pass  # The rule does not depend on the shocks' sizes, so they need not be known yet.
+        if sunspot:
+            return sunspots.sunspot_solution(self, sunspot)
+        if msv is not None:
+            from lede_cli.api.msv import msv_solution
+
+            return msv_solution(self, msv)
         if self.determinacy.rule is None:
             raise self.failure(repairs)
         return Solution(self.determinacy.rule, self.determinacy, self.setting())
@@ -130,6 +158,7 @@ class Case:
             logged=self.logged,
             covariance=self.covariance,
             notify=self.notify,
+            system=self.system,
             case=self,
         )
 
@@ -151,4 +180,6 @@ class Case:
 
             patient = repairing.Patient(self.model, self.point, self.system, result.cut, impulses, linearized)
             findings += repairing.repairs(patient, faults)
+        if result.verdict == "indeterminate":
+            findings += sunspots.advice(self)
         return verdict_error(result.verdict, result.sentence, place, findings)

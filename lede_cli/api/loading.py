@@ -65,7 +65,9 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
         notify(note)
 
     program = read_program(request, remember)
-    key = cache.digest("model", [program.source.fingerprint(part.at, part.end) for part in program.structure])
+    key = cache.digest(
+        "model", program.source.lenient, [program.source.fingerprint(part.at, part.end) for part in program.structure]
+    )
     model = cache.fetch(key) if request.cached else None
     if model is None:
         from lede_cli.model.compilation import compile_model

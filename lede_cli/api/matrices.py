@@ -62,6 +62,7 @@ def solve_matrices(
         np.zeros(size, bool),
         lambda: np.eye(count),
         ignore,
+        system,
         None,
     )
     return Solution(rule, result, setting)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from lede_cli.api.linear import Check, Linearization
 from lede_cli.api.named import position
 from lede_cli.api.solution import Solution
 from lede_cli.api.steady import SteadyState
+from lede_cli.api.sunspots import shock_names
 from lede_cli.errors import LedeWarning, Note, Notify, UsageError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
@@ -22,7 +23,11 @@ from lede_cli.script.context import Context
 from lede_cli.script.interpreter import Interpreter
 
 if TYPE_CHECKING:
+    from lede_cli.api.msv import MsvSolutions
+    from lede_cli.api.sweep import Sweep
+    from lede_cli.api.symbolic import ClosedForms
     from lede_cli.model.model import SymbolicModel
+    from lede_cli.report.table import Report
 
 Values = Mapping[str, float]
 PathLike = str | os.PathLike[str]
@@ -120,7 +125,8 @@ class Model:
         for name in fixed:
             position(name, self.parameters, "parameter")
         for name, value in deviations.items():
-            position(name, self.shocks, "shock")
+            if name not in shock_names(self.variables):
+                position(name, self.shocks, "shock")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
         return Context(self.script, fixed, deviations, self.notify)
@@ -150,9 +156,61 @@ class Model:
         """The verdict and the roots, whatever the verdict is."""
         return self.at(values, **options).check()
 
-    def solve(self, values: Values | None = None, /, *, repairs: bool = False, **options: Any) -> Solution:
-        """The unique stable solution, or a `VerdictError`. With `repairs`, the error says what would cure it."""
-        return self.at(values, **options).solve(repairs=repairs)
+    def solve(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        sunspot: Iterable[str] | None = None,
+        msv: int | None = None,
+        repairs: bool = False,
+        **options: Any,
+    ) -> Solution:
+        """The unique stable solution, or a `VerdictError`. With `repairs`, the error says what would cure it.
+
+        `sunspot` names the variables that carry the sunspots of an indeterminate model; `msv` is a candidate's id.
+        """
+        return self.at(values, **options).solve(sunspot=sunspot, msv=msv, repairs=repairs)
+
+    def msv(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        stable: bool = False,
+        states_only: bool = False,
+        limit: int | None = None,
+        **options: Any,
+    ) -> MsvSolutions:
+        return self.at(values, **options).msv(stable=stable, states_only=states_only, limit=limit)
+
+    def explain(self, values: Values | None = None, /, **options: Any) -> Report:
+        return self.at(values, **options).explain()
+
+    def closed_forms(self, values: Values | None = None, /, **options: Any) -> ClosedForms:
+        """`.linearization()` and `.rule()` as sympy matrices."""
+        from lede_cli.api.symbolic import ClosedForms
+
+        return ClosedForms(self.symbolic, self.at(values, **options))
+
+    def sweep(
+        self,
+        grid: Mapping[str, Iterable[float]],
+        values: Values | None = None,
+        /,
+        *,
+        reports: Sequence[str] = (),
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Callable[[int, int], None] | None = None,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
+    ) -> Sweep:
+        """`grid` maps each swept parameter to its values. A report is text such as `std:y`."""
+        from lede_cli.api.sweep import Sweep
+
+        return Sweep(self.context({**(values or {}), **parameters}, std), log, grid, reports, jobs, scheduler, progress)
 
 
 def _finite(name: str, value: float) -> float:

@@ -13,7 +13,7 @@ from lede_cli.analysis.moments import LOADING_TOLERANCE, SecondMoments, Unfilter
 from lede_cli.analysis.responses import cholesky
 from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array
-from lede_cli.errors import Note, lines_of, listing
+from lede_cli.errors import Note, ignore, lines_of, listing
 from lede_cli.report.table import Report, Table, hidden, matrix_table
 
 if TYPE_CHECKING:
@@ -53,7 +53,9 @@ class Moments:
 
         case = self._solution.setting.case
         names = picked(self.variables, np.flatnonzero(~self._stationary))
-        places = unit_root_places(case.model, case.system, case.defaults.cut) if case else []
+        if case is None or self._solution.setting.choice:
+            return Note(f"no moments exist for {listing(names)}, which load on a root of modulus 1 or more")
+        places = unit_root_places(case.model, case.system, case.defaults.cut) if case.notify is not ignore else []
         where = f" ({lines_of(places, 5)})" if places else ""
         has, so = ("has", "it has") if len(names) == 1 else ("have", "they have")
         return Note(f"{listing(names)} {has} a unit root{where}, so {so} no moments")

@@ -41,6 +41,7 @@ def impulse_responses(
     periods: int,
     size: float | None,
     cumulative: bool,
+    bubbles: bool,
     variables: Iterable[str] | None,
     shocks: Iterable[str] | None,
 ) -> Responses:
@@ -48,13 +49,22 @@ def impulse_responses(
     rows = positions(variables, setting.shown, "variable")
     impulses, chosen, cause = _impulses(solution, shocks, size)
     check_cells(periods, len(rows), len(chosen))
-    paths = propagate(solution.rule, solution.rule.impact @ impulses, periods, rows)
+    paths = propagate(solution.rule, solution.rule.impact @ impulses, periods, rows).transpose(2, 1, 0)
+    names = picked(setting.shocks, chosen)
+    if bubbles:
+        from lede_cli.analysis import decoupling
+
+        check_cells(periods, len(setting.shown), len(chosen) + solution.determinacy.explosive)
+        added = decoupling.bubbles(setting.system, solution.determinacy, len(setting.shown), periods)[:, rows]
+        paths, names = np.concatenate((paths, added)), (*names, *(f"bubble_{n + 1}" for n in range(len(added))))
+        if not len(added):
+            setting.notify(Note("the model has no finite explosive root, and so no bubble"))
     if setting.case and setting.case.defaults.options.flag("relative_irf"):
         setting.notify(Note("the file's `relative_irf` is not applied; --size sets the size of the shock"))
     units = f"cumulative {solution.units}" if cumulative else solution.units
     return Responses(
-        (paths.cumsum(axis=0) if cumulative else paths).transpose(2, 1, 0),
-        picked(setting.shocks, chosen),
+        paths.cumsum(axis=2) if cumulative else paths,
+        names,
         picked(setting.shown, rows),
         f"{units.capitalize()} from the steady state after {cause}",
     )

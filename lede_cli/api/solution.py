@@ -14,6 +14,7 @@ from lede_cli.arrays import Array
 from lede_cli.errors import Notify
 from lede_cli.report.table import Report, hidden, matrix_table
 from lede_cli.solvers.first_order import Determinacy, Rule
+from lede_cli.solvers.linear_system import LinearSystem
 
 if TYPE_CHECKING:
     from lede_cli.api.case import Case
@@ -25,7 +26,7 @@ Names = Iterable[str] | None
 class Setting(NamedTuple):
     """What a rule is about. `names` are all of z; the first are `shown`, and have `steady` and `logged` values.
 
-    `case` is None for a system given as matrices.
+    `case` is None for a system given as matrices. `choice` says which solution this is, if there are many.
     """
 
     names: tuple[str, ...]
@@ -36,7 +37,9 @@ class Setting(NamedTuple):
     logged: Array
     covariance: Callable[[], Array]
     notify: Notify
+    system: LinearSystem
     case: Case | None
+    choice: str = ""
 
 
 class Solution:
@@ -86,13 +89,17 @@ class Solution:
         *,
         size: float | None = None,
         cumulative: bool = False,
+        bubbles: bool = False,
         variables: Names = None,
         shocks: Names = None,
     ) -> Responses:
-        """Responses to one standard deviation of each shock, or to `size` in the shock's own units."""
+        """Responses to one standard deviation of each shock, or to `size` in the shock's own units.
+
+        `bubbles` adds the explosive path of each finite explosive root, as shocks `bubble_1`, `bubble_2`, …
+        """
         case = self.setting.case
         periods = (case.defaults.periods if case else 40) if periods is None else periods
-        return impulse_responses(self, periods, size, cumulative, variables, shocks)
+        return impulse_responses(self, periods, size, cumulative, bubbles, variables, shocks)
 
     def moments(self, lags: int | None = None, *, filter: str | None = None, variables: Names = None) -> Moments:
         """Exact moments. `filter` is `none`, `hp=1600` or `band=6:32`; the default is the file's."""
@@ -118,4 +125,7 @@ class Solution:
 
         title = f"Policy rule, in {self.units} from the steady state"
         policy = matrix_table("policy", title, "variable", picked(self.setting.shown, rows), columns, values)
-        return Report([policy, *map(hidden, Check(self.determinacy).tables())], [self.determinacy.sentence])
+        return Report(
+            [policy, *map(hidden, Check(self.determinacy).tables())],
+            [f"{self.determinacy.sentence} {self.setting.choice}".strip()],
+        )

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from lede_cli import __version__
-from lede_cli.cli import files, solving
+from lede_cli.cli import exploring, files, solving
 from lede_cli.cli.messages import say
 from lede_cli.errors import LedeError, printable
 
@@ -37,7 +37,7 @@ def lede() -> None:
     """
 
 
-for module in (solving, files):
+for module in (solving, exploring, files):
     for command in module.COMMANDS:
         lede.add_command(command)
 

@@ -13,6 +13,7 @@ from lede_cli.errors import Note, UsageError
 if TYPE_CHECKING:
     from lede_cli.api.case import Case
     from lede_cli.api.model import Model
+    from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
     from lede_cli.report.table import Report
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits""".split()
+        format csv table digits sunspot msv""".split()
     )
 
     def __init__(self, **given: Any) -> None:
@@ -62,15 +63,23 @@ class Invocation:
     def model(self, request: Request | None = None) -> Model:
         from lede_cli.api.model import Model
         from lede_cli.api.named import positions
+        from lede_cli.api.sunspots import shock_names
 
         model = Model(request or self.request(), self.notify)
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")
-        positions(self.shocks, model.shocks, "shock")
+        positions(self.shocks, model.shocks + shock_names(self._given.get("sunspot") or ()), "shock")
         return model
 
-    def case(self) -> Case:
-        return self.model().at(self.values, std=self.deviations, log=self.log)
+    def case(self, model: Model | None = None) -> Case:
+        return (model or self.model()).at(self.values, std=self.deviations, log=self.log)
+
+    def solution(self, case: Case) -> Solution:
+        return case.solve(sunspot=self._given.get("sunspot"), msv=self._given.get("msv"), repairs=True)
+
+    @property
+    def chooses_solution(self) -> bool:
+        return bool(self._given.get("sunspot") or self._given.get("msv"))
 
     def shown(self, case: Case) -> list[str] | None:
         """The variables to show: those asked for, else those that the file lists, else all."""

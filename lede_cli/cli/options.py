@@ -76,6 +76,36 @@ SHARED = [
 ]
 
 
+CHOICE = [
+    click.option("--sunspot", metavar="VAR", multiple=True, callback=names, help="Make VAR's forecast error a shock."),
+    click.option("--msv", type=click.IntRange(min=1), metavar="ID", help="Use this solution from `lede msv`."),
+]
+SYMBOLIC = click.option("--symbolic", is_flag=True, help="Formulas in the parameters, in place of numbers.")
+_MOST_GRID_POINTS = 10_000_000
+
+
+def _axes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[float]]:
+    axes = {}
+    for text in given:
+        name, _equals, span = text.partition("=")
+        try:
+            first, last, length = span.split(":")
+            low, high, count = float(first), float(last), int(length)
+        except ValueError:
+            low = high = count = 0
+        if not 1 <= count <= _MOST_GRID_POINTS or not math.isfinite(high - low) or name in axes:
+            raise click.BadParameter(
+                f"expected {option.metavar}, once for each name, with N from 1 to 10 million: {text!r}"
+            )
+        # Rounding to 15 digits turns 0.30000000000000004 into the 0.3 that was meant.
+        axes[name] = [float(f"{low + (high - low) * step / max(count - 1, 1):.15g}") for step in range(count)]
+    return axes
+
+
+def grid(metavar: str, help: str, required: bool = False) -> Decorator:
+    return click.option("--grid", metavar=metavar, multiple=True, required=required, callback=_axes, help=help)
+
+
 def periods(help: str) -> Decorator:
     return click.option("--periods", type=click.IntRange(min=1), metavar="N", help=help)
 

@@ -2,17 +2,36 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import command, periods
+from lede_cli.cli.options import CHOICE, SYMBOLIC, command, periods
+from lede_cli.errors import UsageError
+
+if TYPE_CHECKING:
+    from lede_cli.api.case import Case
+    from lede_cli.api.model import Model
+    from lede_cli.api.symbolic import ClosedForms
 
 
-@command()
-def solve(call: Invocation) -> None:
+@command(SYMBOLIC, *CHOICE)
+def solve(call: Invocation, symbolic: bool) -> None:
     """The verdict and the policy rule."""
-    case = call.case()
-    call.emit(case.solve(repairs=True).report(call.shown(case), call.shocks))
+    model = call.model()
+    case = call.case(model)
+    if not symbolic:
+        return call.emit(call.solution(case).report(call.shown(case), call.shocks))
+    if call.chooses_solution:
+        raise UsageError("--symbolic gives only the unique stable rule")
+    call.emit(_closed_forms(model, case).rule_report(call.shown(case), call.shocks))
+
+
+def _closed_forms(model: Model, case: Case) -> ClosedForms:
+    from lede_cli.api.symbolic import ClosedForms
+
+    return ClosedForms(model.symbolic, case)
 
 
 @command()
@@ -32,25 +51,30 @@ def steady(call: Invocation) -> None:
     call.emit(case.steady().report(call.shown(case)))
 
 
-@command()
-def linearize(call: Invocation) -> None:
+@command(SYMBOLIC)
+def linearize(call: Invocation, symbolic: bool) -> None:
     """The matrices alpha0, alpha1, alpha2 and beta."""
-    call.emit(call.case().linearize().report(call.variables, call.shocks))
+    model = call.model()
+    case = call.case(model)
+    report = _closed_forms(model, case).linearization_report if symbolic else case.linearize().report
+    call.emit(report(call.variables, call.shocks))
 
 
 @command(
     periods("How many periods.  [default: the file's, or 40]"),
     click.option("--size", type=float, metavar="X", help="The shock's size, in its own units."),
     click.option("--cumulative", is_flag=True, help="Sum the responses over time."),
+    click.option("--bubbles", is_flag=True, help="Add the explosive path of each explosive root."),
+    *CHOICE,
 )
-def irf(call: Invocation, periods: int | None, size: float | None, cumulative: bool) -> None:
+def irf(call: Invocation, periods: int | None, size: float | None, cumulative: bool, bubbles: bool) -> None:
     """Impulse responses to one standard deviation of each shock."""
     case = call.case()
-    shocks = call.shocks or (None if call.everything else case.defaults.shocks)
-    solution = case.solve(repairs=True)
-    call.emit(
-        solution.irf(periods, size=size, cumulative=cumulative, variables=call.shown(case), shocks=shocks).report()
+    shocks = call.shocks or (None if call.everything or call.chooses_solution else case.defaults.shocks)
+    responses = call.solution(case).irf(
+        periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(case), shocks=shocks
     )
+    call.emit(responses.report())
 
 
 @command(
@@ -61,11 +85,12 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
         help="Autocorrelations to show.  [default: the file's, or 5]",
     ),
     click.option("--filter", metavar="FILTER", help="none, hp=1600 or band=6:32.  [default: the file's]"),
+    *CHOICE,
 )
 def moments(call: Invocation, lags: int | None, filter: str | None) -> None:
     """Exact means, variances, correlations and decompositions."""
     case = call.case()
-    call.emit(case.solve(repairs=True).moments(lags, filter=filter, variables=call.shown(case)).report(call.shocks))
+    call.emit(call.solution(case).moments(lags, filter=filter, variables=call.shown(case)).report(call.shocks))
 
 
 COMMANDS = [solve, check, steady, linearize, irf, moments]

@@ -116,8 +116,13 @@ class CompiledModel:
 
     @cached_property
     def state_names(self) -> tuple[str, ...]:
-        timing = self.timing
-        return tuple(dated(self.names[timing.sources[i]], int(timing.offsets[i]) - 1) for i in timing.lagged)
+        return tuple(map(self.lagged_name, self.timing.lagged))
+
+    def lagged_name(self, index: int) -> str:
+        """Yesterday's value of a variable of the linear system."""
+        source, offset = self.timing.sources[index], int(self.timing.offsets[index])
+        name = dated(self.names[source], offset - 1)
+        return f"expectation(-1)({name})" if offset > 0 else name
 
     def inputs(self, point: Point) -> list[float]:
         values = np.concatenate((point.variables, point.exogenous))

@@ -7,16 +7,17 @@ import re
 from typing import NamedTuple
 
 from lede_cli import limits
-from lede_cli.errors import LimitError, ModelError, Notify, raise_all
+from lede_cli.errors import LimitError, ModelError, Note, Notify, raise_all
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.decoding import decode, straighten
 from lede_cli.language.files import Include, Request
 from lede_cli.language.macros import Expansion, expand
 from lede_cli.language.reader import read
+from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
 
-_FIRST_LINE_OPTIONS = re.compile(r"\s*(?://|%)\s*--\+\s*options:(.*?)\+--")
+_LATE = re.compile(r"^[ \t]*(steady_state_model|predetermined_variables)\b", re.MULTILINE)
 
 
 class Program(NamedTuple):
@@ -37,8 +38,8 @@ def expanded(request: Request, notify: Notify) -> Expansion:
     if "@#" not in text and "@{" not in text:
         return Expansion(Source(name, text), [], None)
     defines, folders = {}, list(request.folders)
-    options = _FIRST_LINE_OPTIONS.match(text)
-    for flag, value in re.findall(r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options[1] if options else ""):
+    options = Source(name, text).first_line_options
+    for flag, value in re.findall(r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options):
         if flag == "D":
             variable, _, expression = value.partition("=")
             defines[variable] = expression or "1"
@@ -63,4 +64,8 @@ def read_program(request: Request, notify: Notify) -> Program:
             message = f"lede does not do `{statement.keyword}`, and the model would be wrong without it"
             raise ModelError(message, source.place(statement.at))
     structure = [item for item in relevant if isinstance(item, s.Command) and item.keyword in keywords.STRUCTURAL]
+    last = relevant[-1].at if relevant else 0
+    if not request.whole and (late := _LATE.search(without_comments(source.text[last:]), 1)):
+        message = f"`{late[1]}` comes after the first computation, so it is not used; Dynare would use it. Move it up"
+        notify(Note(message, source.place(last + late.start(1)), warning=True))
     return Program(source, statements, structure, includes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import functools
 import itertools
+import re
 from typing import NamedTuple
 
 from lede_cli.errors import Place
@@ -50,6 +51,17 @@ class Source:
 
     def _origin(self, row: int) -> Origin:
         return self._origins[row] if self._origins else Origin(self.name, row + 1, self._lines[row])
+
+    @property
+    def first_line_options(self) -> str:
+        """What stands in `// --+ options: ... +--`."""
+        found = re.match(r"\s*(?://|%)\s*--\+\s*options:(.*?)\+--", self.text)
+        return found[1] if found else ""
+
+    @property
+    def lenient(self) -> bool:
+        """Dynare's `nostrict`: unused variables are dropped, and so are undeclared names in initval."""
+        return "nostrict" in self.first_line_options
 
     def place(self, offset: int) -> Place:
         row = self._row(offset)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lede_cli.compiled.records import Declared, Label
-from lede_cli.errors import ModelError, raise_all
+from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
 from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
@@ -31,6 +31,11 @@ def build(structure: list[s.Command], source: Source) -> SymbolicModel:
     raise_all(declarations.errors)
 
     variables = declarations.of_kind("var")
+    if source.lenient:
+        used = {name for name, _ in translate.symbols.dates.values()}
+        unused = [variable for variable in variables if variable.name not in used]
+        declarations.notes += [Note(f"`{v.name}` is in no equation, and is dropped", v.place, True) for v in unused]
+        variables = [variable for variable in variables if variable.name in used]
     for variable in list(variables):
         if "log" in declarations.options[variable.name]:
             name, at = f"LOG_{variable.name}", translate.symbols.at

@@ -35,6 +35,17 @@ def replaced(root: Expr, replacement: Callable[[Expr], Expr]) -> Expr:
     return done[id(root)]
 
 
+def evaluated(root: Expr) -> Expr:
+    """The expression in sympy's canonical form, as its algebra expects."""
+    done: dict[int, Expr] = {}
+    for node in postorder(root, done):
+        arguments = [done[id(argument)] for argument in node.args]
+        if node.is_Pow and all(argument.is_Number for argument in arguments) and abs(arguments[1]) > 64:
+            arguments[0] = sp.Float(arguments[0])  # an exact power could have billions of digits
+        done[id(node)] = node.func(*arguments) if arguments else node
+    return done[id(root)]
+
+
 def nodes_of(root: Expr) -> list[Expr]:
     done: dict[int, Expr] = {}
     for node in postorder(root, done):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import Note, Notify, suggestion
 from lede_cli.language import syntax as s
+from lede_cli.language.files import locate
 from lede_cli.script.evaluation import Evaluator
 from lede_cli.script.script import Script
 from lede_cli.script.state import Scalar, State
@@ -113,6 +115,8 @@ class MatlabNames:
             return float(known(context.state.workspace[variable]) is not None)
         if context.opaque_line is None and (kind == ["var"] or variable in context.model.parameter_numbers):
             return 0.0
+        if kind == ["file"] and os.path.splitext(variable)[1] not in ("", ".m"):
+            return 2.0 * bool(locate(variable, [context.script.neighbours.folder]))
         raise Unknown("exist(...)", "lede cannot answer")
 
 

@@ -157,6 +157,7 @@ FUNCTIONS: dict[str, Function] = {
     "mod": _elementwise(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
     "rem": _elementwise(np.fmod),
     "factorial": _elementwise(lambda x: np.round(ON_ARRAYS["gamma"](x + 1))),
+    "nthroot": _elementwise(lambda x, n: np.where(n % 2 == 1, np.sign(x) * np.abs(x) ** (1 / n), x ** (1 / n))),
     "double": v.numeric,
     "max": _extreme(np.fmax),
     "min": _extreme(np.fmin),

@@ -102,6 +102,8 @@ class Interpreter:
 
     def _pass_over(self, statement: s.Unsupported) -> None:
         self._passed_over.append(statement.keyword)
+        if statement.keyword == "unit_root_vars":
+            self.context.state.options["nocheck"] = s.Option(statement.at, "nocheck")
         if statement.keyword in keywords.LOAD_VALUES:
             state, unknown = (
                 self.context.state,

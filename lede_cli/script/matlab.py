@@ -13,11 +13,13 @@ from lede_cli.script import values as v
 from lede_cli.script.context import Context
 from lede_cli.script.evaluation import FAULTS, Partial
 from lede_cli.script.neighbours import Effects
+from lede_cli.script.shocks import set_triangle
 from lede_cli.script.spoiling import effects_of, spoil
 from lede_cli.script.structures import level_range
 from lede_cli.script.unknown import Unknown, known
 
 _LOAD_COMMAND = re.compile(r"load\s+([^(=].*)")
+_CLEAR_COMMAND = re.compile(r"clear(?:vars)?\s+([\w\s]+)")
 _EMPTY = np.zeros((0, 0))
 
 
@@ -46,6 +48,13 @@ def _done(context: Context, statement: s.Native) -> bool:
     value, evaluate = statement.value, context.in_matlab
     if command := _LOAD_COMMAND.fullmatch(statement.text):
         return _load(context, [word.strip("'\"`") for word in command[1].split()], statement.at)
+    if cleared := _CLEAR_COMMAND.fullmatch(statement.text):
+        for name in set(cleared[1].split()) - context.fixed.keys():
+            context.state.workspace.pop(name, None)
+        return True
+    if isinstance(value, s.Matrix) and isinstance(statement.target, s.Name) and statement.target.name == "Sigma_e":
+        set_triangle(context, value)
+        return True
     if value is not None and statement.target is not None:
         _assign(context, statement.target, evaluate(value), statement.at)
         return True

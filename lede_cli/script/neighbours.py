@@ -87,7 +87,8 @@ class Neighbours:
         if re.search(r"\b(set_all_parameters|set_parameters)\b", code):
             effects = effects.joined(Effects(frozenset({"M_"})))
         if (runs := _RUNS_TEXT.search(code)) and not (runs[0] == "load" and effects.targets):
-            touches_model = runs[0] in ("run", "source", "dynare") or not re.search("['\"]", statement)
+            is_opaque = runs[0] != "load" and not re.search("['\"]", statement)
+            touches_model = is_opaque or runs[0] in ("run", "source", "dynare")
             structures = re.findall(r"\b(?:M_|oo_)\.\w+(?=[^=]*=)", statement)
             effects = effects.joined(ANYTHING if touches_model else Effects(frozenset(structures), any_variable=True))
         for word in set(re.findall(r"(?<![\w.])[A-Za-z]\w*", code)) - effects.targets:

@@ -103,6 +103,8 @@ class Script:
             names += [name for item in command.items if isinstance(item, s.ShockItem) for name in item.names]
         elif command.keyword in keywords.COMPUTING:
             names += command.entries
+        if self.source.lenient and command.keyword not in ("shocks", "mshocks"):
+            return []
         errors = []
         for node in names:
             if node.name in self.model.parameter_numbers:

@@ -104,6 +104,19 @@ def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: 
         state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales),)
 
 
+def set_triangle(context: Context, matrix: s.Matrix) -> None:
+    """The old statement `Sigma_e = [...]`, which gives the upper or the lower triangle, or all of it."""
+    size, lengths = len(context.model.shocks), [len(row) for row in matrix.rows]
+    is_upper = lengths == list(range(size, 0, -1))
+    if not (is_upper or lengths in (list(range(1, size + 1)), [size] * size)):
+        raise context.script.error(matrix.at, f"`Sigma_e` must be a triangle of the {size} × {size} covariance matrix")
+    context.state.lost.pop("covariance", None)
+    for row, nodes in enumerate(matrix.rows):
+        for column, node in enumerate(nodes, row if is_upper else 0):
+            entry = context.in_dynare.number(node, "Sigma_e", node.at), node.at
+            context.state.covariances[row, column] = context.state.covariances[column, row] = entry
+
+
 def covariance(context: Context) -> Array:
     """The shocks' covariance matrix, checked. A value that is not known is an error."""
     shocks, entries = context.model.shocks, context.state.covariances

@@ -16,7 +16,7 @@ _HARMLESS = frozenset(
     """clc close clear clearvars clf cla figure hold grid box axis legend tic toc format warning more pause beep
     home drawnow diary echo who whos pwd ls dir cd addpath rmpath path global pkg rng randn rand save shg
     subplot orient print date clock version dynare_version keyboard dbstop profile return break continue
-    get_mean ans""".split()
+    get_mean ans dynare_config""".split()
 )
 _PARTS = {
     "M_.Sigma_e": "covariance",

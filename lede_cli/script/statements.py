@@ -11,7 +11,8 @@ from lede_cli.language.decoding import decode, read_bytes
 from lede_cli.language.files import locate
 from lede_cli.script import homotopy, shocks
 from lede_cli.script.context import Context
-from lede_cli.script.steady import adopt, steady_state
+from lede_cli.script.options import Options
+from lede_cli.script.steady import adopt, apply_formulas, steady_state
 from lede_cli.script.unknown import Unknown
 
 
@@ -55,6 +56,9 @@ def _set_history(context: Context, block: s.Command) -> None:
 
 def _steady(context: Context, command: s.Command) -> None:
     state = context.state
+    if state.homotopy and not Options(context).flag("homotopy_mode"):
+        context.warn(command.at, "homotopy_setup has no effect, as this `steady` has no `homotopy_mode`")
+        state.homotopy = None
     try:
         if state.homotopy:
             homotopy.walk(context, state.homotopy)
@@ -66,6 +70,11 @@ def _steady(context: Context, command: s.Command) -> None:
         # A later statement may set other values, so this is an error only if these ones are used.
         count = len(context.model.variables)
         state.levels[:count] = [Unknown("steady", "failed", failure=error)] * count
+
+
+def _resid(context: Context, command: s.Command) -> None:
+    """As in Dynare, the parameters that `steady_state_model` sets keep their values afterwards."""
+    apply_formulas(context, context.state.parameters, context.state.levels.copy())
 
 
 def _set_homotopy(context: Context, block: s.Command) -> None:
@@ -100,6 +109,7 @@ ACTIONS: dict[str, Callable[[Context, s.Command], None]] = {
     "shocks": shocks.run_block,
     "mshocks": shocks.run_block,
     "steady": _steady,
+    "resid": _resid,
     "homotopy_setup": _set_homotopy,
     "load_params_and_steady_state": _load_values,
 }

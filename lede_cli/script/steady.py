@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 
 import numpy as np
@@ -20,11 +21,15 @@ from lede_cli.errors import (
 )
 from lede_cli.script.context import Context, DynareNames
 from lede_cli.script.evaluation import Evaluator
+from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar
 from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.free_levels import anchored, free_levels
 from lede_cli.solvers.static_system import StaticSystem
-from lede_cli.solvers.steady_failure import check_stated, failing_rows
+from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, check_stated, failing_rows
 from lede_cli.solvers.steady_search import search
+
+_TOLERANCES = ("tolf", "solve_tolf", "dynatol.f")
 
 
 def steady_state(context: Context) -> Point:
@@ -34,7 +39,7 @@ def steady_state(context: Context) -> Point:
     if key not in found:
         try:
             found[key] = point = _steady_state(context)
-            found[(*_merged(state.parameters, point.parameters), *point.variables, *point.exogenous, key[-1])] = point
+            found[(*state.parameters, *point.variables.tolist(), *point.exogenous.tolist(), key[-1])] = point
         except LedeError as error:
             found[key] = error
     if isinstance(found[key], LedeError):
@@ -61,12 +66,29 @@ def _steady_state(context: Context) -> Point:
         return _stated(context, parameters, levels)
     # With a neighbour's steady state at hand, this is one point of many, and must fail fast.
     system = StaticSystem(model, point_of(context, parameters, levels), effort=1.0 if context.guess is None else 0.02)
-    if context.guess is not None:
-        try:
-            return system.at(search(StaticSystem(model, system.at(context.guess)), ignore, quick=True))
-        except SteadyStateError:
-            pass
-    return system.at(search(system, context.notify))
+    return system.at(_with_guessed_levels(context, system, _searched(context, system)))
+
+
+def _searched(context: Context, system: StaticSystem) -> Array:
+    if context.guess is not None and system.residuals(system.point.variables).any():
+        with contextlib.suppress(SteadyStateError):
+            return search(StaticSystem(system.model, system.at(context.guess), effort=0.02), ignore, quick=True)
+    return search(system, context.notify)
+
+
+def _with_guessed_levels(context: Context, system: StaticSystem, values: Array) -> Array:
+    model, guess = system.model, system.point.variables
+    file = context.script.steady_state_file
+    if (np.array_equal(values, guess) and (model.linear or not file)) or not (free := free_levels(system, values)):
+        return values
+    names = listing(model.names[index] for index in free)
+    if file and not model.linear and not guess[free].all():
+        message = f"the equations leave the steady state of {names} free, and {file}, which may fix it, is not run"
+        raise SteadyStateError(message, None, ["Give the level in initval."])
+    values = anchored(system, values, free)
+    if not model.linear:
+        context.notify(Note(f"the steady state is not unique: the level of {names} rests on its starting value"))
+    return values
 
 
 def point_of(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> Point:
@@ -127,9 +149,12 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
             raise SteadyStateError(error.message, error.place, error.details) from None
         raise
     values = system.completed(system.point.variables)
-    if "nocheck" not in context.state.options:
-        check_stated(system, values)
+    options = Options(context)
+    if not (options.flag("nocheck") or options.flag("diffuse_filter")):
+        check_stated(system, values, max(ACCEPTED_RESIDUAL, *(options.number(name, 0) for name in _TOLERANCES)))
     elif (failing := np.flatnonzero(failing_rows(system.sides(values)))).size:
         lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
-        context.notify(Note(f"the steady state does not satisfy {lines}, but the file says `nocheck`", warning=True))
+        context.notify(
+            Note(f"the steady state does not satisfy {lines}, but the file turns the check off", warning=True)
+        )
     return system.at(values)

@@ -61,25 +61,41 @@ def reduced_pencil(system: LinearSystem) -> tuple[Array, Array, float]:
     return pencil[:, :order], pencil[:, order:], independence
 
 
-def by_qz(d: Array, e: Array, cut: float) -> Spectrum:
+class QZ(NamedTuple):
+    """Q′ E Z = S and Q′ D Z = T, with S and T upper triangular but for S's 2 × 2 blocks."""
+
+    s: Array
+    t: Array
+    z: Array
+    roots: Array
+    regularity: float
+
+    def reordered(self, first: Array) -> QZ | None:
+        """With the roots that `first` marks moved to the top left; None if they cannot be told from the rest."""
+        if first[: first.sum()].all():
+            return self
+        s, t, real, imaginary, scale, _, z, *_, failed = lapack.dtgsen(
+            first, self.s, self.t, self.z, self.z, ijob=0, wantq=0
+        )
+        return None if failed else QZ(s, t, z, _ratios(real + 1j * imaginary, scale), self.regularity)
+
+
+def qz(d: Array, e: Array) -> QZ:
     if not d.size:
-        return Spectrum(np.zeros(0, complex), d, 1.0)
-    s, t, _, real, imaginary, scale, _, z, _, failed = lapack.dgges(
-        lambda *_: 0, e, d, jobvsl=0, lwork=16 * len(d) + 64
-    )
+        return QZ(d, d, d, np.zeros(0, complex), 1.0)
+    work = 16 * len(d) + 64
+    s, t, _, real, imaginary, scale, _, z, _, failed = lapack.dgges(lambda *_: 0, e, d, jobvsl=0, lwork=work)
     if failed:
         raise SearchError("the QZ decomposition did not converge")
     top = real + 1j * imaginary
-    regularity = float(np.maximum(np.abs(top), scale).min())
-    roots = _ratios(top, scale)
-    stable = np.abs(roots) < cut
-    count = int(stable.sum())
-    if not stable[:count].all():
-        result = lapack.dtgsen(stable, s, t, z, z, ijob=0, wantq=0)
-        z = result[6]
-        if result[-1]:
-            regularity = 0.0
-    return Spectrum(roots, z[:, :count], regularity)
+    return QZ(s, t, z, _ratios(top, scale), float(np.maximum(np.abs(top), scale).min()))
+
+
+def by_qz(d: Array, e: Array, cut: float) -> Spectrum:
+    form = qz(d, e)
+    stable = np.abs(form.roots) < cut
+    ordered = form.reordered(stable)
+    return Spectrum(form.roots, (ordered or form).z[:, : stable.sum()], form.regularity if ordered else 0.0)
 
 
 def by_shifted_schur(d: Array, e: Array, cut: float) -> Spectrum | None:

@@ -17,11 +17,11 @@ ACCEPTED_RESIDUAL = 1e-5
 _WORST_SHOWN = 4
 
 
-def failing_rows(sides: Array) -> Array:
+def failing_rows(sides: Array, tolerance: float = ACCEPTED_RESIDUAL) -> Array:
     """Which equations do not hold. Very large variables are allowed their rounding error."""
     with np.errstate(all="ignore"):
         gaps = np.abs(sides[:, 0] - sides[:, 1])
-        return ~(np.isfinite(gaps) & (gaps <= ACCEPTED_RESIDUAL + 1e-12 * np.abs(sides[:, 0])))
+        return ~(np.isfinite(gaps) & (gaps <= tolerance + 1e-12 * np.abs(sides[:, 0])))
 
 
 def describe_row(model: CompiledModel, row: int, point: Point) -> str:
@@ -33,9 +33,9 @@ def describe_row(model: CompiledModel, row: int, point: Point) -> str:
     return f"The equation on {label} has {left:.{digits}g} on its left and {right:.{digits}g} on its right."
 
 
-def check_stated(system: StaticSystem, values: Array) -> None:
+def check_stated(system: StaticSystem, values: Array, tolerance: float) -> None:
     """Raise unless the values, which the file's formulas gave, are a steady state."""
-    failing = failing_rows(system.sides(values))
+    failing = failing_rows(system.sides(values), tolerance)
     if not failing.any():
         return
     residuals = np.abs(np.nan_to_num(system.residuals(values), nan=np.inf))

@@ -1,0 +1,170 @@
+"""The verdict, and any moments asked for, over a grid of parameter values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.api import workers
+from lede_cli.api.case import Case
+from lede_cli.api.named import position
+from lede_cli.arrays import Array
+from lede_cli.errors import LedeError, ModelError, Note, UsageError, counted, ignore
+from lede_cli.report.table import Report, Rows, Table
+from lede_cli.script.context import Context
+from lede_cli.script.interpreter import Interpreter
+from lede_cli.script.script import Script
+
+VERDICTS = ("unique", "indeterminate", "none", "singular", "no_steady_state", "failed")
+STATISTICS = ("std", "variance", "mean", "autocorrelation")
+MOST_POINTS = 10**9
+# Each chunk starts afresh, so that the rows are the same however the chunks are shared out.
+CHUNK = 250
+
+
+class Chunk(NamedTuple):
+    """The verdicts, as positions in VERDICTS; the reported values; and the first failure's message."""
+
+    verdicts: Array
+    values: Array
+    failure: str
+
+
+class Job(NamedTuple):
+    """All that a worker needs, in a form that can be pickled."""
+
+    script: Script
+    fixed: Mapping[str, float]
+    deviations: Mapping[str, float]
+    log: bool
+    axes: dict[str, Array]
+    reports: list[tuple[str, str]]
+    guess: Array | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(axis) for axis in self.axes.values())
+
+    def points(self, start: int, stop: int) -> Array:
+        """One row for each point; the last parameter moves fastest."""
+        indices = np.unravel_index(np.arange(start, min(stop, math.prod(self.shape))), self.shape)
+        return np.column_stack([axis[index] for axis, index in zip(self.axes.values(), indices)])
+
+    def case(self, point: Iterable[float], guess: Array | None) -> Case:
+        fixed = {**self.fixed, **dict(zip(self.axes, point))}
+        interpreter = Interpreter(Context(self.script, fixed, self.deviations, ignore, guess))
+        return Case(interpreter.context, interpreter.first_computation(), self.log)
+
+    def __call__(self, start: int) -> Chunk:
+        points = self.points(start, start + CHUNK).tolist()
+        verdicts, values = np.zeros(len(points), np.int8), np.full((len(points), len(self.reports)), np.nan)
+        previous = row_start = self.guess
+        failure = ""
+        for number, point in enumerate(points):
+            starts_row = (start + number) % self.shape[-1] == 0
+            verdict = "no_steady_state"
+            try:
+                case = self.case(point, row_start if starts_row else previous)
+                previous = case.point.variables
+                row_start = previous if starts_row else row_start
+                verdict = "failed"
+                verdict = case.determinacy.verdict
+                if verdict == "unique" and self.reports:
+                    values[number] = self._reported(case)
+            except LedeError as error:
+                verdict = "failed" if verdict == "unique" else verdict
+                failure = failure or error.message
+            verdicts[number] = VERDICTS.index(verdict)
+        return Chunk(verdicts, values, failure)
+
+    def _reported(self, case: Case) -> list[float]:
+        moments = case.solve().moments(1, variables=[name for _, name in self.reports])
+        return [float(np.ravel(getattr(moments, statistic)[name])[0]) for statistic, name in self.reports]
+
+
+class Sweep:
+    """Nothing is computed until `chunks`, `results` or the table is read."""
+
+    def __init__(
+        self,
+        context: Context,
+        log: bool,
+        grid: Mapping[str, Iterable[float]],
+        reports: Sequence[str],
+        jobs: int,
+        scheduler: str | None,
+        progress: Callable[[int, int], None] | None,
+    ) -> None:
+        self.axes = {name: np.asarray(values, dtype=float).ravel() for name, values in grid.items()}
+        for name, axis in self.axes.items():
+            position(name, list(context.model.parameter_numbers), "parameter")
+            if not len(axis) or not np.isfinite(axis).all():
+                raise UsageError(f"the grid of `{name}` must hold finite numbers")
+        self.size = math.prod(map(len, self.axes.values()))
+        if not self.axes or self.size > MOST_POINTS:
+            raise UsageError(f"a sweep needs a grid of at least one parameter, and at most {MOST_POINTS:,} points")
+        self.reports = list(dict.fromkeys(reports))
+        asked = [_parsed_report(text, context.model.shown) for text in self.reports]
+        self._job = Job(context.script, context.fixed, context.deviations, log, self.axes, asked)
+        self._job = self._job._replace(guess=self._rehearse(context))
+        self._notify, self._jobs, self._scheduler, self._progress = context.notify, jobs, scheduler, progress
+        self._kept: list[Chunk] | None = None
+
+    def _rehearse(self, context: Context) -> Array | None:
+        """One run aloud, for the file's notes and a first guess. A file that is wrong everywhere fails here."""
+        errors = []
+        for number in dict.fromkeys((self.size // 2, 0, self.size - 1)):
+            fixed = {**context.fixed, **dict(zip(self.axes, self._job.points(number, number + 1)[0].tolist()))}
+            interpreter = Interpreter(Context(context.script, fixed, context.deviations, context.notify))
+            try:
+                case = Case(interpreter.context, interpreter.first_computation(), self._job.log)
+                interpreter.report_skipped()
+                if self.reports:
+                    case.covariance()
+                return case.point.variables
+            except LedeError as error:
+                errors.append(error)
+        if all(isinstance(error, ModelError) and "not a real number" not in error.message for error in errors):
+            raise errors[0]
+        return np.zeros(len(context.model.variables))
+
+    def chunks(self) -> Iterator[Chunk]:
+        if self._kept is not None:
+            yield from self._kept
+            return
+        done, failed, failure = 0, 0, ""
+        for chunk in workers.mapped(self._job, range(0, self.size, CHUNK), self._jobs, self._scheduler):
+            done += len(chunk.verdicts)
+            failed += int((chunk.verdicts >= VERDICTS.index("no_steady_state")).sum())
+            failure = failure or chunk.failure
+            if self._progress:
+                self._progress(done, self.size)
+            yield chunk
+        if failed:
+            self._notify(Note(f"{counted(failed, 'point')} failed; at the first, {failure}"))
+
+    def results(self) -> tuple[Array, Array]:
+        """The verdicts in the grid's shape, and the reports along one more axis."""
+        self._kept = list(self.chunks())
+        verdicts = np.array(VERDICTS)[np.concatenate([chunk.verdicts for chunk in self._kept])]
+        values = np.concatenate([chunk.values for chunk in self._kept])
+        return verdicts.reshape(self._job.shape), values.reshape(*self._job.shape, len(self.reports))
+
+    def report(self) -> Report:
+        def parts() -> Iterator[Rows]:
+            for number, chunk in enumerate(self.chunks()):
+                points = self._job.points(number * CHUNK, (number + 1) * CHUNK).tolist()
+                yield Rows([(*point, VERDICTS[code]) for point, code in zip(points, chunk.verdicts)], chunk.values)
+
+        return Report([Table("sweep", "Sweep", [*self.axes, "verdict"], self.reports, parts)])
+
+
+def _parsed_report(text: str, variables: Sequence[str]) -> tuple[str, str]:
+    statistic, _, name = text.partition(":")
+    if statistic not in STATISTICS or not name:
+        raise UsageError(f"a report is STATISTIC:VARIABLE, with one of {', '.join(STATISTICS)}; not `{text}`")
+    position(name, variables, "variable")
+    return statistic, name

@@ -1,0 +1,71 @@
+"""The paths of a linear system that use only a chosen set of its roots."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.solvers import pencil
+from lede_cli.solvers.first_order import scalings
+from lede_cli.solvers.linear_system import LinearSystem
+
+
+class Subspace(NamedTuple):
+    """For coordinates c(t+1) = motion · c(t): the lagged variables at t−1 are past · c(t), and z(t) = present · c(t)."""
+
+    past: Array
+    present: Array
+    motion: Array
+
+
+class Subspaces:
+    """`system` is the given one in balanced variables z / `units`; every result is in those variables."""
+
+    def __init__(self, system: LinearSystem) -> None:
+        rows, self.units = next(scalings(system))
+        self.system = system = system.scaled(rows, self.units)
+        d, e, _ = pencil.reduced_pencil(system)
+        self._form = pencil.qz(d, e)
+        self.roots = self._form.roots
+        self._static = np.setdiff1d(np.arange(system.size), np.union1d(system.led, system.lagged))
+        self._static_inverse = np.linalg.pinv(system.alpha1[:, self._static])
+
+    def spanned_by(self, chosen: Array) -> Subspace | None:
+        """`chosen` marks finite roots, with both or neither of each complex pair."""
+        system, count, states = self.system, int(chosen.sum()), len(self.system.lagged)
+        form = self._form.reordered(chosen)
+        if form is None:
+            return None
+        past, jumps = form.z[:states, :count], form.z[states:, :count]
+        motion = np.linalg.lstsq(form.t[:count, :count], form.s[:count, :count])[0]
+        present = np.zeros((system.size, count))
+        present[system.lagged], present[system.led] = past @ motion, jumps
+        rest = system.lead @ jumps @ motion + system.alpha1 @ present + system.lag @ past
+        present[self._static] = -self._static_inverse @ rest
+        return Subspace(past, present, motion)
+
+
+def null_vectors(system: LinearSystem, root: complex, most: int = 1) -> tuple[Array, Array]:
+    """Up to `most` independent columns w, and as many v, with w′ M(root) = 0 and M(root) v = 0."""
+    rows, columns = next(scalings(system))
+    matrix = system.scaled(rows, columns).at(root if root.imag else root.real)
+    # A large root leaves the rows with a lead far larger than the others.
+    lengths = np.maximum(np.abs(matrix).max(axis=1), 1)
+    left, singular, right = np.linalg.svd(matrix / lengths[:, None])
+    count = int(np.clip((singular < 1e-9).sum(), 1, most))
+    return (rows / lengths)[:, None] * left[:, -count:].conj(), columns[:, None] * right[-count:].conj().T
+
+
+def distinct(roots: Array) -> list[tuple[complex, int]]:
+    """Each finite root, or one of each complex pair, with the number of times that it occurs."""
+    found: list[tuple[complex, int]] = []
+    for root in roots[np.isfinite(roots)].tolist():
+        root = complex(root.real) if abs(root.imag) < 1e-7 else root
+        same = [n for n, (other, _) in enumerate(found) if abs(root - other) < 1e-7 * max(1, abs(root))]
+        if same:
+            found[same[0]] = (found[same[0]][0], found[same[0]][1] + 1)
+        elif root.imag >= 0:
+            found.append((root, 1))
+    return found
