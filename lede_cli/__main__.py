@@ -11,6 +11,9 @@ def main() -> None:
     # Threads cost more to start than they save on most models, and fight each other under `make -j`.
     if "OMP_NUM_THREADS" not in os.environ:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # closed by the shell
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     try:
         from lede_cli.cli.app import run
 

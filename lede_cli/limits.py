@@ -1,8 +1,9 @@
 """The sizes past which input is refused, so that no file can exhaust time or memory."""
 
-SOURCE_CHARACTERS = 16_000_000
+SOURCE_CHARACTERS = 12_000_000
+SOURCE_LINES = 1_000_000
 VARIABLES = 6_000
-LINEAR_SYSTEM_SIZE = 8_000
+LINEAR_SYSTEM_SIZE = 6_500
 NESTING = 250
 SHIFT = 1_000
 MACRO_STEPS = 3_000_000

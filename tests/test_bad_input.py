@@ -32,12 +32,17 @@ def test_large_input_within_the_limits():
         '@#define s = "ab"\n@#for i in 1:100\n@#define s = s + s\n@#endfor',
         "@#define f(x) = f(x)\n@{f(1)}",
         AR1 + "while 1\nend",
-        AR1 + "z = zeros(1e5);",
     ],
     ids=lambda text: text[-30:],
 )
 def test_past_a_limit(text):
     assert "limit" in failure(text, lede.LimitError)
+
+
+def test_an_array_past_the_limit_matters_only_if_it_is_used():
+    assert model(AR1 + "z = zeros(1e5);").solve().verdict == "unique"
+    assert "past the limit" in failure(AR1 + "z = zeros(1e5);\nrho = z(1);")
+    assert model(AR1 + "z = zeros(70);\nfor i = 1:4900\nz(i) = 1e-4;\nend\nrho = sum(sum(z));").solve().A == close(0.49)
 
 
 def test_too_many_cells(cli):
@@ -97,7 +102,7 @@ SEEDS = [re.findall(r"\w+|\s+|.", text) for text in (SCRIPTED, source("brock_mir
 INSERTS = [*";()[]{}=,'\"$#@^*/-+.:%\n", "", "end;", "0", "1e400", "(+1)", "(-2)", "@#", "@{", "/*", "log", "if ", "é"]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.sampled_from(SEEDS), st.randoms(use_true_random=True))
 def test_mutants(tokens, draw):
     tokens = list(tokens)

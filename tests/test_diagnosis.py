@@ -58,6 +58,7 @@ def test_dependent_equations():
         ("var x y z;\nmodel;\nx = 1;\ny = z;\nend;", ["m.mod:1:7", "2 equations for 3 variables", "`y` and `z` share"]),
         ("var x y;\nmodel;\ny = 1;\nx = 1;\nx = 2;\nend;", ["m.mod:5:1", "more equations on lines 4 and 5"]),
         ("var x y;\nmodel;\nx = 1;\nx = 2;\nend;", ["`y` is in no equation"]),
+        ("var x y z; model;\nx = y;\nx = y;\ny = 1; end;", ["line 2 and line 3 are the same"]),
         ("var y; model(linear);\ny = y(-1)^2; end;", ["m.mod:2:1", "not linear in `y(-1)`"]),
         ("var y; varexo e; model(linear); y = max(e, 0); end;", ["not linear in `e`"]),
         (AR1 + "shocks; var e = -1; end;", ["m.mod:4:9", "variance of -1"]),
@@ -112,6 +113,11 @@ def test_a_near_miss_of_a_parameter_draws_a_warning():
         ("rho*y", "rho**y", "2:15: write a power with `^`"),
         ("y(-1)", "y(t-1)", "write `y(-1)`"),
         ("y(-1)", "y[-1]", "round brackets: `y(-1)`"),
+        ("y(-1)", "E(y(+1))", "already holds in expectation"),
+        ("y(-1)", "y_{t-1}", "`y(-1)`"),
+        ("y = rho", "y == rho", "not `==`"),
+        ("var e; stderr", "var e stderr", "expected `;` before `stderr`"),
+        ("model;", "model;\n# the process\n", "a comment starts with"),
         ("rho*y", "2y", "as in `2*y`"),
         ("0.5", "0,5", "write decimals with a point: `0.5`"),
         ("rho*y", "rho(1 - rho)*y", "for a product write `rho*(...)`"),
@@ -140,3 +146,26 @@ def test_several_errors_at_once_each_with_a_caret():
         "    y = x**2;",
         "         ^",
     ]
+
+
+@pytest.mark.parametrize(
+    ("line", "warning"),
+    [
+        ("stoch_simul(hp_fliter=1600);", "did you mean `hp_filter`"),
+        ("stoch_simu(order=1);", "did you mean `stoch_simul`"),
+        ("predetermined_variable y;", "did you mean `predetermined_variables`"),
+        ("shocks; var e; stderr -1; end;", "is negative"),
+        ("rho = 1/0;", "makes `rho` infinite"),
+    ],
+)
+def test_slips_that_would_pass_in_silence(line, warning):
+    loaded = model(AR1 + line)
+    loaded.at()
+    assert warning in notes(loaded)
+
+
+def test_the_stock_is_blamed_before_the_euler_equation():
+    text = "var mu k; varexo e; model;\nmu = mu(+1);\nk(+1) = 1.05*k + mu + e; end;"
+    message = failure(text, lede.IndeterminateError, repairs=True)
+    assert message.startswith("m.mod:3:1")
+    assert "Try this: declare `predetermined_variables k;`" in message

@@ -1,6 +1,5 @@
 """MSV solutions, sunspots, bubbles and the decoupled system."""
 
-
 import numpy as np
 import pytest
 from helpers import MODELS, close, example, model, notes, source

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +15,7 @@ from lede_cli.analysis.diagnosis import Fault
 from lede_cli.analysis.tracing import Mode
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
-from lede_cli.errors import LedeError, lines_of, listing
+from lede_cli.errors import LedeError, Place, lines_of, listing
 from lede_cli.solvers.first_order import Rule, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, redated
 
@@ -32,16 +34,26 @@ class Patient(NamedTuple):
 
 
 class _Redating(NamedTuple):
-    """Move one variable a period earlier: in one equation, or in all of them if `row` is None."""
+    """Move one variable a period earlier: in one equation, or in all of them if `row` is None.
+
+    `law` is the equation that sets its lead. Lower ranks are offered first.
+    """
 
     variable: int
     row: int | None
+    law: int
     likely: bool
+    rank: int
 
 
-def repairs(patient: Patient, faults: list[Fault]) -> list[str]:
+@np.errstate(all="ignore")
+def repairs(patient: Patient, faults: list[Fault]) -> tuple[list[str], Place | None]:
+    """What to try, and the line to change if a likely repair points to one."""
     search = _Search(patient, faults)
-    return search.redatings(likely=True) or search.parameter_moves() + search.redatings(likely=False)
+    advice, row = search.redatings(likely=True)
+    if row is not None:
+        return advice, patient.model.labels[row].place
+    return search.parameter_moves() + search.redatings(likely=False)[0], None
 
 
 class _Search:
@@ -61,15 +73,27 @@ class _Search:
 
     # ---- Timing
 
-    def redatings(self, likely: bool) -> list[str]:
-        candidates = [candidate for candidate in self._timing_candidates() if candidate.likely == likely]
-        for group in [[candidate] for candidate in candidates] + [candidates] * (likely and len(candidates) > 1):
-            if rule := self._rule(lambda group=group: self._redated(group)):  # type: ignore[misc]
-                return [
-                    *map(self._finding, group),
-                    f"{self._advice(group)} the solution is unique{self._impact(rule)}.",
-                ]
-        return []
+    def redatings(self, likely: bool) -> tuple[list[str], int | None]:
+        """Several re-datings can each give a unique solution, and only the user knows which is meant."""
+        distinct: dict[tuple[int, int | None], _Redating] = {}
+        for candidate in sorted(self._timing_candidates(), key=lambda candidate: candidate.rank):
+            distinct.setdefault((candidate.variable, candidate.row), candidate)
+        groups = [[candidate] for candidate in distinct.values() if candidate.likely == likely]
+        solved = ((group, self._rule(functools.partial(self._redated, group))) for group in groups)
+        found = list(itertools.islice(((group, rule) for group, rule in solved if rule), 3))
+        for size in range(2, len(groups) + 1) if likely and not found else ():
+            joint = [group[0] for group in groups[:size]]
+            if rule := self._rule(functools.partial(self._redated, joint)):
+                found = [(joint, rule)]
+                break
+        if not found:
+            return [], None
+        (group, rule), *others = found
+        advice = [
+            *map(self._finding, group),
+            f"Try this: {self._advice(group)}. Then the solution is unique{self._impact(rule)}.",
+        ]
+        return advice + [f"It is also unique if you {self._advice(other)}." for other, _ in others], group[0].law
 
     def _redated(self, group: list[_Redating]) -> LinearSystem:
         everywhere = {move.variable for move in group if move.row is None}
@@ -84,8 +108,10 @@ class _Search:
             if source < count:
                 dates[row].add((source, shift))
         lagged = {source for terms in dates.values() for source, shift in terms if shift < 0}
+        shocked = {row for _, row, source, _ in model.dynamic_entries if source >= count}
         spare = [fault.part.block for fault in self.faults if fault.part.determinacy.verdict == "indeterminate"]
-        for row in (int(row) for block in spare for row in block.rows):
+        inside = {int(row) for block in spare for row in block.rows}
+        for row in sorted(dates if inside else (), key=lambda row: row not in inside):
             leads = [(source, shift) for source, shift in dates[row] if shift > 0]
             if len(leads) != 1 or leads[0][1] != 1:
                 continue
@@ -97,10 +123,15 @@ class _Search:
                 if len(model.parameters) <= slot < model.sides.inputs
             }
             likely = (variable, 1) in on_left
-            if {source for source, _ in dates[row]} == {variable}:
-                yield _Redating(variable, row, likely)
-            elif likely or (variable, 0) not in on_left:
-                yield _Redating(variable, row if variable in lagged else None, likely)
+            is_alone = {source for source, _ in dates[row]} == {variable}
+            # A process with its own shock is surest, then a stock that accumulates; x = x(+1) is an Euler equation.
+            if row not in inside and (variable in lagged or not likely):
+                continue
+            if is_alone and row in shocked:
+                yield _Redating(variable, row, row, likely, 0)
+            elif likely or is_alone or (variable, 0) not in on_left:
+                accumulates = (variable, 0) in dates[row] and (variable, 0) not in on_left and not is_alone
+                yield _Redating(variable, row if variable in lagged or is_alone else None, row, likely, 2 - accumulates)
 
     def _finding(self, move: _Redating) -> str:
         model, name = self.model, self.model.names[move.variable]
@@ -117,7 +148,7 @@ class _Search:
             if move.row is not None:
                 name, line = names[move.variable], self.model.labels[move.row].place.line
                 steps.append(f"date line {line} one period earlier (`{name}` from `{name}(-1)`)")
-        return f"Try this: {' and '.join(steps)}. Then"
+        return " and ".join(steps)
 
     def _impact(self, rule: Rule) -> str:
         impacts = (rule.impact * self.patient.impulses)[: len(self.model.shown)]
@@ -159,7 +190,7 @@ class _Search:
         steps: list[list[tuple[float, str, float]]] = [[] for _ in modes]
         for name in self._parameters_by_nearness(modes):
             value = self._value(name)
-            nudge = 1e-6 * (abs(value) or 1)
+            nudge = 1e-6 * (abs(value) if abs(value) > 1e-100 else 1)
             if time.monotonic() > self.deadline - SECONDS / 2:
                 break
             try:
@@ -168,7 +199,7 @@ class _Search:
                 continue
             for moves, (fault, mode) in zip(steps, modes):
                 slope = _modulus_change(self.patient.system, nudged, fault, mode) / nudge
-                if abs(slope) * max(abs(value), 0.1) > 1e-7:
+                if 1e-7 < abs(slope) * max(abs(value), 0.1) < np.inf and self.patient.cut < 1e6:
                     gap = self.patient.cut - abs(mode.root)
                     step = (gap + np.copysign(1e-4, gap)) / slope
                     moves.append((abs(step) / max(abs(value), 0.05), name, step))

@@ -179,7 +179,8 @@ class Case:
                 return self.rerun(values, self.point.variables).system
 
             patient = repairing.Patient(self.model, self.point, self.system, result.cut, impulses, linearized)
-            findings += repairing.repairs(patient, faults)
+            advice, culprit = repairing.repairs(patient, faults)
+            findings, place = findings + advice, culprit or place
         if result.verdict == "indeterminate":
             findings += sunspots.advice(self)
         return verdict_error(result.verdict, result.sentence, place, findings)

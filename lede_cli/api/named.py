@@ -41,9 +41,9 @@ def check_cells(periods: int, *others: int, least: int = 1) -> None:
     cells = periods
     for size in others:
         cells *= max(size, 1)
-    if cells > limits.CELLS or periods > limits.PERIODS:
-        limit = f"{limits.CELLS:,} cells and {limits.PERIODS:,} periods"
-        raise LimitError(f"this result would have {cells:,} cells; the limit is {limit}. Ask for fewer")
+    for count, limit, noun in ((periods, limits.PERIODS, "periods"), (cells, limits.CELLS, "cells")):
+        if count > limit:
+            raise LimitError(f"this result would have {count:,} {noun}; the limit is {limit:,}. Ask for fewer")
 
 
 class Named:

@@ -58,7 +58,7 @@ class Job(NamedTuple):
         interpreter = Interpreter(Context(self.script, fixed, self.deviations, ignore, guess))
         return Case(interpreter.context, interpreter.first_computation(), self.log)
 
-    def __call__(self, start: int) -> Chunk:
+    def chunk(self, start: int) -> Chunk:
         points = self.points(start, start + CHUNK).tolist()
         verdicts, values = np.zeros(len(points), np.int8), np.full((len(points), len(self.reports)), np.nan)
         previous = row_start = self.guess
@@ -136,7 +136,7 @@ class Sweep:
             yield from self._kept
             return
         done, failed, failure = 0, 0, ""
-        for chunk in workers.mapped(self._job, range(0, self.size, CHUNK), self._jobs, self._scheduler):
+        for chunk in workers.mapped(self._job.chunk, range(0, self.size, CHUNK), self._jobs, self._scheduler):
             done += len(chunk.verdicts)
             failed += int((chunk.verdicts >= VERDICTS.index("no_steady_state")).sum())
             failure = failure or chunk.failure

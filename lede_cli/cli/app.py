@@ -66,6 +66,9 @@ def run(arguments: Sequence[str]) -> int:
     except LedeError as error:
         say("error", str(error))
         return error.exit_code
+    except OSError as error:
+        say("error", f"cannot read or write: {(error.strerror or str(error)).lower()}")
+        return 1
     except MemoryError:
         say("error", "there is not enough memory for this")
         return 1

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+
 import click
 
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.options import READING, command
 from lede_cli.cli.output import Output
-from lede_cli.errors import UsageError, suggestion
+from lede_cli.errors import UsageError, printable, suggestion
 from lede_cli.resources import shipped
 
 
@@ -16,7 +18,10 @@ def expand(call: Invocation) -> None:
     """The file's text after macro expansion."""
     from lede_cli.api.loading import expanded_text
 
-    call.output.write([expanded_text(call.request(), call.notify).encode()])
+    text = expanded_text(call.request(), call.notify)
+    if not call.output.path and sys.stdout.isatty():
+        text = "\n".join(map(printable, text.expandtabs().split("\n")))
+    call.output.write([text.encode()])
 
 
 @click.command()

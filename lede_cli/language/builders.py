@@ -153,6 +153,8 @@ class ModBuilder(_Expressions):
     def equation(self, parts: list[Any]) -> s.Equation:
         tags, left, right, semicolon = parts
         at = left.at
+        if right is None and isinstance(left, s.Binary) and left.operator == "==":
+            raise Misread(at, "write an equation with `=`, not `==`")
         # Brackets leave no node, but they belong to the equation's text.
         before = self.piece[: at - self.base]
         opening = before[len(before.rstrip("(+ \t\n")) :].lstrip()

@@ -137,8 +137,9 @@ class _Expander:
                 text, done = text + value, found.end()
             text, origin = text + origin.text[done:], origin._replace(substitutions=tuple(spans))
         self.size += len(text) + 1
-        if self.size > limits.SOURCE_CHARACTERS:
-            raise MacroFault(f"the expanded text is over the limit of {limits.SOURCE_CHARACTERS:,} characters")
+        if self.size > limits.SOURCE_CHARACTERS or len(self.lines) > limits.SOURCE_LINES:
+            limit = f"{limits.SOURCE_CHARACTERS:,} characters or {limits.SOURCE_LINES:,} lines"
+            raise MacroFault(f"the expanded text is over the limit of {limit}")
         self.lines.append(text)
         self.origins.append(origin)
 
@@ -200,10 +201,12 @@ class _Expander:
         if len(self.open_files) > limits.INCLUDE_DEPTH:
             # A file may include itself under a condition, so a cycle shows only as depth.
             cycle = listing(dict.fromkeys(map(os.path.normpath, self.open_files)), quote="")
-            raise MacroFault(f"includes go round in a cycle, or deeper than {limits.INCLUDE_DEPTH}: {cycle}")
+            if os.path.normpath(path) in self.open_files:
+                raise MacroFault(f"these files include each other in a cycle: {cycle}")
+            raise MacroFault(f"includes nest deeper than the limit of {limits.INCLUDE_DEPTH}")
         if len(self.includes) > limits.INCLUDES:
             raise MacroFault(f"there are more includes than the limit of {limits.INCLUDES:,}")
-        self.macros.spend(len(data) // 40)
+        self.macros.spend(len(data) // 40 + data.count(b"\n"))
         path = os.path.normpath(path)
         self.run_file(path, straighten(decode(data, path), path, self.notify))
 

@@ -34,6 +34,8 @@ def expanded(request: Request, notify: Notify) -> Expansion:
     text = decode(request.data, name)
     if len(text) > limits.SOURCE_CHARACTERS:
         raise LimitError(f"{name} is longer than the limit of {limits.SOURCE_CHARACTERS:,} characters")
+    if text.count("\n") > limits.SOURCE_LINES:
+        raise LimitError(f"{name} has more lines than the limit of {limits.SOURCE_LINES:,}")
     text = straighten(text, name, notify)
     if "@#" not in text and "@{" not in text:
         return Expansion(Source(name, text), [], None)
@@ -52,7 +54,7 @@ def read_program(request: Request, notify: Notify) -> Program:
     source, includes, macro_error = expanded(request, notify)
     if macro_error and not re.search("(?i)" + "|".join(keywords.COMPUTING), source.text):
         raise macro_error
-    statements = read(source, request.whole, request.cached)
+    statements = read(source, request.whole, request.cached, notify)
     if macro_error:
         statements.append(s.Broken(len(source.text), macro_error))
     relevant = list(s.flattened(statements) if request.whole else s.before_computing(statements))

@@ -9,8 +9,8 @@ from __future__ import annotations
 import re
 
 from lede_cli import limits
-from lede_cli.errors import LedeError, LimitError, ModelError, listing
-from lede_cli.language import keywords
+from lede_cli.errors import LedeError, LimitError, ModelError, Note, Notify, listing
+from lede_cli.language import keywords, misspellings
 from lede_cli.language import syntax as s
 from lede_cli.language.control_flow import ControlFlow
 from lede_cli.language.matlab_lines import split_line
@@ -28,13 +28,14 @@ _NEXT_STATEMENT = re.compile(r"(\w+)\s*(?:;|\(\s*[A-Za-z_]\w+[^()\n]*\)[\w\s,]*;
 _EXPRESSION_OPTIONS = ("planner_discount", "deflator", "log_deflator", "growth_factor", "log_growth_factor")
 
 
-def read(source: Source, whole: bool, cached: bool) -> list[s.Statement]:
+def read(source: Source, whole: bool, cached: bool, notify: Notify) -> list[s.Statement]:
     """The statements of the text: all of them, or those up to the first sure computing statement."""
-    return _Reader(source, cached).read(whole)
+    return _Reader(source, cached, notify).read(whole)
 
 
 class _Reader:
-    def __init__(self, source: Source, cached: bool) -> None:
+    def __init__(self, source: Source, cached: bool, notify: Notify) -> None:
+        self.notify = notify
         self.source = source
         self.text = source.text
         self.parser = Parser(source, cached)
@@ -98,7 +99,14 @@ class _Reader:
         elif keyword in keywords.ALL and keyword != "periods" and not follower:
             self._keyword_statement(keyword)
         else:
+            start = self.at
             self._native_line()
+            if not re.match(r"\w+\s*(\([^()]*\)|\{.*\})?\s*[=.]", self.text[start : self.at]):
+                self._warn_if_misspelt(word, start, misspellings.KEYWORDS, "is taken for MATLAB code")
+
+    def _warn_if_misspelt(self, word: str, at: int, known: frozenset[str], outcome: str) -> None:
+        if meant := misspellings.meant(word, known):
+            self.notify(Note(f"`{word}` {outcome}; did you mean `{meant}`?", self.source.place(at), warning=True))
 
     def _native_line(self) -> None:
         start = self.at
@@ -157,6 +165,8 @@ class _Reader:
 
     def _heading(self, start: int, end: int) -> s.Command:
         command: s.Command = self.parser.parse("statement", start, end)
+        for name, written in command.options.items():
+            self._warn_if_misspelt(name, written.at, misspellings.OPTIONS, "is not an option that lede uses")
         for name in _EXPRESSION_OPTIONS:
             if option := command.options.get(name):
                 expression = self.parser.parse("expression", option.at, option.at + len(option.text))
@@ -193,7 +203,13 @@ class _Reader:
         heading = s.Command(start, end, keyword, {}) if unended else self._heading(start, end)
         if heading.entries:
             names = listing(entry.name for entry in heading.entries)
-            self._fail(start, ModelError(f"expected `;` before {names}", self.source.place(heading.entries[0].at)))
+            self._fail(
+                start,
+                ModelError(
+                    "write `model(linear);`" if names == "`linear`" else f"expected `;` before {names}",
+                    self.source.place(heading.entries[0].at),
+                ),
+            )
         items: list[s.Item] = []
         while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
             first, last = self._piece()

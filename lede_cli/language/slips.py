@@ -24,6 +24,7 @@ _WORDS = {
     "SEMICOLON": "`;`",
     **{keyword.upper(): f"`{keyword}`" for keyword in ("var", "corr", "stderr", "periods", "values")},
 }
+IMPLICIT_EXPECTATIONS = "every equation already holds in expectation: write `x(+1)` with no operator around it"
 _COMMENT = re.compile(r"""'[^'\n]*'|\$[^$\n]*\$|((?://|%)[^\n]*|/\*.*?\*/)""", re.DOTALL)
 
 
@@ -69,6 +70,12 @@ def _slip(code: str, at: int, rule: str) -> tuple[int, str] | None:
     word = re.search(r"[A-Za-z_]\w*$", tail)
     unclosed = _unclosed(before)
     complete = bool(re.search(r"[\w).'$]$", tail))
+    if code.startswith("#") and "=" not in code.split("\n")[0]:
+        return 0, "a comment starts with `//` or `%`; `#` defines a local, as in `# name = value;`"
+    if rule == "shock_item" and (missing := re.match(r"(?i)(var\s+\w+)\s+(stderr|periods)\b", code)):
+        return missing.end(1), f"expected `;` before `{missing[2]}`"
+    if word and word[0] in ("E", "E_t", "Et") and after.startswith(("[", "{")):
+        return at, IMPLICIT_EXPECTATIONS
     if after.startswith("/*"):
         return at, "this comment is never closed with `*/`"
     if before.endswith("*") and after.startswith("*"):
@@ -82,7 +89,7 @@ def _slip(code: str, at: int, rule: str) -> tuple[int, str] | None:
     if after.startswith(("&&", "||")):
         return at, f"the model language has no `{after[:2]}`; multiply or add comparisons, which give 0 or 1"
     if word and (index := re.match(r"[\[{]\s*t?\s*([-+]?\s*\d*)\s*[\]}]", after)):
-        timed = word[0] + (f"({index[1]})" if index[1] else "")
+        timed = word[0].removesuffix("_") + (f"({index[1]})" if index[1] else "")
         return at, f"write leads and lags in round brackets: `{timed}`"
     if (digits := re.search(r"(?<![\w.])\d+$", before[-40:])) and (decimals := re.match(r",(\d+)", after)):
         return at, f"write decimals with a point: `{digits[0]}.{decimals[1]}`"

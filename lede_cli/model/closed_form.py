@@ -50,7 +50,8 @@ def linearized(model: SymbolicModel, compiled: CompiledModel, zero: set[str], lo
         name = compiled.names[timing.sources[own - now]]
         scale = steady[name] if name in logged else 1
         matrix[row, int(places[own])], matrix[row, int(places[held])] = scale, -scale
-    return SymbolicSystem(*(matrix[:, n * size : (n + 1) * size] for n in range(3)), matrix[:, 3 * size :])
+    alpha0, alpha1, alpha2 = (matrix[:, n * size : (n + 1) * size] for n in range(3))
+    return SymbolicSystem(alpha0, alpha1, alpha2, matrix[:, 3 * size :])
 
 
 def stable_rule(

@@ -18,7 +18,11 @@ def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: l
     message = (
         f"the model has {counted(len(labels) - hidden, 'equation')} for {counted(len(variables) - hidden, 'variable')}"
     )
-    details = []
+    details: list[str] = []
+    first_seen: dict[str, Label] = {}
+    for label in labels:
+        if (first := first_seen.setdefault(label.text.replace(" ", ""), label)) is not label:
+            details += [f"The equations on {first} and {label} are the same."][: 3 - len(details)]
     if absent:
         names = listing(variables[index].name for index in absent)
         details.append(f"No equation mentions {names}: add one, or remove the declaration.")

@@ -11,6 +11,7 @@ from lede_cli.compiled.operations import BUILT_IN, EXTERNAL
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import LimitError, raise_all, suggestion
 from lede_cli.language import syntax as s
+from lede_cli.language.slips import IMPLICIT_EXPECTATIONS
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import CLASSES, Expr, add, invert, multiply, negate, number, primitive
 from lede_cli.model.model import Equation
@@ -105,7 +106,9 @@ class Translator:
         if function:
             most = function.__code__.co_argcount - 1
             if not most - len(function.__defaults__ or ()) <= len(arguments) <= most:
-                return self._fail(node.at, f"`{name}` does not take {len(arguments)} arguments")
+                return self._fail(
+                    node.at, f"`{name}` does not take {len(arguments)} arguments (decimals are written with a point)"
+                )
             values = [self(argument) for argument in arguments]
             if most == 1 and name.lower() in CLASSES:
                 return primitive(name.lower(), *values)
@@ -114,6 +117,8 @@ class Translator:
             return replaced(function(primitive, *stand_ins), stand_ins.__getitem__)
         if shift is not None and len(arguments) == 1:
             return self._name(target, shift)
+        if name in ("E", "E_t", "Et"):
+            return self._fail(node.at, IMPLICIT_EXPECTATIONS)
         hint = suggestion(name, [*BUILT_IN, *EXTERNAL, "steady_state", "expectation", "diff"])
         return self._fail(node.at, f"`{name}` is not a function that lede has{hint or ', and MATLAB code is not run'}")
 
@@ -135,7 +140,8 @@ class Translator:
         if found := re.match(r"\w+\s*\(\s*t\s*([-+]\s*\d+)?\s*\)", text):
             fixed = name + (f"({found[1].replace(' ', '')})" if found[1] else "")
             return f"time has no name here: write `{fixed}`, not `{found[0]}`"
-        return f"`{name}(...)` takes a whole number of periods; for a product write `{name}*(...)`"
+        product = f"; for a product write `{name}*(...)`" if any(map(any, map(s.names_in, node.arguments))) else ""
+        return f"`{name}(...)` takes a whole number of periods{product}"
 
     def _expectation(self, node: s.Call, shift: int, inside: Expr) -> Expr:
         """E(t+shift)[inside] is a helper's value at that date."""

@@ -15,6 +15,7 @@ from lede_cli.script.functions import CONSTANTS, FUNCTIONS
 from lede_cli.script.unknown import Unknown, known
 
 _FLOAT_OPERATIONS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow"}
+_PAST_LIMIT = f"is past the limit of {limits.MATLAB_ARRAY:,} numbers in an array, or {limits.MATLAB_CELLS:,} in all"
 FAULTS = (ArithmeticError, ValueError, TypeError, LookupError)
 
 
@@ -70,9 +71,10 @@ class Evaluator:
         if isinstance(value, Partial):
             return v.settled(np.array([known(item) for item in value], dtype=float))
         if isinstance(value, np.ndarray):
-            self.cells += value.size
+            # Naming an array costs little; making one costs memory.
+            self.cells += value.size // 100 if type(node) is s.Name else value.size
             if self.cells > limits.MATLAB_CELLS:
-                raise v.TooLarge
+                raise Unknown(_subject(node), _PAST_LIMIT, node.at)
         return value
 
     def unforced(self, node: s.Expression) -> Any:
@@ -83,6 +85,8 @@ class Evaluator:
                 return self._chain(node)
             with np.errstate(all="ignore"):
                 return self._compound(node)
+        except v.TooLarge:
+            raise Unknown(_subject(node), _PAST_LIMIT, node.at) from None
         except FAULTS:
             raise Unknown(_subject(node), "lede cannot evaluate for these values", node.at) from None
 

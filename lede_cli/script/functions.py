@@ -45,7 +45,14 @@ def _axis(matrix: Array, dimension: Any) -> int:
 
 def _along(function: Function, **options: Any) -> Function:
     """A function that works down the columns, or along a row vector."""
-    return lambda x, dimension=None: function(v.numeric(x), axis=_axis(v.numeric(x), dimension), **options)
+
+    def along(x: Any, dimension: Any = None) -> Any:
+        matrix = v.numeric(x)
+        if not matrix.size:
+            raise ValueError("MATLAB has a rule of its own for each function of an empty array")
+        return function(matrix, axis=_axis(matrix, dimension), **options)
+
+    return along
 
 
 def _extreme(pairwise: Any) -> Function:

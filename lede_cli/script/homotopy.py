@@ -19,6 +19,9 @@ def walk(context: Context, block: s.Command) -> None:
     starts = context.require([start for _, _, start, _ in moves], "homotopy_setup")
     ends = context.require([end for _, _, _, end in moves], "homotopy_setup")
 
+    if not np.isfinite([starts, ends]).all():
+        raise context.script.error(block.at, "homotopy_setup needs finite values")
+
     def go(share: float) -> None:
         for (store, index, _, _), value in zip(moves, np.where(share == 1, ends, starts + share * (ends - starts))):
             store[index] = float(value)

@@ -35,7 +35,6 @@ class Interpreter:
         self.context = context
         self._passed_over: list[str] = []
         self._steps = -len(context.script.written)
-        self._at = 0
 
     def commands(self) -> Iterator[Stop]:
         """Each command of the model language, once the state is what that command sees."""
@@ -46,11 +45,6 @@ class Interpreter:
             return
         except matlab.Raised as raised:
             raise script.error(raised.at, f"the file stops with an error: {raised.message}") from None
-        except v.TooLarge:
-            message = (
-                f"MATLAB arrays are limited to {limits.MATLAB_ARRAY:,} numbers, and {limits.MATLAB_CELLS:,} in all"
-            )
-            raise LimitError(message, script.source.place(self._at)) from None
 
     def first_computation(self) -> s.Command | None:
         for command in self.commands():
@@ -68,9 +62,8 @@ class Interpreter:
         if parts:
             self.context.notify(Note(f"passed over {', and '.join(parts)}"))
 
-    def _count(self, at: int, steps: int = 1) -> None:
-        self._at = at
-        self._steps += steps
+    def _count(self, at: int) -> None:
+        self._steps += 1
         if self._steps > limits.MATLAB_STEPS:
             message = f"the file's loops take more than the limit of {limits.MATLAB_STEPS:,} steps"
             raise LimitError(message, self.context.script.source.place(at))

@@ -10,6 +10,7 @@ from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import LedeError, ModelError, Note, raise_all, suggestion
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
+from lede_cli.language.misspellings import shortenings
 from lede_cli.language.source import Source
 from lede_cli.script.neighbours import Neighbours
 from lede_cli.script.unknown import Unknown
@@ -68,14 +69,14 @@ class Script:
         parameters = self.model.parameter_numbers
         near: dict[str, str] = {}
         for parameter in parameters if natives else ():
-            near |= dict.fromkeys(_shortenings(parameter), parameter)
+            near |= dict.fromkeys(shortenings(parameter), parameter)
         assigned = {statement.name for statement in self.written if isinstance(statement, s.Assignment)}
         read = self._names_read() if natives else set()
         strays = []
         for name, at in natives:
             if name in parameters:
                 strays += [] if name in assigned and name in read else [(name, name, at)]
-            elif name not in read and (meant := [near[key] for key in _shortenings(name) if key in near]):
+            elif name not in read and (meant := [near[key] for key in shortenings(name) if key in near]):
                 likeliest = min(meant, key=lambda parameter: parameter in assigned)
                 strays += [(name, likeliest, at)] if likeliest not in assigned or _is_slip(name, likeliest) else []
         return strays
@@ -91,7 +92,9 @@ class Script:
         for name, parameter, at in self.stray_assignments:
             message = f"`{name}` is not declared and is never used; did you mean the parameter `{parameter}`?"
             if name == parameter:
-                message = f"this does not set the parameter `{name}`: it is above its declaration, or on a MATLAB line"
+                message = (
+                    f"this does not set the parameter `{name}`: put it on a line of its own, below the declaration"
+                )
             notes.append(Note(message, self.source.place(at), warning=True))
         return notes
 
@@ -121,9 +124,3 @@ def _is_slip(name: str, parameter: str) -> bool:
     a, b = name.lower(), parameter.lower()
     in_family = a[0] != b[0] or (a[:-1] == b[:-1] and not a[-2:].isalpha()) or a[-1].isdigit() or b[-1].isdigit()
     return a == b or (len(a) > 2 and not in_family)
-
-
-def _shortenings(name: str) -> list[str]:
-    """Two names share one of these if they differ in case, or by one letter added, changed or moved."""
-    folded = name.lower()[:60]
-    return [folded, *(folded[:at] + folded[at + 1 :] for at in range(len(folded) if len(folded) > 2 else 0))]

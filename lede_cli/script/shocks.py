@@ -70,6 +70,8 @@ def _random_entry(
         raise context.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
     value = context.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
     if holder.keyword == "stderr" and isinstance(value, float):
+        if value < 0:
+            context.warn(holder.at, f"this standard deviation is negative; as in Dynare, {-value:g} is used")
         value *= value
     first, second = numbers[0], numbers[-1]
     if first == second and names[0] in context.deviations:

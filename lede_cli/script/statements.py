@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 
@@ -28,6 +29,8 @@ def assign(context: Context, statement: s.Assignment) -> None:
         context.state.levels[context.model.sources[name]] = context.in_dynare.number(statement.value, name, at)
         return
     value = context.in_dynare.number(statement.value, name, at)
+    if value in (math.inf, -math.inf) and context.model.parameter_numbers[name] in context.model.used_parameters:
+        context.warn(at, f"this makes `{name}` infinite")
     context.state.workspace[name] = context.set_parameter(name, value, at)
 
 

@@ -34,7 +34,7 @@ _ELEMENTWISE: dict[str, Any] = {
 }
 
 
-class TooLarge(Exception):
+class TooLarge(ValueError):
     """An array past the limit."""
 
 

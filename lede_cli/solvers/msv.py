@@ -36,7 +36,7 @@ class _Run(NamedTuple):
 
     taken: int
     first_rank: int
-    count: int
+    length: int
     stable: bool
     states_only: bool
 
@@ -76,17 +76,17 @@ class MsvSearch:
         for run in self._runs:
             if run.stable >= stable and run.states_only >= states_only:
                 yield run, first
-            first += run.count
+            first += run.length
 
     def count(self, stable: bool = False, states_only: bool = False) -> int:
-        return sum(run.count for run, _ in self._id_ranges(stable, states_only))
+        return sum(run.length for run, _ in self._id_ranges(stable, states_only))
 
     def candidates(self, stable: bool, states_only: bool, limit: int) -> list[Candidate]:
-        ids = (id for run, first in self._id_ranges(stable, states_only) for id in range(first, first + run.count))
+        ids = (id for run, first in self._id_ranges(stable, states_only) for id in range(first, first + run.length))
         return [self.candidate(id) for id in itertools.islice(ids, limit)]
 
     def candidate(self, id: int) -> Candidate:
-        run, first = next((run, first) for run, first in self._id_ranges(False, False) if id < first + run.count)
+        run, first = next((run, first) for run, first in self._id_ranges(False, False) if id < first + run.length)
         roots, zeros = self._spaces.roots, self._spaces.system.size - run.taken
         rank, zero_rank = divmod(id - first, math.comb(len(self._unlagged), zeros))
         chosen = np.zeros(len(roots), bool)

@@ -27,7 +27,8 @@ def by_geometric_mean(sizes: Array) -> Scales:
     logs = np.log2(sizes[row_of, column_of])
     height, width = sizes.shape
     weights = np.ones(len(logs))
-    columns = np.zeros(width)
+    rows: Array
+    columns: Array = np.zeros(width)
     for sweep in range(200):
         rows = -np.bincount(row_of, weights * (logs + columns[column_of]), height)
         rows = rows / np.maximum(np.bincount(row_of, weights, height), 1e-9)
@@ -43,4 +44,4 @@ def by_geometric_mean(sizes: Array) -> Scales:
 def is_wide(sizes: Array) -> bool:
     """Whether the entries span so many orders of magnitude that the choice of scaling could matter."""
     entries = sizes[sizes > 0]
-    return bool(entries.size and entries.max() > 1e6 * entries.min())
+    return bool(entries.size and entries.max() / 1e6 > entries.min())

@@ -73,7 +73,7 @@ class StaticSystem:
     def _signed_rows(self) -> Array:
         """The search may take logs of negative numbers only where the user's own values do."""
         strict, signed = (np.isnan(self.model.sides_at(self.point, flag)).any(axis=1) for flag in (False, True))
-        return strict & ~signed
+        return np.asarray(strict & ~signed)
 
     def residuals(self, values: Array) -> Array:
         sides = self.sides(values)
