@@ -10,7 +10,7 @@ install: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[cluster,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[plot,cluster,dev]"
 	touch $@
 
 test: install

@@ -15,6 +15,8 @@ MATLAB_ARRAY = 2_000_000
 MATLAB_CELLS = 50_000_000
 PERIODS = 1_000_000
 CELLS = 50_000_000
+SIMULATED_CELLS = 2_000_000_000
+PATH_CELLS = 3_000_000
 ERRORS_SHOWN = 10
 
 # Each level of nesting takes a few Python frames in the walks over an expression.

@@ -29,6 +29,7 @@ from lede_cli.solvers.steady_failure import describe_row, failing_rows
 
 if TYPE_CHECKING:
     from lede_cli.api.msv import MsvSolutions
+    from lede_cli.api.series import Series, ShockInput, Start
     from lede_cli.report.table import Report
 
 _ILL_CONDITIONED = 1e-10
@@ -118,6 +119,25 @@ class Case:
         from lede_cli.api.msv import DEFAULT_LIMIT, MsvSolutions
 
         return MsvSolutions(self, stable, states_only, limit or DEFAULT_LIMIT)
+
+    def in_levels(self) -> Case:
+        case = Case(self.context, self.command)
+        case.point, case.logged = self.point, np.zeros(len(self.model.variables), bool)
+        return case
+
+    def path(
+        self,
+        periods: int | None = None,
+        *,
+        linear: bool = False,
+        start: Start = None,
+        shocks: ShockInput = None,
+        variables: Iterable[str] | None = None,
+    ) -> Series:
+        """The perfect-foresight path, from period 0. `shocks` holds levels, as a CSV file or a mapping."""
+        from lede_cli.api.foresight import perfect_foresight
+
+        return perfect_foresight(self, periods, linear, start, shocks, variables)[0]
 
     def explain(self) -> Report:
         from lede_cli.api.explanation import explain

@@ -10,6 +10,7 @@ import numpy as np
 from lede_cli.api.named import picked, positions
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel
+from lede_cli.report.pictures import RootPlot
 from lede_cli.report.table import Cell, Report, Table, hidden, matrix_table, record_table
 from lede_cli.solvers.first_order import Determinacy
 from lede_cli.solvers.linear_system import LinearSystem
@@ -43,9 +44,12 @@ class Check:
             record_table("roots", "Roots", ["real", "imag", "modulus", "kind"], lambda: roots),
         ]
 
+    def picture(self) -> RootPlot:
+        return RootPlot(self.roots, self.kinds)
+
     def report(self) -> Report:
         summary, roots = self.tables()
-        return Report([hidden(summary), roots._replace(shown=bool(self.kinds))], [self.sentence])
+        return Report([hidden(summary), roots._replace(shown=bool(self.kinds))], [self.sentence], self.picture)
 
 
 class Linearization:

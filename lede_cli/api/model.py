@@ -24,6 +24,8 @@ from lede_cli.script.interpreter import Interpreter
 
 if TYPE_CHECKING:
     from lede_cli.api.msv import MsvSolutions
+    from lede_cli.api.running import Run
+    from lede_cli.api.series import Series, ShockInput, Start
     from lede_cli.api.sweep import Sweep
     from lede_cli.api.symbolic import ClosedForms
     from lede_cli.model.model import SymbolicModel
@@ -186,6 +188,42 @@ class Model:
 
     def explain(self, values: Values | None = None, /, **options: Any) -> Report:
         return self.at(values, **options).explain()
+
+    def path(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        periods: int | None = None,
+        linear: bool = False,
+        start: Start = None,
+        shocks: ShockInput = None,
+        **options: Any,
+    ) -> Series:
+        """The perfect-foresight path. `start` has levels for period 0; `shocks` is a CSV file or a mapping."""
+        return self.at(values, **options).path(periods, linear=linear, start=start, shocks=shocks)
+
+    def run(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        std: Values | None = None,
+        log: bool = False,
+        variables: list[str] | None = None,
+        shocks: list[str] | None = None,
+        lists: bool = True,
+        **parameters: float,
+    ) -> Run:
+        """Do the whole file's statements. Without `lists`, their lists of what to show are ignored."""
+        from lede_cli.api.running import Run
+
+        def shown(case: Case) -> tuple[list[str] | None, list[str] | None]:
+            listed = (case.defaults.variables, case.defaults.shocks) if lists else (None, None)
+            return variables or listed[0], shocks or listed[1]
+
+        model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
+        return Run(model.context({**(values or {}), **parameters}, std), log, shown)
 
     def closed_forms(self, values: Values | None = None, /, **options: Any) -> ClosedForms:
         """`.linearization()` and `.rule()` as sympy matrices."""

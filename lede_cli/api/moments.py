@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,22 +10,30 @@ import numpy as np
 
 from lede_cli.analysis.filters import Filtered, parse_filter
 from lede_cli.analysis.moments import LOADING_TOLERANCE, SecondMoments, Unfiltered, stationary_part, without_roots
-from lede_cli.analysis.responses import cholesky
+from lede_cli.analysis.responses import cholesky, propagate
 from lede_cli.api.named import Named, check_cells, picked, positions
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, ignore, lines_of, listing
-from lede_cli.report.table import Report, Table, hidden, matrix_table
+from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
 
 if TYPE_CHECKING:
     from lede_cli.api.solution import Solution
 
 _MATRIX_SHOWN_UP_TO = 12
+_HORIZONS = (1, 4, 8, 20)
 
 
 class Moments:
     """Each attribute is found by name, as in `moments.std["y"]`. NaN marks a moment that does not exist."""
 
-    def __init__(self, solution: Solution, lags: int, filter: str, variables: Iterable[str] | None) -> None:
+    def __init__(
+        self,
+        solution: Solution,
+        lags: int,
+        filter: str,
+        horizons: Sequence[int] | None,
+        variables: Iterable[str] | None,
+    ) -> None:
         setting = solution.setting
         self._solution = solution
         self._rows = rows = positions(variables, setting.shown, "variable")
@@ -33,6 +41,10 @@ class Moments:
         self.variables = picked(setting.shown, rows)
         self.shocks = setting.shocks
         self.lags = lags
+        self.horizons = sorted(set(horizons or _HORIZONS))
+        self._horizons_asked = bool(horizons)
+        check_cells(self.horizons[0])
+        check_cells(self.horizons[-1], len(rows), len(self.shocks))
         check_cells(lags, len(rows), least=0)
         self._factor = cholesky(setting.covariance())
         if not self._factor.any():
@@ -64,13 +76,15 @@ class Moments:
         return Named(values, variable=self.variables, **{name: list(labels) for name, labels in axes.items()})
 
     @cached_property
+    def _noise(self) -> Array:
+        """What rounding leaves of a constant: far below the largest movement, in comparable units."""
+        rule = self._solution.rule
+        return 1e-13 * np.abs(rule.impact @ self._factor / rule.units[:, None]).max(initial=0) * rule.units[self._rows]
+
+    @cached_property
     def _variances(self) -> Array:
         variances = self._engine.variances
-        rule = self._solution.rule
-        # What is left of a constant after rounding is far below the largest movement in comparable units.
-        largest = np.abs(rule.impact @ self._factor / rule.units[:, None]).max(initial=0)
-        is_constant = np.sqrt(variances) < 1e-13 * largest * rule.units[self._rows]
-        return np.where(self._stationary, np.where(is_constant, 0.0, variances), np.nan)
+        return np.where(self._stationary, np.where(np.sqrt(variances) < self._noise, 0.0, variances), np.nan)
 
     @cached_property
     def _divisors(self) -> Array:
@@ -113,6 +127,30 @@ class Moments:
         """In percent, with correlated shocks made orthogonal in the order of declaration."""
         return self._named(100 * self._engine.by_shock() / self._divisors[:, None], shock=self.shocks)
 
+    @cached_property
+    def autocovariance(self) -> Named:
+        """`autocovariance[j, "y", "c"]` is the covariance of y(t) with c(t−j), from j = 0."""
+        return Named(self._matrices(self.lags), lag=range(self.lags + 1), variable=self.variables, other=self.variables)
+
+    @cached_property
+    def forecast_error_decomposition(self) -> Named:
+        """By horizon, variable and shock, in percent. It is never filtered, and exists under a unit root too."""
+        rule = self._solution.rule
+        with np.errstate(all="ignore"):
+            squares = propagate(rule, rule.impact @ self._factor, self.horizons[-1], self._rows) ** 2
+            parts = squares.cumsum(axis=0)[np.array(self.horizons) - 1]
+            totals = parts.sum(axis=2, keepdims=True)
+            shares = 100 * parts / np.where(np.sqrt(totals) > self._noise[:, None], totals, np.nan)
+        return Named(shares, horizon=self.horizons, variable=self.variables, shock=self.shocks)
+
+    def _stacked(self, name: str, title: str, key: str, columns: Sequence[str], chosen: Indices) -> Table:
+        def parts() -> Iterator[Rows]:
+            result = getattr(self, name)
+            for label, values in zip(result.axes[key], result.values):
+                yield Rows([(label, variable) for variable in self.variables], values[:, chosen])
+
+        return Table(name, title, [key, "variable"], picked(columns, chosen), parts, grouped=True)
+
     def report(self, shocks: Iterable[str] | None = None) -> Report:
         names, chosen = self.variables, positions(shocks, self.shocks, "shock")
 
@@ -135,6 +173,8 @@ class Moments:
             picked(self.shocks, chosen),
             shares,
         )
+        title_of_errors = "Forecast-error decomposition, in percent, at horizon"
+        errors = self._stacked("forecast_error_decomposition", title_of_errors, "horizon", self.shocks, chosen)
         return Report(
             [
                 matrix_table("moments", title, "variable", names, ["mean", "std", "variance"], summary),
@@ -145,6 +185,8 @@ class Moments:
                 table("autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1)))._replace(
                     digits=4, shown=self.lags > 0
                 ),
+                hidden(self._stacked("autocovariance", "Autocovariances at lag", "lag", names, np.arange(len(names)))),
                 decomposition._replace(digits=2, shown=len(self.shocks) > 1),
+                errors._replace(digits=2, shown=self._horizons_asked),
             ]
         )

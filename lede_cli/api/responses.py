@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from lede_cli.analysis.responses import cholesky, propagate
 from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, UsageError, listing
+from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
 
 if TYPE_CHECKING:
@@ -21,11 +22,21 @@ if TYPE_CHECKING:
 class Responses(Named):
     """`responses["e", "y"]` is the path of y after e, from period 1."""
 
-    def __init__(self, values: Array, shocks: Sequence[str], variables: Sequence[str], description: str) -> None:
+    def __init__(
+        self,
+        values: Array,
+        shocks: Sequence[str],
+        variables: Sequence[str],
+        units: str,
+        cause: str,
+        caption: Callable[[str], str],
+    ) -> None:
         super().__init__(values, shock=shocks, variable=variables)
         self.shocks = shocks
         self.variables = variables
-        self.description = description
+        self.units = f"{units} from the steady state"
+        self.description = f"{self.units.capitalize()} after {cause}."
+        self.caption = caption
 
     def report(self) -> Report:
         def parts() -> Iterator[Rows]:
@@ -33,7 +44,49 @@ class Responses(Named):
                 yield Rows([(shock, period + 1) for period in range(paths.shape[1])], paths.T)
 
         table = Table("irf", "Responses to", ["shock", "period"], self.variables, parts, grouped=True)
-        return Report([table], [f"{self.description}."])
+        return Report([table], [self.description], lambda: _picture({"": self}))
+
+    def line(self, label: str, shock: str, variable: str) -> Line:
+        return Line(label, np.arange(1, self.values.shape[2] + 1), self[shock, variable])
+
+
+def overlay(models: Mapping[str, Responses]) -> Report:
+    """Several models' responses in one table, with a first column `model`, and in one picture."""
+    variables = list(dict.fromkeys(name for responses in models.values() for name in responses.variables))
+
+    def parts() -> Iterator[Rows]:
+        for label, responses in models.items():
+            shocks, _, periods = responses.values.shape
+            values = np.full((shocks * periods, len(variables)), np.nan)
+            columns = [variables.index(name) for name in responses.variables]
+            values[:, columns] = responses.values.transpose(0, 2, 1).reshape(len(values), len(columns))
+            yield Rows([(label, shock, period + 1) for shock in responses.shocks for period in range(periods)], values)
+
+    table = Table("irf", "Responses under", ["model", "shock", "period"], variables, parts, grouped=True)
+    return Report([table], list(dict.fromkeys(r.description for r in models.values())), lambda: _picture(models))
+
+
+def _picture(models: Mapping[str, Responses]) -> Multiples:
+    """A row of panels for each shock; or, if that would be too many, a line for each shock."""
+    shocks = {name: r.caption(name) for r in models.values() for name in r.shocks}
+    variables = {name: r.caption(name) for r in models.values() for name in r.variables}
+    first = next(iter(models.values()))
+    by_line = len(shocks) == 1 or len(variables) > 5 or len(shocks) > 6
+    if len(models) == 1 and shocks and by_line and "bubble_1" not in shocks:
+        panels = [Panel(title, [first.line(shocks[s], s, name) for s in shocks]) for name, title in variables.items()]
+        return Multiples(panels, "period", first.units)
+    panels = [
+        Panel(title, lines, row=caption)
+        for shock, caption in shocks.items()
+        for name, title in variables.items()
+        if (
+            lines := [
+                r.line(label, shock, name) for label, r in models.items() if shock in r.shocks and name in r.variables
+            ]
+        )
+    ]
+    is_grid = len(variables) <= 5 and len(panels) == len(shocks) * len(variables)
+    return Multiples(panels, "period", first.units, len(variables) if is_grid else None)
 
 
 def impulse_responses(
@@ -59,14 +112,16 @@ def impulse_responses(
         paths, names = np.concatenate((paths, added)), (*names, *(f"bubble_{n + 1}" for n in range(len(added))))
         if not len(added):
             setting.notify(Note("the model has no finite explosive root, and so no bubble"))
-    if setting.case and setting.case.defaults.options.flag("relative_irf"):
+    if size is None and setting.case and setting.case.defaults.options.flag("relative_irf"):
         setting.notify(Note("the file's `relative_irf` is not applied; --size sets the size of the shock"))
     units = f"cumulative {solution.units}" if cumulative else solution.units
     return Responses(
         paths.cumsum(axis=2) if cumulative else paths,
         names,
         picked(setting.shown, rows),
-        f"{units.capitalize()} from the steady state after {cause}",
+        units,
+        cause,
+        setting.caption,
     )
 
 

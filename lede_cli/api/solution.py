@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from lede_cli.analysis.paths import driven
 from lede_cli.api.linear import Check
 from lede_cli.api.named import Named, picked, positions
 from lede_cli.api.responses import Responses, impulse_responses
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Notify
 from lede_cli.report.table import Report, hidden, matrix_table
 from lede_cli.solvers.first_order import Determinacy, Rule
@@ -19,6 +20,8 @@ from lede_cli.solvers.linear_system import LinearSystem
 if TYPE_CHECKING:
     from lede_cli.api.case import Case
     from lede_cli.api.moments import Moments
+    from lede_cli.api.series import Series, ShockInput, Start
+    from lede_cli.api.simulation import Forecast, StateSpace
 
 Names = Iterable[str] | None
 
@@ -40,6 +43,12 @@ class Setting(NamedTuple):
     system: LinearSystem
     case: Case | None
     choice: str = ""
+
+    def caption(self, name: str) -> str:
+        return self.case.model.caption(name) if self.case else name
+
+    def captions(self, rows: Indices) -> dict[str, str]:
+        return {name: self.caption(name) for name in picked(self.shown, rows)}
 
 
 class Solution:
@@ -101,13 +110,62 @@ class Solution:
         periods = (case.defaults.periods if case else 40) if periods is None else periods
         return impulse_responses(self, periods, size, cumulative, bubbles, variables, shocks)
 
-    def moments(self, lags: int | None = None, *, filter: str | None = None, variables: Names = None) -> Moments:
+    def moments(
+        self,
+        lags: int | None = None,
+        *,
+        filter: str | None = None,
+        horizons: Sequence[int] | None = None,
+        variables: Names = None,
+    ) -> Moments:
         """Exact moments. `filter` is `none`, `hp=1600` or `band=6:32`; the default is the file's."""
         from lede_cli.api.moments import Moments
 
         case = self.setting.case
         lags = (case.defaults.lags if case else 5) if lags is None else lags
-        return Moments(self, lags, filter or (case.defaults.filter if case else "none"), variables)
+        return Moments(self, lags, filter or (case.defaults.filter if case else "none"), horizons, variables)
+
+    def statespace(self, *, variables: Names = None) -> StateSpace:
+        from lede_cli.api.simulation import StateSpace
+
+        return StateSpace(self, variables)
+
+    def simulate(
+        self,
+        periods: int | None = None,
+        *,
+        seed: int = 0,
+        burn: int = 0,
+        shocks: ShockInput = None,
+        start: Start = None,
+        variables: Names = None,
+    ) -> Series:
+        """In levels. `shocks` is a CSV file or a mapping of shocks to series; `start` has levels for period 0."""
+        from lede_cli.api.simulation import simulate
+
+        return simulate(self, periods, seed, burn, shocks, start, variables)
+
+    def forecast(
+        self, periods: int = 20, *, start: Start = None, level: float = 0.9, variables: Names = None
+    ) -> Forecast:
+        from lede_cli.api.simulation import Forecast
+
+        return Forecast(self, periods, start, level, variables)
+
+    def sampler(self, generator: np.random.Generator, factor: Array) -> Callable[[int], Array]:
+        """A function that draws the shocks of the next so many periods."""
+        return lambda periods: generator.standard_normal((periods, len(factor))) @ factor.T
+
+    def stepper(self, start: Array) -> Callable[[Array], Array]:
+        """A function from the shocks of the next periods to the variables in them, which keeps its place."""
+        states = start.copy()
+
+        def advance(shocks: Array) -> Array:
+            path = driven(self.rule, states, shocks @ self.rule.impact.T)
+            states[:] = path[-1, self.rule.lagged]
+            return path
+
+        return advance
 
     def report(self, variables: Names = None, shocks: Names = None) -> Report:
         rows = positions(variables, self.setting.shown, "variable")
@@ -125,7 +183,5 @@ class Solution:
 
         title = f"Policy rule, in {self.units} from the steady state"
         policy = matrix_table("policy", title, "variable", picked(self.setting.shown, rows), columns, values)
-        return Report(
-            [policy, *map(hidden, Check(self.determinacy).tables())],
-            [f"{self.determinacy.sentence} {self.setting.choice}".strip()],
-        )
+        check, lead = Check(self.determinacy), f"{self.determinacy.sentence} {self.setting.choice}".strip()
+        return Report([policy, *map(hidden, check.tables())], [lead], check.picture)

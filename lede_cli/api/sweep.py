@@ -13,6 +13,7 @@ from lede_cli.api.case import Case
 from lede_cli.api.named import position
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, ModelError, Note, UsageError, counted, ignore
+from lede_cli.report.pictures import VerdictMap
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.context import Context
 from lede_cli.script.interpreter import Interpreter
@@ -153,13 +154,19 @@ class Sweep:
         values = np.concatenate([chunk.values for chunk in self._kept])
         return verdicts.reshape(self._job.shape), values.reshape(*self._job.shape, len(self.reports))
 
+    def _picture(self) -> VerdictMap:
+        if len(self.axes) > 2:
+            raise UsageError("a determinacy map shows one or two parameters; fix the others with --set")
+        (x_label, x), (y_label, y) = [*self.axes.items(), ("", np.zeros(1))][:2]
+        return VerdictMap(x_label, x, y_label, y, self.results()[0].reshape(len(x), len(y)))
+
     def report(self) -> Report:
         def parts() -> Iterator[Rows]:
             for number, chunk in enumerate(self.chunks()):
                 points = self._job.points(number * CHUNK, (number + 1) * CHUNK).tolist()
                 yield Rows([(*point, VERDICTS[code]) for point, code in zip(points, chunk.verdicts)], chunk.values)
 
-        return Report([Table("sweep", "Sweep", [*self.axes, "verdict"], self.reports, parts)])
+        return Report([Table("sweep", "Sweep", [*self.axes, "verdict"], self.reports, parts)], picture=self._picture)
 
 
 def _parsed_report(text: str, variables: Sequence[str]) -> tuple[str, str]:

@@ -8,7 +8,7 @@ import sys
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import command, grid
+from lede_cli.cli.options import PLOT, command, grid
 from lede_cli.cli.progress import progress_bar
 
 
@@ -30,7 +30,7 @@ def explain(call: Invocation) -> None:
 
 
 @command(
-    grid("NAME=LO:HI:N", "N values of a parameter. Repeatable.", required=True),
+    grid("NAME=LO:HI:N", "N values of a parameter. Repeatable.", "parameters", required=True),
     click.option(
         "--report", "reports", metavar="STAT:VAR", multiple=True, help="std, variance, mean or autocorrelation."
     ),
@@ -38,6 +38,7 @@ def explain(call: Invocation) -> None:
         "--jobs", type=click.IntRange(0, 1024), default=1, metavar="N", help="Processes; 0 is one for each core."
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    PLOT,
 )
 def sweep(
     call: Invocation, grid: dict[str, list[float]], reports: tuple[str, ...], jobs: int, scheduler: str | None
@@ -56,7 +57,7 @@ def sweep(
             log=call.log,
         )
         # Rows stream to a file or a pipe, but on a terminal they would run into the bar.
-        if call.output.path or not sys.stdout.isatty():
+        if not call.output.plot and (call.output.path or not sys.stdout.isatty()):
             return call.emit(result.report())
         result.results()
     call.emit(result.report())

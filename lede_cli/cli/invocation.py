@@ -21,12 +21,12 @@ if TYPE_CHECKING:
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits sunspot msv""".split()
+        format csv table digits plot sunspot msv""".split()
     )
 
     def __init__(self, **given: Any) -> None:
         self._given = given
-        self.path: str = given["path"]
+        self.paths: tuple[str, ...] = (given["path"],) if isinstance(given["path"], str) else given["path"]
         self.quiet: bool = given["quiet"]
         self.log: bool = given.get("log", False)
         self.values: dict[str, float] = given.get("values", {})
@@ -37,10 +37,10 @@ class Invocation:
         if given.get("csv") and given["format"] not in (None, "csv"):
             raise UsageError(f"--csv and --format {given['format']} ask for different formats")
         format = "csv" if given.get("csv") else given.get("format")
-        self.output = Output(given["output"], format, given.get("table"), given.get("digits"))
-        paths = (self.path, given["output"])
-        if all(path and os.path.exists(path) for path in paths) and os.path.samefile(*paths):
-            raise UsageError(f"-o would overwrite the model file {self.path}")
+        self.output = Output(given["output"], format, given.get("table"), given.get("digits"), given.get("plot"))
+        for path in self.paths if given["output"] and os.path.exists(given["output"]) else ():
+            if os.path.exists(path) and os.path.samefile(path, given["output"]):
+                raise UsageError(f"-o would overwrite the model file {path}")
 
     def notify(self, note: Note) -> None:
         if note.warning or not self.quiet:
@@ -50,7 +50,7 @@ class Invocation:
         from lede_cli.api.model import request_for
         from lede_cli.language.decoding import MOST_BYTES
 
-        path, given = path or self.path, self._given
+        path, given = path or self.paths[0], self._given
         text = sys.stdin.buffer.read(MOST_BYTES) if path == "-" else None
         return request_for(
             "<stdin>" if path == "-" else path,

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.output import FORMATS
 
@@ -39,12 +40,17 @@ def names(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> 
     return [name for group in given for name in group.replace(",", " ").split()] or None
 
 
-def numbers_by_name(flag: str, name: str, metavar: str, help: str) -> Decorator:
-    return click.option(flag, name, metavar=metavar, multiple=True, callback=_pairs, help=help)
+def numbers_by_name(flag: str, name: str, metavar: str, help: str, kind: str) -> Decorator:
+    complete = model_names(kind, "=")
+    return click.option(flag, name, metavar=metavar, multiple=True, callback=_pairs, help=help, shell_complete=complete)
+
+
+def list_of_names(flag: str, name: str, metavar: str, help: str, kind: str) -> Decorator:
+    complete = model_names(kind)
+    return click.option(flag, name, metavar=metavar, multiple=True, callback=names, help=help, shell_complete=complete)
 
 
 READING = [
-    click.argument("path", metavar="MODEL"),
     click.option("-D", "defines", metavar="NAME=VALUE", multiple=True, callback=_macros, help="Set a macro variable."),
     click.option("-I", "folders", metavar="DIR", multiple=True, help="Look here for @#include files."),
     click.option(
@@ -57,10 +63,10 @@ READING = [
     click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
 ]
 SHARED = [
-    numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable."),
-    numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation."),
-    click.option("--var", "variables", metavar="A,B", multiple=True, callback=names, help="Show these variables."),
-    click.option("--shock", "shocks", metavar="E,U", multiple=True, callback=names, help="Show these shocks."),
+    numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable.", "parameters"),
+    numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation.", "shocks"),
+    list_of_names("--var", "variables", "A,B", "Show these variables.", "variables"),
+    list_of_names("--shock", "shocks", "E,U", "Show these shocks.", "shocks"),
     click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),
     click.option("--log", is_flag=True, help="Log deviations, where the steady state is positive."),
     click.option(
@@ -77,9 +83,12 @@ SHARED = [
 
 
 CHOICE = [
-    click.option("--sunspot", metavar="VAR", multiple=True, callback=names, help="Make VAR's forecast error a shock."),
+    list_of_names("--sunspot", "sunspot", "VAR", "Make VAR's forecast error a shock.", "variables"),
     click.option("--msv", type=click.IntRange(min=1), metavar="ID", help="Use this solution from `lede msv`."),
 ]
+PLOT = click.option(
+    "--plot", is_flag=False, flag_value="-", metavar="[FILE]", help="Draw in the terminal, or save .png, .svg or .pdf."
+)
 SYMBOLIC = click.option("--symbolic", is_flag=True, help="Formulas in the parameters, in place of numbers.")
 _MOST_GRID_POINTS = 10_000_000
 
@@ -102,8 +111,16 @@ def _axes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> 
     return axes
 
 
-def grid(metavar: str, help: str, required: bool = False) -> Decorator:
-    return click.option("--grid", metavar=metavar, multiple=True, required=required, callback=_axes, help=help)
+def grid(metavar: str, help: str, kind: str, required: bool = False) -> Decorator:
+    return click.option(
+        "--grid",
+        metavar=metavar,
+        multiple=True,
+        required=required,
+        callback=_axes,
+        help=help,
+        shell_complete=model_names(kind, "="),
+    )
 
 
 def periods(help: str) -> Decorator:
@@ -111,7 +128,7 @@ def periods(help: str) -> Decorator:
 
 
 def command(
-    *own: Decorator, shared: list[Decorator] = SHARED, name: str | None = None
+    *own: Decorator, shared: list[Decorator] = SHARED, name: str | None = None, several: bool = False
 ) -> Callable[[Any], click.Command]:
     """A command whose function takes an `Invocation`, then its own options."""
 
@@ -121,7 +138,9 @@ def command(
             common = {key: given.pop(key) for key in list(given) if key in Invocation.FIELDS}
             return function(Invocation(**common), **given)
 
-        for option in reversed([*own, *shared]):
+        file, metavar = click.Path(readable=False, allow_dash=True), "MODEL..." if several else "MODEL"
+        model = click.argument("path", type=file, nargs=-1 if several else 1, required=True, metavar=metavar)
+        for option in reversed([model, *own, *shared]):
             callback = option(callback)
         return click.command(name)(callback)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import os
 import shutil
 import sys
@@ -12,19 +13,30 @@ from lede_cli.cli.messages import is_coloured
 from lede_cli.errors import OutputError, UsageError
 
 if TYPE_CHECKING:
+    from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
 
 FORMATS = ("table", "csv", "json", "latex", "markdown")
+_PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES = {".csv": "csv", ".json": "json", ".tex": "latex", ".md": "markdown", ".txt": "table", "": "table"}
 
 
 class Output:
-    def __init__(self, path: str | None, format: str | None, table: str | None, digits: int | None) -> None:
+    def __init__(
+        self, path: str | None, format: str | None, table: str | None, digits: int | None, plot: str | None = None
+    ) -> None:
         self.path = None if path == "-" else path
         self.table = table
         self.digits = digits
         self.is_folder = self.path is not None and (self.path.endswith(("/", os.sep)) or os.path.isdir(self.path))
         self._format = format
+        self.plot = plot
+        if plot and plot != "-" and not plot.lower().endswith(_PICTURES):
+            raise UsageError(
+                f"--plot saves .png, .svg or .pdf, not {plot}; to draw in the terminal, put it after the model"
+            )
+        if plot and plot != "-" and not importlib.util.find_spec("matplotlib"):
+            raise OutputError('--plot FILE needs matplotlib: in the lede clone, run  pip install ".[plot]"')
         if self.is_folder and format not in (None, "csv"):
             raise UsageError(f"-o DIR/ writes CSV files; for {format}, name a file")
 
@@ -44,7 +56,13 @@ class Output:
         from lede_cli.report.files import write_files
         from lede_cli.report.formats import only, render
 
+        wants_tables = not self.plot or any((self.path, self._format, self.table))
+        picture = report.picture() if self.plot and report.picture else None
         report = only(report, self.table) if self.table else report
+        if picture:
+            self._draw(picture, aside=wants_tables and not self.path)
+        if not wants_tables:
+            return
         if self.path and self.is_folder:
             files = (
                 (os.path.join(self.path, f"{t.name}.csv"), render(report._replace(tables=[t]), "csv"))
@@ -54,6 +72,22 @@ class Output:
         else:
             width = 80 if self.path else shutil.get_terminal_size().columns
             self.write(render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout)))
+
+    def _draw(self, picture: Picture, aside: bool) -> None:
+        """With `aside`, standard output is taken by a table."""
+        from lede_cli.report.files import write_files
+
+        if self.plot and self.plot != "-":
+            from lede_cli.report.figures import image
+
+            return write_files([(self.plot, [image(picture, self.plot[-3:].lower())])])
+        from lede_cli.report.terminal_plots import drawn
+
+        text = drawn(picture, shutil.get_terminal_size().columns, is_coloured(sys.stderr if aside else sys.stdout))
+        if aside:
+            sys.stderr.write(text)
+        else:
+            Output(None, None, None, None).write([text.encode()])
 
     def write(self, chunks: Iterable[bytes]) -> None:
         from lede_cli.report.files import write_files

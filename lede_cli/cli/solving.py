@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, SYMBOLIC, command, periods
+from lede_cli.cli.options import CHOICE, PLOT, SYMBOLIC, command, periods
 from lede_cli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from lede_cli.api.symbolic import ClosedForms
 
 
-@command(SYMBOLIC, *CHOICE)
+@command(SYMBOLIC, *CHOICE, PLOT)
 def solve(call: Invocation, symbolic: bool) -> None:
     """The verdict and the policy rule."""
     model = call.model()
@@ -28,13 +29,17 @@ def solve(call: Invocation, symbolic: bool) -> None:
     call.emit(_closed_forms(model, case).rule_report(call.shown(case), call.shocks))
 
 
+def _whole_numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[int] | None:
+    return [click.IntRange(min=1).convert(part, option, None) for part in text.split(",")] if text else None
+
+
 def _closed_forms(model: Model, case: Case) -> ClosedForms:
     from lede_cli.api.symbolic import ClosedForms
 
     return ClosedForms(model.symbolic, case)
 
 
-@command()
+@command(PLOT)
 def check(call: Invocation) -> None:
     """The verdict and the roots behind it."""
     case = call.case()
@@ -66,15 +71,25 @@ def linearize(call: Invocation, symbolic: bool) -> None:
     click.option("--cumulative", is_flag=True, help="Sum the responses over time."),
     click.option("--bubbles", is_flag=True, help="Add the explosive path of each explosive root."),
     *CHOICE,
+    PLOT,
+    several=True,
 )
 def irf(call: Invocation, periods: int | None, size: float | None, cumulative: bool, bubbles: bool) -> None:
-    """Impulse responses to one standard deviation of each shock."""
-    case = call.case()
-    shocks = call.shocks or (None if call.everything or call.chooses_solution else case.defaults.shocks)
-    responses = call.solution(case).irf(
-        periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(case), shocks=shocks
-    )
-    call.emit(responses.report())
+    """Impulse responses to one standard deviation of each shock.
+
+    Several models are set side by side, and overlaid by --plot.
+    """
+    from lede_cli.api.responses import overlay
+
+    models = {}
+    for path in call.paths:
+        case = call.case(call.model(call.request(path)))
+        shocks = call.shocks or (None if call.everything or call.chooses_solution else case.defaults.shocks)
+        models[path] = call.solution(case).irf(
+            periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(case), shocks=shocks
+        )
+    stems = {Path(path).stem: responses for path, responses in models.items()}
+    call.emit(overlay(stems if len(stems) == len(models) else models) if len(models) > 1 else models[path].report())
 
 
 @command(
@@ -85,12 +100,17 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
         help="Autocorrelations to show.  [default: the file's, or 5]",
     ),
     click.option("--filter", metavar="FILTER", help="none, hp=1600 or band=6:32.  [default: the file's]"),
+    click.option("--horizons", metavar="1,4,8", callback=_whole_numbers, help="Decompose forecast errors at these."),
     *CHOICE,
 )
-def moments(call: Invocation, lags: int | None, filter: str | None) -> None:
+def moments(call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None) -> None:
     """Exact means, variances, correlations and decompositions."""
     case = call.case()
-    call.emit(call.solution(case).moments(lags, filter=filter, variables=call.shown(case)).report(call.shocks))
+    call.emit(
+        call.solution(case)
+        .moments(lags, filter=filter, horizons=horizons, variables=call.shown(case))
+        .report(call.shocks)
+    )
 
 
 COMMANDS = [solve, check, steady, linearize, irf, moments]

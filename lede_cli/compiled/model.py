@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lede_cli import limits
 from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.records import Argument, Declared, Label, dated
 from lede_cli.compiled.routine import Routine
 from lede_cli.compiled.timing import Timing, companion_form
 from lede_cli.errors import LimitError, Note
+from lede_cli.limits import LINEAR_SYSTEM_SIZE
 
 
 class Point(NamedTuple):
@@ -31,7 +31,8 @@ class CompiledModel:
     `sides` gives the left and right side of each of `labels` in turn. The first `dynamic` of those are
     the dynamic equations; `static_rows` are the ones that hold in the steady state. `jacobian` gives the
     derivative of left − right for each row and argument in `entries`. Each of `definitions` is an added
-    variable and the row whose right side gives its value.
+    variable and the row whose right side gives its value. Each of `bounded` is a row and the variable
+    that its `mcp` tag bounds, and `limits` gives their lower and upper limits in turn.
     """
 
     variables: tuple[Declared, ...]
@@ -46,6 +47,8 @@ class CompiledModel:
     jacobian: Routine
     entries: tuple[tuple[int, int], ...]
     linear: bool
+    bounded: tuple[tuple[int, int], ...]
+    limits: Routine
     notes: tuple[Note, ...]
 
     @cached_property
@@ -72,7 +75,8 @@ class CompiledModel:
 
     @cached_property
     def used_parameters(self) -> list[int]:
-        return [slot for slot in self.sides.behind(self.sides.outputs) if slot < len(self.parameters)]
+        slots = {slot for routine in (self.sides, self.limits) for slot in routine.behind(routine.outputs)}
+        return sorted(slot for slot in slots if slot < len(self.parameters))
 
     @cached_property
     def argument_sources(self) -> Indices:
@@ -103,9 +107,9 @@ class CompiledModel:
             side = 2 * source + (shift > 0)
             longest[side] = max(longest[side], abs(shift))
         size = len(self.variables) + sum(longest.values()) - len(longest)
-        if size > limits.LINEAR_SYSTEM_SIZE:
+        if size > LINEAR_SYSTEM_SIZE:
             message = f"with its long leads and lags the model has {size:,} variables"
-            raise LimitError(f"{message}; the limit is {limits.LINEAR_SYSTEM_SIZE:,}")
+            raise LimitError(f"{message}; the limit is {LINEAR_SYSTEM_SIZE:,}")
         return companion_form(len(self.variables), [self.sources[name] for name in self.shocks], dates)
 
     @cached_property
@@ -123,6 +127,11 @@ class CompiledModel:
         source, offset = self.timing.sources[index], int(self.timing.offsets[index])
         name = dated(self.names[source], offset - 1)
         return f"expectation(-1)({name})" if offset > 0 else name
+
+    def caption(self, name: str) -> str:
+        """A variable's or shock's long name with its short one, for a picture."""
+        long_name = (self.variables + self.exogenous)[self.sources[name]].long_name if name in self.sources else ""
+        return f"{long_name} ({name})" if long_name and long_name != name else name
 
     def inputs(self, point: Point) -> list[float]:
         values = np.concatenate((point.variables, point.exogenous))

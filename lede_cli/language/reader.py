@@ -214,7 +214,7 @@ class _Reader:
         while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
             first, last = self._piece()
             try:
-                items.append(self.parser.parse(keywords.BLOCKS[keyword], first, last))
+                items.append(self._item(keyword, first, last))
             except ModelError as error:
                 self._fail(first, error)
                 if closing := re.search(r"(?i)\bend\s*;$", self.text[first:last]):
@@ -224,6 +224,13 @@ class _Reader:
                 self._add(s.Command(entry.at, entry.at, declaration, {}, (entry,)))
         self.parser.declared.clear()
         self.flow.body.append(heading._replace(end=self.at, items=tuple(items)))
+
+    def _item(self, keyword: str, start: int, end: int) -> s.Item:
+        item: s.Item = self.parser.parse(keywords.BLOCKS[keyword], start, end)
+        if isinstance(item, s.Equation) and (bound := item.tags.get("mcp")):
+            at = self.text.rindex(bound, start, item.at)
+            return item._replace(bound=self.parser.parse("expression", at, at + len(bound)))
+        return item
 
     def _in_block(self, keyword: str, start: int) -> bool:
         """Move to the block's next item, or past its `end;`."""

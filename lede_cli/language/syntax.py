@@ -137,6 +137,7 @@ class Equation(NamedTuple):
     left: Expression
     right: Expression
     tags: dict[str, str]
+    bound: Expression | None = None
 
 
 class Assignment(NamedTuple):

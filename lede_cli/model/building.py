@@ -62,5 +62,6 @@ def _equations(block: s.Command, translate: Translator, first_number: int) -> li
             text = " ".join(without_comments(source.text[item.at : item.end]).split())
             label = Label(item.tags.get("name") or first_number + len(equations), source.place(item.at), text)
             tags = item.tags | ({"model": "linear"} if "linear" in block.options else {})
-            equations.append(Equation(translate(item.left), translate(item.right), label, tags))
+            bound = None if item.bound is None else translate.bound(item.bound)
+            equations.append(Equation(translate(item.left), translate(item.right), label, tags, bound=bound))
     return equations

@@ -42,7 +42,8 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
     raise_all(errors[: limits.ERRORS_SHOWN])
 
     slopes = [slope for gradient in gradients for slope in gradient.values()]
-    routine = graph.routine(sides)
+    bounds = {row: equation.bound for row, equation in enumerate(equations[:dynamic]) if equation.bound}
+    limit_nodes = [lower(limit) for bound in bounds.values() for limit in (bound.lower, bound.upper)]
     return CompiledModel(
         variables=model.variables,
         exogenous=model.exogenous,
@@ -52,11 +53,13 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
         static_rows=static_rows,
         definitions=tuple((sources[e.defines], row) for row, e in enumerate(equations) if e.defines),
         arguments=arguments,
-        sides=routine,
+        sides=graph.routine(sides),
         jacobian=graph.routine(slopes),
         entries=tuple((row, slot - first) for row, gradient in enumerate(gradients) for slot in gradient),
         linear=not any(graph.active[slope] for slope in slopes)
         and not any(name in KINKS and active for (name, _, _), active in zip(graph.nodes, graph.active)),
+        bounded=tuple((row, sources[bound.variable]) for row, bound in bounds.items()),
+        limits=graph.routine(limit_nodes),
         notes=model.notes,
     )
 

@@ -10,6 +10,14 @@ from lede_cli.model.functions import Expr, add, negate
 from lede_cli.model.symbols import Symbols
 
 
+class Bound(NamedTuple):
+    """Limits on a variable, as expressions in the parameters. An absent one is infinite."""
+
+    variable: str
+    lower: Expr
+    upper: Expr
+
+
 class Equation(NamedTuple):
     """`defines` names the added variable on the left, if the equation is only its definition."""
 
@@ -18,6 +26,7 @@ class Equation(NamedTuple):
     label: Label
     tags: dict[str, str]
     defines: str = ""
+    bound: Bound | None = None
 
     @property
     def residual(self) -> Expr:

@@ -14,7 +14,7 @@ from lede_cli.language import syntax as s
 from lede_cli.language.slips import IMPLICIT_EXPECTATIONS
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import CLASSES, Expr, add, invert, multiply, negate, number, primitive
-from lede_cli.model.model import Equation
+from lede_cli.model.model import Bound, Equation
 from lede_cli.model.printing import mod_text
 from lede_cli.model.symbols import Symbols, replaced
 
@@ -61,6 +61,22 @@ class Translator:
         if local.name in self.locals or local.name in self.declarations.kinds:
             self._fail(local.at, f"`{local.name}` is already defined, so it cannot be a new `#` local")
         self.locals[local.name] = self(local.value)
+
+    def bound(self, node: s.Expression) -> Bound | None:
+        """`i > 0`, `i < top` or `0 < i < 1`."""
+        terms, signs = [], set()
+        while isinstance(node, s.Binary) and node.operator[0] in "<>":
+            terms.append(self(node.right))
+            signs.add(node.operator[0])
+            node = node.left
+        terms.append(self(node))
+        rising = [-sp.oo, *(terms[::-1] if signs == {"<"} else terms), sp.oo]
+        moving = [position for position, term in enumerate(rising) if self.symbols.dates_in(term)]
+        name = self.symbols.dates.get(rising[moving[0]], ("", 0))[0] if len(moving) == len(signs) == 1 else ""
+        if self.declarations.kinds.get(name) != "var" or len(terms) > 3:
+            self._fail(node.at, "a bound compares one variable with numbers or parameters, as in `i > 0`")
+            return None
+        return Bound(name, rising[moving[0] - 1], rising[moving[0] + 1])
 
     def _fail(self, at: int, message: str) -> Expr:
         if message not in self._reported:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.report.pictures import Picture
 
 
 class Formula(str):
@@ -92,7 +93,11 @@ def hidden(table: Table) -> Table:
 
 
 class Report(NamedTuple):
-    """What a command hands over: its tables, the main one first, and sentences for people to read before them."""
+    """What a command hands over: its tables, the main one first, and sentences for people to read before them.
+
+    `picture` says what `--plot` draws.
+    """
 
     tables: list[Table]
     lead: Sequence[str] = ()
+    picture: Callable[[], Picture] | None = None

@@ -76,6 +76,8 @@ class Interpreter:
                 statements.assign(context, statement)
             elif isinstance(statement, s.Command):
                 if statement.keyword not in keywords.DECLARATIONS and statement.keyword not in keywords.BLOCKS:
+                    if "print" in statement.options:
+                        context.state.options.pop("noprint", None)
                     context.state.options |= statement.options
                 if statement.keyword in statements.ACTIONS:
                     statements.ACTIONS[statement.keyword](context, statement)

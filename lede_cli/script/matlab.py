@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lede_cli.language import syntax as s
+from lede_cli.script import course
 from lede_cli.script import values as v
 from lede_cli.script.context import Context
 from lede_cli.script.evaluation import FAULTS, Partial
@@ -116,6 +117,8 @@ def _assign(context: Context, target: s.Expression, value: Any, at: int) -> None
         matrix = v.numeric(value).reshape((len(context.model.shocks),) * 2)
         context.state.covariances = {(i, j): (float(matrix[i, j]), at) for i, j in np.argwhere(matrix).tolist()}
         context.state.lost.pop("covariance", None)
+    elif path in course.ARRAYS and path in workspace:
+        workspace[path], context.state.edited = v.numeric(value), True
     elif root == "options_" and fields:
         text = " ".join(map(repr, v.numeric(value).ravel().tolist()))
         context.state.options[fields[-1] if fields[-1] == "nocheck" else ".".join(fields)] = s.Option(at, text)

@@ -39,6 +39,10 @@ class Script:
         return items if blocks else None
 
     @cached_property
+    def mentions_path_arrays(self) -> bool:
+        return any(isinstance(line, s.Native) and re.search("endo_simul|exo_simul", line.text) for line in self.written)
+
+    @cached_property
     def steady_state_file(self) -> str | None:
         stem = os.path.splitext(os.path.basename(self.source.name))[0]
         return self.neighbours.program(f"{stem}_steadystate")

@@ -30,6 +30,7 @@ class State:
     `initial` is what `levels` was when `endval` began, and `history` is `histval`, by source and period.
     `lost` names the parts that a skipped line may have changed: `covariance`, `history` or `path`.
     MATLAB keeps its own copy of each parameter in `workspace`, and only an assignment changes both.
+    `set_up` is the state at `perfect_foresight_setup`, and `edited` says that MATLAB lines changed its arrays.
     """
 
     parameters: list[Scalar]
@@ -41,6 +42,8 @@ class State:
     known_shocks: tuple[KnownShock, ...] = ()
     options: dict[str, s.Option | Unknown] = field(default_factory=dict)
     homotopy: s.Command | None = None
+    set_up: State | None = None
+    edited: bool = False
     lost: dict[str, Unknown] = field(default_factory=dict)
 
     def copy(self) -> State:

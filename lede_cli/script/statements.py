@@ -10,7 +10,7 @@ from lede_cli.errors import LedeError, ModelError
 from lede_cli.language import syntax as s
 from lede_cli.language.decoding import decode, read_bytes
 from lede_cli.language.files import locate
-from lede_cli.script import homotopy, shocks
+from lede_cli.script import course, homotopy, shocks
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
 from lede_cli.script.steady import adopt, apply_formulas, steady_state
@@ -113,6 +113,8 @@ ACTIONS: dict[str, Callable[[Context, s.Command], None]] = {
     "mshocks": shocks.run_block,
     "steady": _steady,
     "resid": _resid,
+    "perfect_foresight_setup": course.set_up,
+    "simul": course.set_up,
     "homotopy_setup": _set_homotopy,
     "load_params_and_steady_state": _load_values,
 }

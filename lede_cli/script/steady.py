@@ -50,6 +50,10 @@ def steady_state(context: Context) -> Point:
 def adopt(context: Context, point: Point) -> None:
     """Make the steady state the script's current values, as `steady;` does."""
     context.state.levels[: len(point.variables)] = point.variables.tolist()
+    adopt_parameters(context, point)
+
+
+def adopt_parameters(context: Context, point: Point) -> None:
     context.state.parameters[:] = _merged(context.state.parameters, point.parameters)
 
 

@@ -45,6 +45,8 @@ class Structure(Fields):
             # Dynare counts its own helper variables, which differ from ours.
             if name != "endo_nbr" or model.timing.size == len(model.shown):
                 return names[kind] if aspect == "names" else float(len(names[kind]))
+        elif path in ("M_.maximum_lag", "M_.maximum_lead"):
+            return float(any(shift * (1 if name.endswith("lead") else -1) > 0 for *_, shift in model.dynamic_entries))
         elif path == "M_.params":
             return Partial(state.parameters)
         elif path == "M_.Sigma_e":

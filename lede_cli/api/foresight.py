@@ -1,0 +1,132 @@
+"""The perfect-foresight path as a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lede_cli.analysis import paths
+from lede_cli.api.named import positions
+from lede_cli.api.series import Series, ShockInput, Start, apply_start, shock_series
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import Point
+from lede_cli.errors import LedeError, ModelError, Note, UsageError, ignore, lines_of, listing
+from lede_cli.script import course as courses
+from lede_cli.script.steady import point_of
+from lede_cli.solvers.complementarity import Bounds
+from lede_cli.solvers.foresight import Course, solve_path
+from lede_cli.solvers.static_system import StaticSystem
+from lede_cli.solvers.steady_failure import failing_rows
+from lede_cli.solvers.steady_search import search
+
+if TYPE_CHECKING:
+    from lede_cli.api.case import Case
+
+
+def perfect_foresight(
+    case: Case, periods: int | None, linear: bool, start: Start, shocks: ShockInput, variables: Iterable[str] | None
+) -> tuple[Series, Course]:
+    model, context, count = case.model, case.context, len(case.model.variables)
+    rows = positions(variables, model.shown, "variable")
+    if periods is not None and periods < 1:
+        raise UsageError("the number of periods must be at least 1")
+    given = shock_series(shocks, model.names[count:], case.notify)
+    if given and periods is None and not case.defaults.options.count("periods", 0):
+        periods = max(courses.DEFAULT_HORIZON, given.periods[-1])
+    course = _at_rest_if_unset(case, courses.course_of(context, periods))
+    apply_start(case, course.values[:, : course.before], start)
+    if given and given.periods[-1] > course.periods:
+        raise ModelError(
+            f"the shocks run to period {given.periods[-1]}, past the horizon of {course.periods}; raise --periods"
+        )
+    for name, column in given.columns.items() if given else ():
+        course.values[model.sources[name], course.before - 1 + np.array(given.periods if given else [])] = column
+
+    if linear or case.defaults.options.flag("linear_approximation"):
+        values = _linear(case.in_levels(), course)
+    else:
+        parameters = point_of(context, context.state.parameters, course.steady.tolist()).parameters
+        values = solve_path(model, parameters, course, Bounds.of(model, parameters, _honours_bounds(case)), case.notify)
+        _review_end(case, course._replace(values=values), parameters)
+    shown, steady = values[:count, course.before - 1 : course.inner.stop], course.steady[:count].copy()
+    units = "levels"
+    if case.log or case.defaults.loglinear:
+        logged, base = case.logged, 1.0 if case.defaults.loglinear else case.point.variables[case.logged, None]
+        shown, units = shown.copy(), "logs" if case.defaults.loglinear else "log deviations"
+        with np.errstate(all="ignore"):
+            shown[logged], steady[logged, None] = np.log(shown[logged] / base), np.log(steady[logged, None] / base)
+    captions = {model.shown[row]: model.caption(model.shown[row]) for row in rows}
+    title, span = f"Perfect-foresight path, in {units}", range(course.periods + 1)
+    series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]))
+    return series, course._replace(values=values)
+
+
+def _at_rest_if_unset(case: Case, course: Course) -> Course:
+    """A file that sets up no path has only guesses in its initval, so the path runs to and from the steady state."""
+    state, count = case.context.state, len(case.model.variables)
+    if (
+        state.set_up
+        or state.initial
+        or (case.command and case.command.keyword in ("simul", "perfect_foresight_solver"))
+    ):
+        return course
+    steady = case.point.variables
+    course.values[:count, course.before * (state.history is not None) :] = steady[:, None]
+    course.steady[:count] = steady
+    return course
+
+
+def _honours_bounds(case: Case) -> bool:
+    options = case.defaults.options
+    is_solver = case.command is not None and case.command.keyword in ("simul", "perfect_foresight_solver")
+    honoured = not is_solver or options.flag("lmmcp") or options.count("solve_algo", 0) in (10, 11)
+    if case.model.bounded and not honoured:
+        place = case.model.labels[case.model.bounded[0][0]].place
+        case.notify(Note("as in Dynare, this bound is ignored unless the solver has the option `lmmcp`", place, True))
+    return honoured
+
+
+def _linear(case: Case, course: Course) -> Array:
+    """Backward from the history and forward from the known shocks, around the terminal steady state."""
+    model, rule, timing = case.model, case.solve(repairs=True).rule, case.model.timing
+    count, lag = len(model.variables), course.before
+    if model.bounded:
+        case.notify(Note("a linear path ignores the model's bounds", model.labels[model.bounded[0][0]].place, True))
+    steady = np.concatenate((case.point.variables, case.point.exogenous))[:, None]
+    gaps = np.pad(course.values - steady, ((0, 0), (0, lag)))
+    forcing = paths.known_forcing(model, case.point, gaps[count:], lag, course.periods + lag)
+    sources = timing.sources[rule.lagged]
+    start = np.where(sources < count, gaps[sources, lag - 1 + timing.offsets[rule.lagged]], 0)
+    values = course.values.copy()
+    path = paths.driven(rule, start, paths.anticipated(case.system, rule, forcing))
+    values[:count, course.inner] = path[: course.periods, :count].T + steady[:count]
+    return values
+
+
+def _review_end(case: Case, course: Course, parameters: Array) -> None:
+    """With leads, the terminal values shape the whole path, so they had better be where the model is going."""
+    model, count = case.model, len(case.model.variables)
+    if not any(shift > 0 and source < count for _, _, source, shift in model.dynamic_entries):
+        return
+    terminal = course.values[:, -1]
+    system = StaticSystem(model, Point(terminal[:count], terminal[count:], parameters), effort=0.1)
+    if (failing := np.flatnonzero(failing_rows(system.sides(terminal[:count])))).size:
+        lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
+        message = f"the terminal values are no steady state ({lines} would not hold)"
+        try:
+            steady = search(system, ignore)[: len(model.shown)]
+            moved = [
+                f"{name} = {new:.5g}" for name, new, old in zip(model.shown, steady, terminal) if abs(new - old) > 1e-9
+            ]
+            message += f", which would be {listing(moved, quote='')}. Put `steady;` after the last initval or endval"
+        except LedeError:
+            pass
+        return case.notify(Note(message, warning=True))
+    gaps = np.abs(course.values[:count, : course.inner.stop] - terminal[:count, None])[: len(model.shown)]
+    short = gaps[:, -1] > np.maximum(5e-3 * gaps.max(axis=1), 1e-6 * (1 + np.abs(terminal[: len(gaps)])))
+    if short.any():
+        names = listing((model.shown[row] for row in np.flatnonzero(short)), 5)
+        message = f"by period {course.periods} the path has not reached its terminal values ({names})"
+        case.notify(Note(f"{message}: the horizon may be too short, or a unit root moves them for good", warning=True))

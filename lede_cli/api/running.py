@@ -1,0 +1,161 @@
+"""Does a file's own statements in order, each with its options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from lede_cli.api.case import Case
+from lede_cli.api.foresight import perfect_foresight
+from lede_cli.api.steady import residual_table
+from lede_cli.errors import LedeError, ModelError, Note, VerdictError, counted, listing, raise_all
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.report.table import Report, Table, hidden
+from lede_cli.script import course, steady
+from lede_cli.script.context import Context
+from lede_cli.script.interpreter import Interpreter
+from lede_cli.script.neighbours import Effects
+from lede_cli.script.spoiling import spoil
+from lede_cli.script.unknown import Unknown
+
+_HONOURED = frozenset(
+    """order irf irf_shocks ar hp_filter bandpass_filter loglinear qz_criterium periods drop relative_irf noprint print
+    nomoments nocorr nodecomposition nofunctions conditional_variance_decomposition contemporaneous_correlation
+    nocheck homotopy_mode lmmcp linear_approximation conf_sig planner_discount instruments pruning""".split()
+)
+# These choose a method or a look, and do not change what is computed.
+_IMMATERIAL = frozenset(
+    """nograph graph nodisplay graph_format tex irf_plot_threshold solve_algo stack_solve_algo maxit tolf tolx markowitz
+    k_order_solver aim_solver dr dr_algo sylvester lyapunov hp_ngrid filtered_theoretical_moments_grid qz_zero_threshold
+    homotopy_steps no_homotopy robust_lin_solve minimal_solving_periods replic dr_display_tol discretionary_tol
+    planner_discount_latex_name dr_cycle_reduction_tol sylvester_fixed_point_tol""".split()
+)
+
+
+class Run:
+    """`report` has every statement's tables, named as `01_steady_parameters`. `errors` say what was not done."""
+
+    def __init__(
+        self, context: Context, log: bool, shown: Callable[[Case], tuple[list[str] | None, list[str] | None]]
+    ) -> None:
+        self._context = context
+        self._log = log
+        self._shown = shown
+        self._tables: list[Table] = []
+        self._count = 0
+        self.errors: list[LedeError] = []
+        interpreter = Interpreter(context)
+        try:
+            for command in interpreter.commands():
+                self._statement(command)
+        except LedeError as error:
+            self.errors.insert(0, error)
+        interpreter.report_skipped()
+        if not self._count and not self.errors:
+            context.notify(Note("the file asks for no computation; try `lede solve`"))
+
+    def report(self) -> Report:
+        return Report(self._tables)
+
+    def raise_errors(self) -> None:
+        raise_all(self.errors[:10])
+
+    def _not_done(self, at: int, message: str) -> None:
+        self.errors.append(self._context.script.error(at, message))
+
+    def _statement(self, command: s.Command | s.Unsupported) -> None:
+        context, keyword = self._context, command.keyword
+        if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):
+            self._not_done(command.at, f"`{keyword}` was not done: lede does not do it")
+            if keyword in ("estimation", "osr", "method_of_moments"):
+                cause = Unknown(keyword, "lede does not do", command.at)
+                spoil(context, Effects(frozenset({"M_.params", "M_.Sigma_e"})), command.at, cause)
+        action = self._ACTIONS.get(keyword)
+        if action is None or not isinstance(command, s.Command):
+            return
+        if unknown := [name for name in command.options if name not in _HONOURED | _IMMATERIAL]:
+            self._not_done(command.at, f"`{keyword}` was done without {listing(unknown)}, which lede cannot honour")
+        self._count += 1
+        case = Case(context, command, self._log)
+        quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid")
+        heading = f"{keyword} (line {context.script.line(command.at)})"
+        try:
+            action(self, case, lambda report: self._keep(report, keyword, heading, quiet))
+        except VerdictError as error:
+            if not quiet:
+                raise
+            self.errors.append(error)  # Loops over parameters rely on `noprint` to go on past a failure.
+
+    def _keep(self, report: Report, keyword: str, heading: str, quiet: bool) -> None:
+        """Computed now, since the next statement may change what the tables read."""
+        for position, table in enumerate(report.tables):
+            title = " ".join(
+                [f"{heading}.", *(report.lead if position == 0 or not report.tables[0].shown else ()), table.title]
+            )
+            name = f"{self._count:02}_{keyword}_{table.name}"
+            self._tables.append(
+                table._replace(name=name, title=title, parts=list(table.parts()).copy, shown=table.shown and not quiet)
+            )
+
+    def _steady(self, case: Case, keep: Callable[[Report], None]) -> None:
+        values, *others = case.steady().report(self._shown(case)[0]).tables
+        keep(Report([values, *map(hidden, others)]))
+
+    def _resid(self, case: Case, keep: Callable[[Report], None]) -> None:
+        context = case.context
+        levels = context.state.levels.copy()
+        steady.apply_formulas(context, context.state.parameters.copy(), levels)
+        keep(Report([residual_table(case.model, steady.point_of(context, context.state.parameters, levels))]))
+
+    def _check(self, case: Case, keep: Callable[[Report], None]) -> None:
+        keep(case.check().report())
+
+    def _stoch_simul(self, case: Case, keep: Callable[[Report], None]) -> None:
+        options, (variables, shocks) = case.defaults.options, self._shown(case)
+        assert case.command is not None
+        if case.defaults.order > 1:
+            return self._not_done(case.command.at, f"this asks for order {case.defaults.order}, which lede does not do")
+        solution = case.solve(repairs=not options.flag("noprint"))
+        steady.adopt_parameters(case.context, case.point)
+        keep(_without(solution.report(variables), {"policy"} if options.flag("nofunctions") else set()))
+        if not options.flag("nomoments"):
+            horizons = [int(number) for number in options.numbers("conditional_variance_decomposition")]
+            report = solution.moments(options.count("ar", 5), horizons=horizons or None, variables=variables).report()
+            unwanted = {"nocorr": "correlation", "nodecomposition": "variance_decomposition"}
+            keep(_without(report, {name for option, name in unwanted.items() if options.flag(option)}))
+        if periods := options.count("irf", 40):
+            size = 100.0 if options.flag("relative_irf") else None
+            keep(solution.irf(periods, size=size, variables=variables, shocks=shocks).report())
+        if periods := options.count("periods", 0):
+            case.notify(Note(f"the moments are exact, not those of the {counted(periods, 'simulated period')}"))
+            keep(_without(solution.simulate(periods, variables=variables).report(), {"simulation"}))
+
+    def _forecast(self, case: Case, keep: Callable[[Report], None]) -> None:
+        assert case.command is not None
+        periods = case.defaults.options.count("periods", 5) if "periods" in case.command.options else 5
+        level = case.defaults.options.number("conf_sig", 0.9)
+        keep(case.solve(repairs=True).forecast(periods, level=level, variables=self._shown(case)[0]).report())
+
+    def _path(self, case: Case, keep: Callable[[Report], None]) -> None:
+        if not case.defaults.options.count("periods", 0):
+            raise ModelError("the path needs a horizon: write `perfect_foresight_setup(periods=N);`")
+        series, solved = perfect_foresight(case, None, False, None, None, self._shown(case)[0])
+        keep(series.report())
+        course.expose(case.context, solved)
+
+    _ACTIONS = {  # noqa: RUF012
+        "steady": _steady,
+        "resid": _resid,
+        "check": _check,
+        "stoch_simul": _stoch_simul,
+        "ramsey_policy": _stoch_simul,
+        "discretionary_policy": _stoch_simul,
+        "forecast": _forecast,
+        "simul": _path,
+        "perfect_foresight_solver": _path,
+    }
+
+
+def _without(report: Report, names: set[str]) -> Report:
+    """The named tables are kept for files, but not shown."""
+    return report._replace(tables=[hidden(table) if table.name in names else table for table in report.tables])

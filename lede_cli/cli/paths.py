@@ -1,0 +1,93 @@
+"""The commands that trace the model through time."""
+
+from __future__ import annotations
+
+import click
+
+from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.options import CHOICE, PLOT, command, numbers_by_name, periods
+
+_FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
+_SHOCKS = click.option(
+    "--shocks",
+    "file",
+    type=click.Path(readable=False),
+    metavar="FILE",
+    help="A CSV file, with a column for each shock.",
+)
+
+
+@command(*CHOICE)
+def statespace(call: Invocation) -> None:
+    """The matrices of x' = A x + C w', y = G x."""
+    case = call.case()
+    call.emit(call.solution(case).statespace(variables=call.shown(case)).report(call.shocks))
+
+
+@command(
+    periods("How many periods.  [default: FILE's rows, or 200]"),
+    click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed, the same draws."),
+    click.option("--burn", type=click.IntRange(min=0), default=0, metavar="N", help="Periods to draw and drop first."),
+    _SHOCKS,
+    _FROM,
+    *CHOICE,
+    PLOT,
+)
+def simulate(
+    call: Invocation, periods: int | None, seed: int, burn: int, file: str | None, start: dict[str, float]
+) -> None:
+    """A simulated history, in levels."""
+    case = call.case()
+    series = call.solution(case).simulate(
+        periods, seed=seed, burn=burn, shocks=file, start=start, variables=call.shown(case)
+    )
+    call.emit(series.report())
+
+
+@command(
+    periods("How many periods.  [default: 20]"),
+    _FROM,
+    click.option("--level", type=float, default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
+    *CHOICE,
+    PLOT,
+)
+def forecast(call: Invocation, periods: int | None, start: dict[str, float], level: float) -> None:
+    """The expected path, with error bands."""
+    case = call.case()
+    call.emit(
+        call.solution(case).forecast(periods or 20, start=start, level=level, variables=call.shown(case)).report()
+    )
+
+
+@command(
+    periods("The horizon.  [default: the file's, or 200]"),
+    click.option("--linear", is_flag=True, help="Solve the linearised model."),
+    _FROM,
+    _SHOCKS,
+    PLOT,
+)
+def path(call: Invocation, periods: int | None, linear: bool, start: dict[str, float], file: str | None) -> None:
+    """The nonlinear perfect-foresight path."""
+    case = call.case()
+    call.emit(case.path(periods, linear=linear, start=start, shocks=file, variables=call.shown(case)).report())
+
+
+@command()
+def run(call: Invocation) -> None:
+    """Do the file's own statements, in order."""
+    model = call.model(call.request()._replace(whole=True))
+    result = model.run(
+        call.values,
+        std=call.deviations,
+        log=call.log,
+        variables=call.variables,
+        shocks=call.shocks,
+        lists=not call.everything,
+    )
+    # What was done is still worth having, but a single file must not pass for the whole result.
+    if result.report().tables and not (result.errors and call.output.path and not call.output.is_folder):
+        call.emit(result.report())
+    result.raise_errors()
+
+
+COMMANDS = [statespace, simulate, forecast, path, run]

@@ -1,0 +1,140 @@
+"""Pictures as PNG, SVG or PDF, by matplotlib."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Patch
+from matplotlib.ticker import MaxNLocator
+
+from lede_cli.errors import printable
+from lede_cli.report.pictures import VERDICT_WORDS, Multiples, Panel, Picture, RootPlot, VerdictMap
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_FILLS = ("#0072B2", "#F0C987", "#D55E00", "#CC79A7", "#DDDDDD", "#777777")
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.labelsize": 9,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    # Names are text, whatever `$` or `\` they hold.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "lede",
+}
+_NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(printable(text), width, max_lines=3)
+
+
+def _draw_panel(axes: Any, panel: Panel, labels: list[str], handles: dict[str, Any]) -> None:
+    if panel.baseline is not None:
+        axes.axhline(panel.baseline, color="0.6", linewidth=0.6)
+    for line in panel.lines:
+        number = labels.index(line.label) if line.label else 0
+        colour, dash = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
+        if line.band:
+            axes.fill_between(line.x, *line.band, color=colour, alpha=0.2, linewidth=0)
+        width, marker = 1.5 if len(line.x) < 150 else 0.8, "o" if len(line.x) == 1 else None
+        (handles[line.label],) = axes.plot(line.x, line.y, color=colour, linestyle=dash, linewidth=width, marker=marker)
+    low, high = panel.limits()
+    axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+    axes.margins(x=0)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=panel.lines[0].x.dtype != float, steps=[1, 2, 4, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.set_title(_wrapped(panel.title, 28))
+
+
+def _multiples(picture: Multiples) -> Figure:
+    count, labels = len(picture.panels), picture.labels
+    columns = picture.columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 6 or count == 9 else 4)
+    columns = 5 if count > 24 and not picture.columns else columns
+    rows = math.ceil(count / columns)
+    width, height = (4.5, 2.8) if count == 1 else (2.3, 1.8)
+    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.6 + 0.2 * math.ceil(len(labels) / columns)))
+    handles: dict[str, Any] = {}
+    for position, panel in enumerate(picture.panels):
+        axes = figure.add_subplot(rows, columns, position + 1)
+        _draw_panel(axes, panel, labels, handles)
+        if panel.row and not picture.columns:
+            axes.set_title(f"{_wrapped(panel.title, 28)}\n{_wrapped(panel.row, 28)}")
+        elif panel.row and position % columns == 0:
+            axes.set_ylabel(_wrapped(panel.row, 24), fontweight="bold")
+    figure.supxlabel(printable(picture.x_label))
+    figure.supylabel(_wrapped(picture.y_label, 28 * rows))
+    if labels:
+        names = [_wrapped(label, 40) for label in labels]
+        figure.legend([handles[label] for label in labels], names, loc="outside upper center", ncols=max(columns, 2))
+    return figure
+
+
+def _roots(picture: RootPlot) -> Figure:
+    figure = Figure(figsize=(4.2, 4.4))
+    axes = figure.add_subplot(aspect="equal")
+    axes.add_patch(Circle((0, 0), 1, fill=False, color="0.4", linewidth=0.8))
+    axes.axhline(0, color="0.85", linewidth=0.6, zorder=0)
+    axes.axvline(0, color="0.85", linewidth=0.6, zorder=0)
+    for kind, colour, marker in (("stable", 0, "o"), ("unit", 2, "s"), ("explosive", 1, "x")):
+        if len(roots := picture.of_kind(kind)):
+            axes.scatter(roots.real, roots.imag, s=24, color=_COLOURS[colour], marker=marker, label=kind, zorder=3)
+    limits = -picture.reach, picture.reach
+    axes.set(xlim=limits, ylim=limits, xlabel=f"real part\n{picture.remark}".strip(), ylabel="imaginary part")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def _map(picture: VerdictMap) -> Figure:
+    figure = Figure(figsize=(5, 4 if picture.y_label else 1.4))
+    axes = figure.add_subplot()
+    codes = sum(number * (verdict == picture.verdicts.T) for number, verdict in enumerate(VERDICT_WORDS))
+    colours = ListedColormap(_FILLS)
+    axes.pcolormesh(_edges(picture.x), _edges(picture.y), codes, cmap=colours, vmin=-0.5, vmax=5.5, rasterized=True)
+    axes.set(xlabel=picture.x_label, ylabel=picture.y_label)
+    axes.yaxis.set_visible(bool(picture.y_label))
+    keys = [
+        Patch(color=fill, label=words)
+        for fill, (v, words) in zip(_FILLS, VERDICT_WORDS.items())
+        if v in picture.verdicts
+    ]
+    figure.legend(handles=keys, loc="outside upper center", ncols=3)
+    return figure
+
+
+def _edges(centres: Any) -> Any:
+    if len(centres) == 1:
+        return centres + np.array([-0.5, 0.5])
+    return np.concatenate((centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]))
+
+
+def image(picture: Picture, format: str) -> bytes:
+    """The same picture gives the same bytes, so that `make` and git see no change."""
+    # A glyph that the font lacks is drawn as a box, which says enough.
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+        if isinstance(picture, Multiples):
+            figure = _multiples(picture.checked())
+        else:
+            figure = _roots(picture) if isinstance(picture, RootPlot) else _map(picture)
+        data = io.BytesIO()
+        figure.savefig(data, format=format, dpi=200, metadata=_NO_DATE[format])
+    return data.getvalue()

@@ -1,0 +1,116 @@
+"""What a result would like drawn, in terms that both the terminal and matplotlib can draw."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import UsageError
+
+MOST_PANELS = 120
+_MOST_POINTS = 4000
+
+
+class Line(NamedTuple):
+    """`band` is a lower and an upper edge to shade between."""
+
+    label: str
+    x: Array
+    y: Array
+    band: tuple[Array, Array] | None = None
+
+    def thinned(self) -> Line:
+        """A long series keeps only the extremes of each stretch, which look the same."""
+        width = 2 * len(self.y) // _MOST_POINTS
+        if width < 3 or self.band:
+            return self
+        stretches = np.pad(self.y, (0, -len(self.y) % width), "edge").reshape(-1, width)
+        extremes = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0)
+        kept = (extremes + width * np.arange(len(stretches))).T.ravel().clip(max=len(self.y) - 1)
+        return Line(self.label, self.x[kept], self.y[kept])
+
+
+class Panel(NamedTuple):
+    """`baseline` is the steady state's height. `row` is a caption shared by the panels of one row."""
+
+    title: str
+    lines: Sequence[Line]
+    baseline: float | None = 0.0
+    row: str = ""
+
+    def limits(self) -> tuple[float, float]:
+        """Rounding noise around a constant is not magnified."""
+        parts = [part for line in self.lines for part in (line.y, *(line.band or ()))]
+        values = np.concatenate([*parts, [] if self.baseline is None else [self.baseline]])
+        values = values[np.abs(values) < 1e300]
+        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+        if high - low < 1e-12 * max(1e-1, abs(high)):
+            margin = abs(high) / 10 if abs(high) > 1e-12 else 1.0
+            return low - margin, high + margin
+        noise = 1e-9 * (high - low)
+        return low * (abs(low) > noise), high * (abs(high) > noise)
+
+
+class Multiples(NamedTuple):
+    """Small panels on a common horizontal axis. `columns` is their number in a row, if that has a meaning."""
+
+    panels: Sequence[Panel]
+    x_label: str
+    y_label: str
+    columns: int | None = None
+
+    def checked(self) -> Multiples:
+        if not 0 < len(self.panels) <= MOST_PANELS:
+            raise UsageError(
+                f"a picture holds 1 to {MOST_PANELS} panels, not {len(self.panels)}; choose with --var and --shock"
+            )
+        return self._replace(panels=[p._replace(lines=[line.thinned() for line in p.lines]) for p in self.panels])
+
+    @property
+    def labels(self) -> list[str]:
+        return list(dict.fromkeys(line.label for panel in self.panels for line in panel.lines if line.label))
+
+
+class RootPlot(NamedTuple):
+    """Roots against the unit circle."""
+
+    roots: Array
+    kinds: Sequence[str]
+
+    @property
+    def reach(self) -> float:
+        """Roots further out would shrink the circle to a dot, and are only counted."""
+        moduli = np.abs(self.roots)
+        return 1.1 * float(moduli[moduli <= 3].max(initial=1))
+
+    def of_kind(self, kind: str) -> Array:
+        return self.roots[(np.array(self.kinds, dtype=str) == kind) & (np.abs(self.roots) < self.reach)]
+
+    @property
+    def remark(self) -> str:
+        outside = int((np.abs(self.roots) >= self.reach).sum())
+        return f"not shown: {outside} far outside the circle or infinite" if outside else ""
+
+
+class VerdictMap(NamedTuple):
+    """`verdicts` has a row for each x and a column for each y. With one parameter, `y_label` is empty."""
+
+    x_label: str
+    x: Array
+    y_label: str
+    y: Array
+    verdicts: Array
+
+
+Picture = Multiples | RootPlot | VerdictMap
+VERDICT_WORDS = {
+    "unique": "unique",
+    "indeterminate": "indeterminate",
+    "none": "no stable solution",
+    "singular": "singular",
+    "no_steady_state": "no steady state",
+    "failed": "failed",
+}

@@ -1,0 +1,146 @@
+"""Pictures in the terminal, drawn with braille dots."""
+
+from __future__ import annotations
+
+import itertools
+import textwrap
+from collections.abc import Iterator
+
+import numpy as np
+import plotille
+from rich.cells import set_cell_size
+from rich.color import ColorSystem
+from rich.style import Style
+
+from lede_cli.arrays import Array
+from lede_cli.errors import printable
+from lede_cli.report.pictures import VERDICT_WORDS, Multiples, Panel, Picture, RootPlot, VerdictMap
+
+_COLOURS = ("blue", "red", "green", "magenta", "cyan", "yellow")
+_MARKS = "ox+*#@%&"
+_SHADES = dict(zip(VERDICT_WORDS, zip("█▒░x·?", ("blue", "yellow", "red", "magenta", "white", "white"))))
+_HEIGHT = 7
+_MARGIN = 10
+
+
+class _Canvas:
+    """A plotille canvas on the unit square, with colours laid over it a cell at a time."""
+
+    def __init__(self, width: int, height: int, x: tuple[float, float], y: tuple[float, float]) -> None:
+        self._dots = plotille.Canvas(width, height, 0, 0, 1, 1)
+        self._size, self._limits = (width, height), (x, y)
+        self._cells: dict[tuple[int, int], tuple[str | None, str | None]] = {}
+
+    def _scaled(self, x: Array, y: Array) -> list[tuple[float, float]]:
+        parts = [(v - low) / (high - low or 1) for v, (low, high) in zip((x, y), self._limits)]
+        inside = (np.abs(np.array(parts) - 0.5) <= 0.5 + 1e-9).all(axis=0)
+        return list(zip(*(part[inside].clip(0, 1 - 1e-6).tolist() for part in parts)))
+
+    def _tint(self, point: tuple[float, float], colour: str | None, mark: str | None = None) -> None:
+        cell = int(point[0] * self._size[0]), self._size[1] - 1 - int(point[1] * self._size[1])
+        self._cells[cell] = colour, mark
+
+    def dots(self, x: Array, y: Array, colour: str | None = None, mark: str | None = None) -> None:
+        for point in self._scaled(x, y):
+            self._dots.point(*point)
+            self._tint(point, colour, mark)
+
+    def line(self, x: Array, y: Array, colour: str | None) -> None:
+        for start, end in itertools.pairwise(self._scaled(x, y)):
+            self._dots.line(*start, *end)
+            steps = 2 + int(4 * max(abs(a - b) * size for a, b, size in zip(start, end, self._size)))
+            for point in np.linspace(start, end, steps).tolist():
+                self._tint(point, colour)
+        self.dots(x, y, colour)
+
+    def rows(self, colour: bool) -> list[str]:
+        rows = [list(row.replace("\u2800", " ")) for row in self._dots.plot(linesep="\n").split("\n")]
+        for (column, row), (tint, mark) in self._cells.items():
+            rows[row][column] = _painted(mark or rows[row][column], tint, colour)
+        return ["".join(row) for row in rows]
+
+
+def _painted(text: str, tint: str | None, colour: bool) -> str:
+    return Style(color=tint).render(text, color_system=ColorSystem.STANDARD) if tint and colour else text
+
+
+def _framed(rows: list[str], width: int, x: tuple[float, float], y: tuple[float, float]) -> list[str]:
+    """With the limits of each axis beside it."""
+    labels = [f"{y[1]:z.3g}", *[""] * (len(rows) - 2), f"{y[0]:z.3g}"][: len(rows)]
+    framed = [f"{label:>{_MARGIN - 1}}{'┤' if label else '│'}{row}" for label, row in zip(labels, rows)]
+    first, last = f"{x[0]:.7g}", f"{x[1]:.7g}"
+    return [*framed, " " * (_MARGIN - 1) + "└" + "─" * width, " " * _MARGIN + first + last.rjust(width - len(first))]
+
+
+def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[str]:
+    x = min(line.x.min() for line in panel.lines), max(line.x.max() for line in panel.lines)
+    canvas = _Canvas(width - _MARGIN, _HEIGHT, x, panel.limits())
+    if panel.baseline is not None:
+        across = np.linspace(*x, width // 2)
+        canvas.dots(across, np.full(len(across), panel.baseline))
+    for line in panel.lines:
+        number = labels.index(line.label) if line.label else 0
+        tint = _COLOURS[number % len(_COLOURS)]
+        for edge in line.band or ():
+            canvas.dots(line.x, edge, tint)
+        canvas.line(line.x, line.y, tint)
+        if len(labels) > 1 and (not colour or len(labels) > len(_COLOURS)):
+            every = slice(number % 3, None, max(len(line.x) // 5, 1))
+            canvas.dots(line.x[every], line.y[every], tint, _MARKS[number % len(_MARKS)])
+    title = set_cell_size(" " * (_MARGIN - 1) + printable(panel.title), width)
+    return [title, *_framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())]
+
+
+def _multiples(picture: Multiples, width: int, colour: bool) -> Iterator[str]:
+    labels = picture.labels
+    yield from textwrap.wrap(
+        printable(f"{picture.y_label[:1].upper()}{picture.y_label[1:]}, by {picture.x_label}"), width
+    )
+    for number, label in enumerate(labels):
+        key = (
+            "──"
+            if len(labels) == 1 or (colour and len(labels) <= len(_COLOURS))
+            else f"─{_MARKS[number % len(_MARKS)]}"
+        )
+        yield f"  {_painted(key, _COLOURS[number % len(_COLOURS)], colour)} {printable(label)}"
+    for caption, members in itertools.groupby(picture.panels, key=lambda panel: panel.row):
+        panels = list(members)
+        yield from ["", printable(caption)] if caption else []
+        columns = max(1, min(width // 38, len(panels)))
+        for start in range(0, len(panels), columns):
+            drawn = [_panel(p, labels, max(width // columns - 1, 20), colour) for p in panels[start : start + columns]]
+            yield from ["", *(" ".join(parts).rstrip() for parts in zip(*drawn))]
+
+
+def _roots(picture: RootPlot, colour: bool) -> Iterator[str]:
+    limits = -picture.reach, picture.reach
+    canvas = _Canvas(42, 21, limits, limits)
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 200))
+    canvas.dots(circle.real, circle.imag)
+    styles = {"stable": ("blue", "o"), "unit": ("yellow", "+"), "explosive": ("red", "x")}
+    for kind, (tint, mark) in styles.items():
+        canvas.dots(picture.of_kind(kind).real, picture.of_kind(kind).imag, tint, mark)
+    yield "Roots and the unit circle:  " + "  ".join(f"{_painted(m, t, colour)} {k}" for k, (t, m) in styles.items())
+    rounded = -round(picture.reach, 2), round(picture.reach, 2)
+    yield from (row.rstrip() for row in _framed(canvas.rows(colour), 42, rounded, rounded))
+    yield from filter(None, [picture.remark])
+
+
+def _map(picture: VerdictMap, width: int, colour: bool) -> Iterator[str]:
+    columns, height = max(min(width - _MARGIN, 66), 10), 20 if picture.y_label else 1
+    across, up = (np.arange(size) * len(axis) // size for size, axis in ((columns, picture.x), (height, picture.y)))
+    keys = {verdict: _painted(*_SHADES[verdict], colour) for verdict in VERDICT_WORDS}
+    yield "  ".join(f"{keys[v]} {words}" for v, words in VERDICT_WORDS.items() if v in picture.verdicts)
+    yield picture.y_label
+    rows = ["".join(keys[verdict] for verdict in picture.verdicts[across, row]) for row in up[::-1]]
+    framed = _framed(rows, columns, (picture.x[0], picture.x[-1]), (picture.y[0], picture.y[-1]))
+    yield from framed if picture.y_label else [" " * _MARGIN + rows[0], *framed[1:]]
+    yield " " * _MARGIN + picture.x_label.center(columns).rstrip()
+
+
+def drawn(picture: Picture, width: int, colour: bool) -> str:
+    if isinstance(picture, Multiples):
+        lines = _multiples(picture.checked(), width, colour)
+    else:
+        lines = _roots(picture, colour) if isinstance(picture, RootPlot) else _map(picture, width, colour)
+    return "\n".join(lines) + "\n"

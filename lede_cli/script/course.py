@@ -1,0 +1,141 @@
+"""The history, shocks and terminal values that a file lays out for a perfect-foresight path."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lede_cli import limits
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.errors import LedeError, LimitError, ModelError
+from lede_cli.language import syntax as s
+from lede_cli.script.context import Context
+from lede_cli.script.options import Options
+from lede_cli.script.state import Scalar, State
+from lede_cli.script.steady import apply_formulas, point_of, steady_state
+from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.foresight import Course
+from lede_cli.solvers.static_system import StaticSystem
+
+DEFAULT_HORIZON = 200
+ARRAYS = ("oo_.endo_simul", "oo_.exo_simul")
+
+
+def reach(model: CompiledModel) -> tuple[int, int]:
+    """The longest lag and the longest lead."""
+    shifts = [0, *(shift for _, _, _, shift in model.dynamic_entries)]
+    return -min(shifts), max(shifts)
+
+
+def set_up(context: Context, command: s.Command | None = None) -> None:
+    """`perfect_foresight_setup`: later statements do not change the course, but MATLAB lines may edit its arrays."""
+    state = context.state
+    if context.script.formulas is not None:
+        # Dynare evaluates the formulas here, in place of the values of the last initval or endval.
+        try:
+            state.levels[: len(context.model.variables)] = _stated_levels(context)
+        except LedeError as error:
+            state.lost["path"] = Unknown("", "", failure=error)
+    state.set_up = None
+    state.set_up, state.edited = state.copy(), False
+    for name in ARRAYS:
+        state.workspace.pop(name, None)
+    if context.script.mentions_path_arrays:
+        try:
+            expose(context, _laid_out(context, state, horizon(context)))
+        except LedeError as error:
+            state.workspace |= dict.fromkeys(ARRAYS, Unknown("", "", failure=error))
+
+
+def _stated_levels(context: Context) -> list[Scalar]:
+    levels = context.state.levels.copy()
+    if any(variable.role == "multiplier" for variable in context.model.variables):
+        return steady_state(context).variables.tolist()
+    apply_formulas(context, context.state.parameters, levels)
+    return levels[: len(context.model.variables)]
+
+
+def expose(context: Context, course: Course) -> None:
+    """Put the course where MATLAB lines look for it, if Dynare's layout is the same as ours."""
+    model, (lag, lead) = context.model, reach(context.model)
+    values, count = course.values[:, course.before - lag :], len(model.variables)
+    arrays: list[object] = [values[:count].copy(), values[count : count + len(model.shocks)].T.copy()]
+    if max(lag, lead) > 1:
+        arrays = [
+            Unknown(name, "has Dynare's own helper variables in a model with long leads or lags") for name in ARRAYS
+        ]
+    context.state.workspace |= dict(zip(ARRAYS, arrays))
+
+
+def horizon(context: Context) -> int:
+    return Options(context).count("periods", 0) or DEFAULT_HORIZON
+
+
+def course_of(context: Context, periods: int | None) -> Course:
+    state = context.state
+    if state.set_up is None:
+        set_up(context)
+        state.set_up, snapshot = None, state.set_up
+    else:
+        snapshot = state.set_up
+    assert snapshot is not None
+    context.require_part("path", "the path")
+    if not state.edited:
+        return _laid_out(context, snapshot, periods or horizon(context))
+    course = _laid_out(context, snapshot, horizon(context), with_shocks=False)
+    variables, shocks = (state.workspace[name] for name in ARRAYS)
+    count, values = len(context.model.variables), course.values[:, course.before - reach(context.model)[0] :]
+    if periods not in (None, course.periods) or np.shape(variables) != values[:count].shape:
+        raise ModelError("the file edits oo_.endo_simul or oo_.exo_simul for another horizon than this one")
+    if np.shape(shocks) != (values.shape[1], len(context.model.shocks)):
+        raise ModelError("the file leaves oo_.exo_simul with the wrong size")
+    values[:count], values[count : count + shocks.shape[1]] = variables, shocks.T
+    return course
+
+
+def _completed(context: Context, levels: list[Scalar]) -> Array:
+    point = point_of(context, context.state.parameters, levels)
+    return np.concatenate((StaticSystem(context.model, point).completed(point.variables), point.exogenous))
+
+
+def history_of(context: Context, state: State, before: int) -> Array | None:
+    """`histval` for periods 1 − before to 0. What it leaves out is 0, as in Dynare."""
+    if "history" in state.lost:
+        raise state.lost["history"].error("the starting point", context.script.source)
+    if state.history is None:
+        return None
+    history = np.zeros((len(context.model.names), before))
+    for (source, period), value in zip(state.history, context.require(list(state.history.values()), "histval")):
+        if period > -before:
+            history[source, before - 1 + period] = value
+    return history
+
+
+def _laid_out(context: Context, state: State, periods: int, with_shocks: bool = True) -> Course:
+    lag, after = reach(context.model)
+    before = max(lag, 1)
+    if periods * len(context.model.names) > limits.PATH_CELLS:
+        raise LimitError(f"periods times variables is over the limit of {limits.PATH_CELLS:,} for a path")
+    terminal = _completed(context, state.levels)
+    values = np.repeat(terminal[:, None], before + periods + after, axis=1)
+    history = history_of(context, state, before)
+    if history is not None and state.initial is not None:
+        raise ModelError("histval and endval cannot be used together: with histval, initval gives the terminal values")
+    if history is not None or state.initial is not None:
+        values[:, :before] = _completed(context, state.initial or [])[:, None] if history is None else history
+    if with_shocks:
+        apply_known_shocks(context, state, values[:, before : before + periods], strict=True)
+    return Course(values, before, after, terminal)
+
+
+def apply_known_shocks(context: Context, state: State, values: Array, strict: bool) -> None:
+    """`values` has a column for each period from 1. Unless `strict`, later shocks are left out."""
+    periods, baseline = values.shape[1], values.copy()
+    for shock in state.known_shocks:
+        if strict and shock.last > periods:
+            raise context.script.error(shock.at, f"this shock in period {shock.last} is past the horizon of {periods}")
+        if shock.first < 1:
+            context.warn(shock.at, "a shock in period 0 has no effect; set it in histval")
+        dates = np.arange(max(shock.first, 1), min(shock.last, periods) + 1)
+        given = shock.values[dates - shock.first] if len(shock.values) > 1 else shock.values
+        values[shock.source, dates - 1] = given * (baseline[shock.source, dates - 1] if shock.scales else 1)
