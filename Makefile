@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test format clean
+.PHONY: demo install test bench format clean
 
 demo: install
 	$(BIN)/lede solve models/new_keynesian.mod
 
+# An editable install is not compiled by pip, and some systems never write bytecode by themselves.
 install: .venv/installed
+	@$(BIN)/python -m compileall -q lede_cli
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -19,6 +21,9 @@ test: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
+
+bench: install
+	$(BIN)/python benchmarks/bench.py
 
 format: install
 	$(BIN)/ruff format .

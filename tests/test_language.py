@@ -237,3 +237,8 @@ def test_nostrict_on_the_first_line():
 
 def test_a_block_that_dynare_would_hoist_draws_a_warning():
     assert "Dynare would use it" in notes(model(AR1 + "stoch_simul;\nsteady_state_model; y = 0; end;"))
+
+
+def test_a_comment_left_open_hides_the_rest_with_a_warning():
+    loaded = model(AR1 + "/* rho = 0.9;")
+    assert (loaded.solve().A[0, 0], "never closed" in notes(loaded)) == (0.5, True)

@@ -86,7 +86,7 @@ class Unfiltered:
         """T, T², T⁴, … for as long as they matter."""
         powers: list[Array] = []
         power = self.process.T
-        while np.abs(power).max(initial=0) > 1e-10 and len(powers) < 60:
+        while np.abs(power).max(initial=0) > 1e-9 and len(powers) < 60:
             powers.append(power)
             power = power @ power
             power[np.abs(power) < 1e-100] = 0  # subnormal numbers are slow

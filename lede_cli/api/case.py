@@ -110,7 +110,7 @@ class Case:
         return Linearization(self.model, self.system, bool(self.logged.any()))
 
     def check(self) -> Check:
-        return Check(self.determinacy)
+        return Check(self.determinacy, self.system)
 
     def covariance(self) -> Array:
         return shocks.covariance(self.context)

@@ -11,6 +11,7 @@ from lede_cli.analysis.diagnosis import variable_names
 from lede_cli.analysis.one_equation import sum_text, worked_solution
 from lede_cli.arrays import Array
 from lede_cli.report.table import Cell, Report, record_table
+from lede_cli.solvers.first_order import Determinacy
 from lede_cli.solvers.subspaces import distinct, null_vectors
 
 if TYPE_CHECKING:
@@ -20,14 +21,14 @@ _MOVED_SHOWN = 4
 
 
 def explain(case: Case) -> Report:
-    result = case.determinacy
+    result = case.check().exact
     if result.verdict == "singular":
         findings = case.failure(repairs=False).details
         modes: list[tuple[Cell, ...]] = []
         restrictions: list[tuple[Cell, ...]] = []
     else:
         findings = tuple(worked_solution(case.model, case.point, result.cut))
-        modes, restrictions = _modes(case), _restrictions(case)
+        modes, restrictions = _modes(case, result), _restrictions(case, result)
     if infinite := result.kinds.count("infinite"):
         findings += (
             f"Infinite roots ({infinite}) stand for relations within a period, and have no path of their own.",
@@ -43,8 +44,8 @@ def explain(case: Case) -> Report:
     return Report(tables, [result.sentence, *findings])
 
 
-def _modes(case: Case) -> list[tuple[Cell, ...]]:
-    result, count = case.determinacy, len(case.model.shown)
+def _modes(case: Case, result: Determinacy) -> list[tuple[Cell, ...]]:
+    count = len(case.model.shown)
     # Nonlinear models are compared in relative changes, so that the largest level does not always come first.
     levels = np.abs(case.point.variables[:count] / case.units[:count])
     sizes = np.where(levels > 1e-9, levels, 1) if not case.model.linear else np.ones(count)
@@ -68,11 +69,11 @@ def _moved(case: Case, weights: Array) -> list[str]:
     return variable_names(case.model, moving[:_MOVED_SHOWN]) + more
 
 
-def _restrictions(case: Case) -> list[tuple[Cell, ...]]:
+def _restrictions(case: Case, result: Determinacy) -> list[tuple[Cell, ...]]:
     model = case.model
     names = [*(model.system_names[index] for index in case.system.led), *model.state_names, *model.shocks]
     texts: list[tuple[Cell, ...]] = []
-    for row, pivot in zip(*decoupling.saddle_path(case.system, case.determinacy)):
+    for row, pivot in zip(*decoupling.saddle_path(case.system, result)):
         terms = [(-value, name) for name, value in zip(names, row) if name != names[pivot] and abs(value) > 1e-11]
         texts.append((f"{names[pivot]} = {sum_text(terms, '*')}",))
     return texts

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,36 +12,49 @@ from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.report.pictures import RootPlot
 from lede_cli.report.table import Cell, Report, Table, hidden, matrix_table, record_table
-from lede_cli.solvers.first_order import Determinacy
+from lede_cli.solvers.first_order import Determinacy, with_exact_roots
 from lede_cli.solvers.linear_system import LinearSystem
 
 
 class Check:
     """`roots` are in rising modulus: one for each lagged and each led variable."""
 
-    def __init__(self, determinacy: Determinacy) -> None:
+    def __init__(self, determinacy: Determinacy, system: LinearSystem) -> None:
+        self._determinacy = determinacy
+        self._system = system
         self.verdict = determinacy.verdict
-        self.roots = determinacy.roots
         self.explosive = determinacy.explosive
         self.needed = determinacy.needed
         self.degree = determinacy.degree
         self.reason = determinacy.reason
-        self.kinds = determinacy.kinds
         self.sentence = determinacy.sentence
 
     def __repr__(self) -> str:
         return f"<Check: {self.sentence}>"
 
+    @cached_property
+    def exact(self) -> Determinacy:
+        return with_exact_roots(self._system, self._determinacy)
+
+    @property
+    def roots(self) -> Array:
+        return self.exact.roots
+
+    @property
+    def kinds(self) -> list[str]:
+        return self.exact.kinds
+
     def tables(self) -> list[Table]:
+        def summary() -> list[tuple[Cell, ...]]:
+            return [(self.verdict, self.explosive, self.needed, self.degree, self.kinds.count("unit"), self.reason)]
+
+        def roots() -> list[tuple[Cell, ...]]:
+            return [(r.real + 0.0, r.imag + 0.0, abs(r), kind) for r, kind in zip(self.roots.tolist(), self.kinds)]
+
         columns = ["verdict", "explosive", "needed", "degree", "unit_roots", "reason"]
-        row = self.verdict, self.explosive, self.needed, self.degree, self.kinds.count("unit"), self.reason
-        roots = [
-            (root.real + 0.0, root.imag + 0.0, abs(root) if math.isfinite(root.real) else math.inf, kind)
-            for root, kind in zip(self.roots.tolist(), self.kinds)
-        ]
         return [
-            record_table("summary", "Summary", columns, lambda: [row]),
-            record_table("roots", "Roots", ["real", "imag", "modulus", "kind"], lambda: roots),
+            record_table("summary", "Summary", columns, summary),
+            record_table("roots", "Roots", ["real", "imag", "modulus", "kind"], roots),
         ]
 
     def picture(self) -> RootPlot:

@@ -108,7 +108,7 @@ def impulse_responses(
         from lede_cli.analysis import decoupling
 
         check_cells(periods, len(setting.shown), len(chosen) + solution.determinacy.explosive)
-        added = decoupling.bubbles(setting.system, solution.determinacy, len(setting.shown), periods)[:, rows]
+        added = decoupling.bubbles(setting.system, solution.check.exact, len(setting.shown), periods)[:, rows]
         paths, names = np.concatenate((paths, added)), (*names, *(f"bubble_{n + 1}" for n in range(len(added))))
         if not len(added):
             setting.notify(Note("the model has no finite explosive root, and so no bubble"))

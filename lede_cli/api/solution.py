@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -62,13 +63,20 @@ class Solution:
         self.determinacy = determinacy
         self.setting = setting
         self.verdict = determinacy.verdict
-        self.roots = determinacy.roots
         self.variables = setting.names
         self.states = setting.states
         self.shocks = setting.shocks
 
     def __repr__(self) -> str:
         return f"<Solution: {self.determinacy.sentence}>"
+
+    @cached_property
+    def check(self) -> Check:
+        return Check(self.determinacy, self.setting.system)
+
+    @property
+    def roots(self) -> Array:
+        return self.check.roots
 
     @property
     def A(self) -> Array:
@@ -183,5 +191,5 @@ class Solution:
 
         title = f"Policy rule, in {self.units} from the steady state"
         policy = matrix_table("policy", title, "variable", picked(self.setting.shown, rows), columns, values)
-        check, lead = Check(self.determinacy), f"{self.determinacy.sentence} {self.setting.choice}".strip()
+        check, lead = self.check, f"{self.determinacy.sentence} {self.setting.choice}".strip()
         return Report([policy, *map(hidden, check.tables())], [lead], check.picture)

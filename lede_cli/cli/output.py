@@ -96,7 +96,10 @@ class Output:
             if self.path:
                 write_files([(self.path, chunks)])
             else:
-                sys.stdout.buffer.writelines(chunks)
+                for chunk in chunks:
+                    # An unbuffered stream may take only part of a chunk.
+                    while chunk:
+                        chunk = chunk[sys.stdout.buffer.write(chunk) :]
                 sys.stdout.buffer.flush()
         except BrokenPipeError:
             pass

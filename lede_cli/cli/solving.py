@@ -30,7 +30,7 @@ def solve(call: Invocation, symbolic: bool) -> None:
 
 
 def _whole_numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[int] | None:
-    return [click.IntRange(min=1).convert(part, option, None) for part in text.split(",")] if text else None
+    return [click.IntRange(min=1)(part, option) for part in text.split(",")] if text else None
 
 
 def _closed_forms(model: Model, case: Case) -> ClosedForms:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.compiled.operations import ON_ARRAYS, ON_FLOATS, Function
+from lede_cli.compiled.operations import KINKS, ON_ARRAYS, ON_FLOATS, Function
 
 Step = tuple[str, int, int]
 _VALUES_AT_ONCE = 4_000_000
@@ -28,6 +28,7 @@ class Routine:
         self.constants = constants
         self.steps = steps
         self.outputs = outputs
+        self._last: tuple[list[float] | None, Array] = None, np.zeros(0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Routine, (self.inputs, self.constants, self.steps, self.outputs)
@@ -44,6 +45,11 @@ class Routine:
     def _array_steps(self) -> list[tuple[Function, int, int]]:
         return [(ON_ARRAYS[name], a, b) for name, a, b in self.steps]
 
+    @functools.cached_property
+    def kinks(self) -> list[tuple[int, int, int]]:
+        """The slot and operands of each step that is not smooth."""
+        return [(slot, a, b) for slot, (name, a, b) in enumerate(self.steps, self.first_step) if name in KINKS]
+
     def slots(self, inputs: list[float]) -> list[float]:
         """Every intermediate value at one point."""
         with np.errstate(all="ignore"):
@@ -53,8 +59,13 @@ class Routine:
                 return _run(self._array_steps, list(np.array(inputs + self.constants)))
 
     def at(self, inputs: list[float]) -> Array:
-        slots = self.slots(inputs)
-        return np.array([slots[output] for output in self.outputs], dtype=float)
+        """The outputs at one point. Asking twice for the same point is common, and free."""
+        last, result = self._last
+        if inputs != last:
+            slots = self.slots(inputs)
+            result = np.array([slots[output] for output in self.outputs], dtype=float)
+            self._last = inputs, result
+        return result.copy()
 
     def with_complex_logs(self, inputs: list[float]) -> Array:
         """As `at`, but the log of a negative number is complex, as it is in MATLAB."""

@@ -88,8 +88,9 @@ class _Reader:
         keyword = word.lower()
         if self.text.startswith("/*", self.at):
             start, self.at = self.at, len(self.text)
-            raise ModelError("this comment is never closed with `*/`", self.source.place(start))
-        if word in self.names and follower.startswith("."):
+            message = "this comment is never closed with `*/`, so the rest of the file is left out"
+            self.notify(Note(message, self.source.place(start), warning=True))
+        elif word in self.names and follower.startswith("."):
             self.flow.body.append(s.Unsupported(self._piece()[0], "prior"))
         elif word in self.names and (follower or keyword not in keywords.ALL):
             self.flow.body.append(self.parser.parse("assignment", *self._piece()))

@@ -89,6 +89,8 @@ def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Not
         raise table.error(
             -1, 0, f"expected a column for one of {listing(shocks) or 'the shocks'}, with numbers below it"
         )
+    if absent := [shock for shock in shocks if shock not in columns]:
+        notify(Note(f"{name} has no column for {listing(absent, 5)}"))
     return ShockSeries(periods, columns)
 
 

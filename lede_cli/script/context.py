@@ -52,9 +52,9 @@ class Context:
 
     def set_parameter(self, name: str, value: Scalar, at: int) -> Scalar:
         """Gives the value that the parameter then has."""
-        if name in self.fixed and not self.computed:
-            value = self.fixed[name]
-        self.warn_if_overridden(name, value, at)
+        if name in self.fixed:
+            value = value if self.computed else self.fixed[name]
+            self.warn_if_overridden(name, value, at)
         self.state.parameters[self.model.parameter_numbers[name]] = value
         return value
 

@@ -65,6 +65,8 @@ class Evaluator:
     def __call__(self, node: s.Expression) -> Any:
         if type(node) is s.Number:
             return node.value
+        if type(node) is s.Name and type(value := self.names.get(node.name)) is float:
+            return value
         value = self.unforced(node)
         if type(value) is float:
             return value

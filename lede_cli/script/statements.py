@@ -28,8 +28,13 @@ def assign(context: Context, statement: s.Assignment) -> None:
             )
         context.state.levels[context.model.sources[name]] = context.in_dynare.number(statement.value, name, at)
         return
-    value = context.in_dynare.number(statement.value, name, at)
-    if value in (math.inf, -math.inf) and context.model.parameter_numbers[name] in context.model.used_parameters:
+    node = statement.value
+    value = node.value if type(node) is s.Number else context.in_dynare.number(node, name, at)
+    if (
+        type(value) is float
+        and math.isinf(value)
+        and context.model.parameter_numbers[name] in context.model.used_parameters
+    ):
         context.warn(at, f"this makes `{name}` infinite")
     context.state.workspace[name] = context.set_parameter(name, value, at)
 

@@ -27,7 +27,7 @@ from lede_cli.script.unknown import Unknown
 from lede_cli.solvers.free_levels import anchored, free_levels
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, check_stated, failing_rows
-from lede_cli.solvers.steady_search import search
+from lede_cli.solvers.steady_search import search, solve_directly
 
 _TOLERANCES = ("tolf", "solve_tolf", "dynatol.f")
 
@@ -70,6 +70,8 @@ def _steady_state(context: Context) -> Point:
         return _stated(context, parameters, levels)
     # With a neighbour's steady state at hand, this is one point of many, and must fail fast.
     system = StaticSystem(model, point_of(context, parameters, levels), effort=1.0 if context.guess is None else 0.02)
+    if model.linear and (values := solve_directly(system)) is not None:
+        return system.at(values)
     return system.at(_with_guessed_levels(context, system, _searched(context, system)))
 
 

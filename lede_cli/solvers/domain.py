@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from lede_cli.compiled.model import CompiledModel, Point
-from lede_cli.compiled.operations import KINKS
 from lede_cli.compiled.routine import Routine
 from lede_cli.errors import Note
 
@@ -72,15 +71,14 @@ def describe_fault(model: CompiledModel, routine: Routine, start: int, stop: int
 def kink_warnings(model: CompiledModel, point: Point) -> list[Note]:
     """A linear rule sees only one side of a `max` or `abs` that switches at the steady state."""
     routine = model.sides
-    kinks = [(slot, a, b) for slot, (name, a, b) in enumerate(routine.steps, routine.first_step) if name in KINKS]
-    if not kinks:
+    if not routine.kinks:
         return []
     values = routine.slots(model.inputs(point))
     first = len(model.parameters)
     moving = {first + slot for slot, argument in enumerate(model.arguments) if argument.shift is not None}
     tied = {
         slot
-        for slot, a, b in kinks
+        for slot, a, b in routine.kinks
         if math.isclose(values[a], values[b] if b >= 0 else 0, rel_tol=1e-10, abs_tol=1e-12)
         and moving.intersection(routine.behind([slot]))
     }

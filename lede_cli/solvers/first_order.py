@@ -20,6 +20,7 @@ _SINGULAR = 1e-13
 _RESIDUAL = 1e-8
 _TIGHT_RESIDUAL = 1e-11
 _SCHUR_FROM = 60
+_QZ_AFFORDABLE = 800
 
 
 class Rule(NamedTuple):
@@ -107,6 +108,16 @@ def solve_linear(system: LinearSystem, cut: float = DEFAULT_CUT) -> Determinacy:
     # Poor scaling can make a matrix look deficient in rank, but never the reverse.
     preference = ["unique", "indeterminate", "none", "singular"]
     return min(found, key=lambda result: (preference.index(result.verdict), -result.conditioning))
+
+
+def with_exact_roots(system: LinearSystem, result: Determinacy) -> Determinacy:
+    """The Schur route can leave a repeated infinite root finite and large. That is harmless, except to a reader."""
+    moduli = np.abs(result.roots)
+    if not _SCHUR_FROM <= len(moduli) <= _QZ_AFFORDABLE or not (np.isfinite(moduli) & (moduli > 10)).any():
+        return result
+    d, e, _ = pencil.reduced_pencil(system.scaled(*next(scalings(system))))
+    exact = result._replace(roots=_sorted(pencil.qz(d, e).roots))
+    return exact if exact.explosive == result.explosive else result
 
 
 def scalings(system: LinearSystem) -> Iterator[scaling.Scales]:

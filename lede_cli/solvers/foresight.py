@@ -153,12 +153,14 @@ def solve_path(model: CompiledModel, parameters: Array, course: Course, bounds: 
     """The course's values with the variables solved for."""
     stacked = _Stacked(model, parameters, course, bounds)
     values, solved = stacked.solve(course.values)
+    # An explosive path looks singular when stacked, though each period determines the next.
+    if (not solved or stacked.free is not None) and (stepped := _by_period(stacked)) is not None:
+        return stepped
     if not solved:
         reached, share = _by_homotopy(stacked)
-        found = reached if share == 1 else _by_period(stacked)
-        if found is None:
+        if share < 1:
             raise _failure(stacked, values, share)
-        values = found
+        values = reached
     return values if stacked.free is None else _settled(stacked, values, notify)
 
 
@@ -209,18 +211,21 @@ def _by_homotopy(stacked: _Stacked) -> tuple[Array, float]:
 def _by_period(stacked: _Stacked) -> Array | None:
     """Solve one period at a time, each from the one before: exact for a model with no leads, or with no lags."""
     course, count = stacked.course, stacked.count
-    if stacked.shifts.min() < 0 < stacked.shifts.max():
+    moving = stacked.model.jacobian.over(stacked.inputs(course.values), course.periods)[stacked.entries].any(axis=1)
+    has_lags, has_leads = ((sign * stacked.shifts[moving] > 0).any() for sign in (-1, 1))
+    if has_lags and has_leads:
         return None
-    values, direction = course.values.copy(), -1 if stacked.shifts.max() > 0 else 1
+    values, direction = course.values.copy(), -1 if has_leads else 1
     for period in range(course.periods)[::direction]:
         window = values[:, period : period + course.before + 1 + course.after]
         if 0 <= course.before + period - direction < values.shape[1]:
             window[:count, course.before] = values[:count, course.before + period - direction]
         one = _Stacked(stacked.model, np.array(stacked.parameters), course._replace(values=window), stacked.bounds)
         window[:], solved = one.solve(window)
-        if not solved:
+        if not solved or one.free is not None:
             return None
-    return values
+    residuals, sizes = stacked.residuals(values)
+    return values if np.abs(residuals / sizes).max() < 1e-9 else None
 
 
 def _failure(stacked: _Stacked, values: Array, share: float) -> SearchError:

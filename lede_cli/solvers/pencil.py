@@ -6,11 +6,12 @@ variables are removed first, so there is one root for each lagged and each led v
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import SearchError
 from lede_cli.solvers.lapack import lapack, lu, schur
 from lede_cli.solvers.linear_system import LinearSystem
@@ -32,33 +33,43 @@ class Spectrum(NamedTuple):
     regularity: float
 
 
-def reduced_pencil(system: LinearSystem) -> tuple[Array, Array, float]:
-    """D and E, and how far the static variables' columns are from dependent."""
-    led, lagged, size = system.led, system.lagged, system.size
-    backward, forward = len(lagged), len(led)
+class _Layout(NamedTuple):
+    """Which variables are static and which led ones are not lagged, and the rows that need no equation."""
+
+    static: Indices
+    only_led: Array
+    ties: Array
+
+
+@functools.lru_cache(maxsize=2)
+def _layout(size: int, led_bytes: bytes, lagged_bytes: bytes) -> _Layout:
+    led, lagged = np.frombuffer(led_bytes, np.intp), np.frombuffer(lagged_bytes, np.intp)
     position = np.full(size, -1)
-    position[lagged] = np.arange(backward)
-    mixed = position[led] >= 0
+    position[lagged] = np.arange(len(lagged))
+    mixed = np.flatnonzero(position[led] >= 0)
     is_static = position < 0
     is_static[led] = False
+    # A variable that is both lagged and led stands twice in x, and these rows tie its copies together.
+    order = len(led) + len(lagged)
+    ties = np.zeros((len(mixed), 2 * order))
+    ties[np.arange(len(mixed)), position[led[mixed]]] = 1
+    ties[np.arange(len(mixed)), order + len(lagged) + mixed] = 1
+    return _Layout(np.flatnonzero(is_static), (position[led] < 0) * 1.0, ties)
 
-    both = np.concatenate(
-        (system.alpha1[:, lagged], system.lead, -system.lag, system.alpha1[:, led] * (mixed - 1.0)), 1
-    )
-    static, independence = int(is_static.sum()), 1.0
-    if static:
-        factors, reflectors, _, _ = lapack.dgeqrf(system.alpha1[:, is_static], lwork=64 * size)
+
+def reduced_pencil(system: LinearSystem) -> tuple[Array, Array, float]:
+    """D and E, and how far the static variables' columns are from dependent."""
+    alpha1, led, lagged = system.alpha1, system.led, system.lagged
+    static, only_led, ties = _layout(system.size, led.tobytes(), lagged.tobytes())
+    both = np.concatenate((alpha1[:, lagged], system.lead, -system.lag, alpha1[:, led] * -only_led), axis=1)
+    independence = 1.0
+    if len(static):
+        factors, reflectors, _, _ = lapack.dgeqrf(alpha1[:, static], lwork=64 * system.size)
         independence = float(np.abs(factors.diagonal()).min())
         if both.size:
-            both = lapack.dormqr("L", "T", factors, reflectors, both, 64 * (both.shape[1] + 80))[0][static:]
-    order = backward + forward
-    pencil = np.zeros((order, 2 * order))
-    pencil[: size - static] = both[: size - static]
-    # A variable that is both lagged and led stands twice in x, and these rows tie its copies together.
-    rows = np.arange(size - static, order)
-    pencil[rows, position[led[mixed]]] = 1
-    pencil[rows, order + backward + np.flatnonzero(mixed)] = 1
-    return pencil[:, :order], pencil[:, order:], independence
+            both = lapack.dormqr("L", "T", factors, reflectors, both, 64 * (both.shape[1] + 80))[0]
+    pencil = np.concatenate((both[len(static) :], ties))
+    return pencil[:, : len(pencil)], pencil[:, len(pencil) :], independence
 
 
 class QZ(NamedTuple):

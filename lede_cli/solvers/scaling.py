@@ -10,7 +10,7 @@ Scales = tuple[Array, Array]
 
 
 def _inverse_power_of_two(sizes: Array) -> Array:
-    return np.ldexp(1.0, np.clip(-np.frexp(sizes)[1], -500, 500))
+    return np.ldexp(1.0, -np.maximum(np.frexp(sizes)[1], -500))
 
 
 def by_largest(sizes: Array, columns: Array | None = None) -> Scales:

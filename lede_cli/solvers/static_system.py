@@ -45,6 +45,10 @@ def _layout(model: CompiledModel) -> _Layout:
     return _Layout(equations, entries, cells, *np.divmod(np.array(list(numbers), dtype=np.intp), width))
 
 
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
+
+
 class StaticSystem:
     """`work` counts the routine steps taken, so that a search can be bounded."""
 
@@ -80,23 +84,34 @@ class StaticSystem:
         with np.errstate(all="ignore"):
             return sides[:, 0] - sides[:, 1]
 
+    def _cells(self, values: Array) -> tuple[Array, Array]:
+        """Each cell of the Jacobian, and the sum of the magnitudes that went into it."""
+        _, entries, cells, rows, _ = self.layout
+        dated = self.model.jacobian.at(self.model.inputs(self.at(values)))[entries]
+        net, gross = np.bincount(cells, dated, len(rows)), np.bincount(cells, np.abs(dated), len(rows))
+        # A unit root cancels a variable from its equation, and rounding must not bring it back.
+        return np.where(np.abs(net) < 1e-14 * gross, 0.0, net), gross
+
+    def _matrix(self, cells: Array) -> Array:
+        matrix = np.zeros((len(self.layout.equations), len(self.point.variables)))
+        matrix[self.layout.rows, self.layout.columns] = cells
+        return matrix
+
+    def jacobian(self, values: Array) -> Array:
+        return self._matrix(self._cells(values)[0])
+
     def slopes(self, values: Array) -> Slopes:
-        equations, entries, cells, rows, columns = self.layout
+        equations, _, _, rows, columns = self.layout
         count = len(equations)
         self.work += len(self.model.jacobian.steps) + 2000 + count * len(values) // 10
-        dated = self.model.jacobian.at(self.model.inputs(self.at(values)))[entries]
+        net, gross = self._cells(values)
         with np.errstate(all="ignore"):
-            net, gross = np.bincount(cells, dated, len(rows)), np.bincount(cells, np.abs(dated), len(rows))
-            # A unit root cancels a variable from its equation, and rounding must not bring it back.
-            net = np.where(np.abs(net) < 1e-14 * gross, 0.0, net)
             levels = np.abs(values[columns])
-            net_size = np.bincount(rows, np.nan_to_num(np.abs(net) * levels, posinf=0), count)
-            sizes = np.bincount(rows, np.nan_to_num(gross * levels, posinf=0), count)
-            sizes = sizes + np.nan_to_num(np.abs(self.sides(values)).sum(axis=1), posinf=0)
+            net_size = np.bincount(rows, _finite(np.abs(net) * levels), count)
+            sizes = np.bincount(rows, _finite(gross * levels), count)
+            sizes = sizes + _finite(np.abs(self.sides(values)).sum(axis=1))
             near_zero = np.fmin(np.bincount(rows, gross, count), 1)
-        jacobian = np.zeros((count, len(values)))
-        jacobian[rows, columns] = net
-        return Slopes(jacobian, sizes, 1e-10 * net_size + 1e-13 * (sizes + near_zero))
+        return Slopes(self._matrix(net), sizes, 1e-10 * net_size + 1e-13 * (sizes + near_zero))
 
     def completed(self, values: Array) -> Array:
         """The values with each added variable set from its definition."""

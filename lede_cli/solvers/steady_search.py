@@ -8,6 +8,8 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import Note, Notify, SteadyStateError, listing
+from lede_cli.solvers import scaling
+from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.blocks import triangular_blocks
 from lede_cli.solvers.domain import fault_origins
 from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton, newton_step
@@ -16,6 +18,23 @@ from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, search_failure
 
 _FILLS = (1.0, 0.5, 0.2, 0.9, 2.0, 10.0, 0.05, -0.5)
 _RANDOM_STARTS = 120
+
+
+def solve_directly(system: StaticSystem) -> Array | None:
+    """One solve for a linear model, unless its static system is singular or close to it."""
+    guess = system.point.variables
+    residuals = system.residuals(guess)
+    if not residuals.any():
+        return guess
+    jacobian = system.jacobian(guess)
+    rows, columns = scaling.by_largest(np.abs(jacobian))
+    factored = lu(jacobian * rows[:, None] * columns)
+    if factored.rcond < 1e-7 or not np.isfinite(residuals).all():
+        return None
+    # From zero rather than from the guess, so that a steady state of zero is exact.
+    constants = system.residuals(np.zeros(len(guess))) if guess.any() else residuals
+    values = -factored.solve(rows * constants)
+    return _tidied(system, values * columns)
 
 
 def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
@@ -148,8 +167,11 @@ def _tidied(system: StaticSystem, values: Array) -> Array:
     tiny = (np.abs(values) < 1e-12) & (values != 0)
     if tiny.any():
         rounded = np.where(tiny, 0.0, values)
-        allowed = np.maximum(np.abs(system.residuals(values)), 1e-3 * system.slopes(values).tolerance)
-        if (np.abs(system.residuals(rounded)) <= 4 * allowed).all():
+        sides = system.sides(rounded)
+        gaps = np.abs(sides[:, 0] - sides[:, 1])
+        if (gaps <= 1e-15 * np.abs(sides).sum(axis=1)).all():
+            return rounded
+        if (gaps <= 4 * np.maximum(np.abs(system.residuals(values)), 1e-3 * system.slopes(values).tolerance)).all():
             return rounded
     return values + 0.0
 

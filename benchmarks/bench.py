@@ -1,0 +1,132 @@
+"""Times lede on the project's own models, beside Dynare on Octave where that is installed.
+
+Run it with `make bench`, or name some of the parts: start, loop, scale, path, stream.
+Each figure is a whole process, but for the loop. Small runs are medians of five.
+"""
+
+import os
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import lede_cli as lede
+
+MODELS = Path(__file__).parent.parent / "models"
+LEDE = str(Path(sys.executable).with_name("lede"))
+HAS_DYNARE = bool(shutil.which("octave-cli") and shutil.which("dynare-preprocessor"))
+DYNARE_SECONDS = int(os.environ.get("DYNARE_SECONDS", "300"))
+QUIET = "order=1, nograph, noprint"
+
+
+def measured(command, folder, environment, limit=None):
+    """Seconds and peak megabytes. The seconds are negative if the run was stopped at the limit."""
+    prefix = ["timeout", "--signal=KILL", str(limit)] if limit else []
+    silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    began = time.perf_counter()
+    process = subprocess.Popen([*prefix, *command], cwd=folder, env=environment, **silent)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - began
+    if status and not (limit and seconds >= limit):
+        sys.exit(f"failed: {command}")
+    return -limit if status else seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def text_of(name, countries=None):
+    """A shipped model, without its own computation."""
+    text = re.sub(r"(?m)^stoch_simul.*", "", (MODELS / f"{name}.mod").read_text())
+    return (f"@#define countries = {countries}\n" if countries else "") + text
+
+
+def dynare(text, folder):
+    (folder / "m.mod").write_text(text)
+    environment = {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"}
+    return measured(["octave-cli", "--norc", "--eval", "dynare m nolog"], folder, environment, DYNARE_SECONDS)[0]
+
+
+def race(label, text, arguments, statement, runs=1):
+    """One line: lede on a file that it has not seen, lede again, and Dynare doing `statement`."""
+    rows = []
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            environment = {**os.environ, "XDG_CACHE_HOME": name}
+            measured([LEDE, "solve", str(MODELS / "multi_country.mod")], folder, environment)  # caches the grammars
+            (folder / "m.mod").write_text(text)
+            command = [LEDE, arguments[0], "m.mod", *arguments[1:]]
+            (first, memory), (again, _) = (measured(command, folder, environment) for _ in range(2))
+            rows.append(
+                (first, again, memory, dynare(f"{text}\n{statement}\n", folder) if HAS_DYNARE and statement else 0)
+            )
+    first, again, memory, theirs = (statistics.median(column) for column in zip(*rows))
+    line = f"{label:34} {first:6.2f} s  again {again:6.2f} s  {memory:5.0f} MB"
+    if theirs:
+        over, under = (">", "<") if theirs < 0 else (" ", " ")
+        line += f"   Dynare {over}{abs(theirs):6.2f} s  ratios {under}{first / abs(theirs):.2f} {under}{again / abs(theirs):.2f}"
+    print(line, flush=True)
+
+
+def start():
+    statement = f"stoch_simul({QUIET}, irf=40, nomoments);"
+    for label, text in (("rbc, 7", text_of("rbc")), ("4 countries, 40", text_of("multi_country", 4))):
+        race(f"irf: {label} variables", text, ["irf", "--periods", "40", "--csv"], statement, runs=5)
+
+
+def loop():
+    text = text_of("multi_country", 4)
+    model = lede.load("m.mod", text=text, cache=False)
+    began = time.perf_counter()
+    for step in range(500):
+        model.solve(phi=4 + step / 1000)
+    ours = 2 * (time.perf_counter() - began)
+    line = f"{'solve again: 40 variables':34} {ours:6.2f} ms"
+    if HAS_DYNARE:
+        timing = "tic; for n = 1:200, resol(0, M_, options_, oo_); end; dlmwrite('ms.txt', 5*toc);"
+        with tempfile.TemporaryDirectory() as name:
+            dynare(f"{text}\nstoch_simul({QUIET}, irf=0, nomoments);\n{timing}\n", Path(name))
+            theirs = float((Path(name) / "ms.txt").read_text())
+        line += f"   Dynare's resol {theirs:.2f} ms  ratio {ours / theirs:.2f}"
+    print(line, flush=True)
+    grid = ["sweep", "--grid", "phi_pi=0:3:100", "--grid", "phi_y=0:1:100", "--csv"]
+    race("sweep: 100 x 100, against 1 run", text_of("new_keynesian"), grid, f"stoch_simul({QUIET}, irf=40);", runs=3)
+
+
+def scale():
+    statements = {"solve": "irf=0, nomoments", "irf": "irf=40, nomoments", "moments": "irf=0, nodecomposition"}
+    for countries in (20, 200):
+        text = text_of("multi_country", countries)
+        race(f"steady: {10 * countries} variables", text, ["steady", "--csv"], "steady;")
+        for command, options in statements.items():
+            race(
+                f"{command}: {10 * countries} variables", text, [command, "--csv"], f"stoch_simul({QUIET}, {options});"
+            )
+
+
+def path():
+    for label, text, shock in (("rbc", text_of("rbc"), "e"), ("4 countries", text_of("multi_country", 4), "e1")):
+        for periods in (200, 2000):
+            setup = (
+                f"steady; shocks; var {shock}; periods 1; values 0.1; end; perfect_foresight_setup(periods={periods});"
+            )
+            race(
+                f"path: {label}, {periods} periods", f"{text}\n{setup}", ["path", "--csv"], "perfect_foresight_solver;"
+            )
+
+
+def stream():
+    for periods in (10**5, 10**6):
+        race(
+            f"simulate: rbc, {periods:,} periods", text_of("rbc"), ["simulate", "--periods", str(periods), "--csv"], ""
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (start, loop, scale, path, stream)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()
