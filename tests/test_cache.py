@@ -28,10 +28,11 @@ def imported(*arguments):
 
 
 def test_what_each_run_imports(tmp_path):
-    (tmp_path / "m.mod").write_text(AR1)
+    text = AR1.replace("rho = ", "\nrho = ")
+    (tmp_path / "m.mod").write_text(text)
     assert imported("solve", "m.mod") == ["lark", "sympy"]
     assert imported("irf", "m.mod", "--set", "rho=0.1") == imported("moments", "m.mod") == []
-    (tmp_path / "m.mod").write_text(AR1.replace("0.5", "0.123"))
+    (tmp_path / "m.mod").write_text(text.replace("0.5", "0.123"))
     assert imported("solve", "m.mod") == ["lark"]
     assert imported("solve", "m.mod", "--no-cache") == ["lark", "sympy"]
 

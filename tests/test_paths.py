@@ -18,14 +18,14 @@ def test_brock_mirman_from_a_tenth_of_its_capital():
 
 def test_initval_alone_fixes_both_ends():
     loaded = model(TWO + "initval; k = 8; f = 16; end; simul(periods=4);")
-    assert loaded.path().values.T == close(np.array([[8, 4, 2, 1, 0.5], [16, 1, 2, 4, 8]]))
+    assert close(np.array([[8, 4, 2, 1, 0.5], [16, 1, 2, 4, 8]])) == loaded.path().values.T
     assert "no steady state" in notes(loaded)
     assert "which would be k = 0 and f = 0" in notes(loaded)
 
 
 def test_a_permanent_shock_and_a_short_horizon():
     loaded = model(TWO + "endval; e = 1; end; steady; perfect_foresight_setup(periods=3); perfect_foresight_solver;")
-    assert loaded.path().values.T == close(np.array([[0, 1, 1.5, 1.75], [0, 2, 2, 2]]))
+    assert close(np.array([[0, 1, 1.5, 1.75], [0, 2, 2, 2]])) == loaded.path().values.T
     assert "horizon may be too short" in notes(loaded)
     assert len(loaded.path(periods=60)["k"]) == 61
 

@@ -46,11 +46,47 @@ class Case:
         self.defaults = Defaults(context, command)
         self.log = log
 
+    @staticmethod
+    def of(context: Context, command: s.Command | None, log: bool) -> Case:
+        if not context.model.under_discretion:
+            return Case(context, command, log)
+        from lede_cli.api.discretion import DiscretionCase
+
+        return DiscretionCase(context, command, log)
+
+    @staticmethod
+    def at_first_computation(context: Context, log: bool) -> Case:
+        interpreter = Interpreter(context)
+        command = interpreter.first_computation()
+        interpreter.report_skipped()
+        return Case.of(context, command, log)
+
+    def refuse_under_discretion(self, what: str) -> None:
+        if self.model.planner and self.model.under_discretion:
+            raise ModelError(
+                f"policy under discretion is a linear rule in numbers, so there is no {what}", self.model.planner.place
+            )
+
+    @cached_property
+    def honours_bounds(self) -> bool:
+        options, model = self.defaults.options, self.model
+        honoured = not self.is_path or options.flag("lmmcp") or options.count("solve_algo", 0) in (10, 11)
+        if model.bounded and not honoured:
+            place = model.labels[model.bounded[0][0]].place
+            self.notify(
+                Note("as in Dynare, this bound is ignored unless the solver has the option `lmmcp`", place, True)
+            )
+        return honoured and bool(model.bounded)
+
+    @property
+    def is_path(self) -> bool:
+        return self.command is not None and self.command.keyword in ("simul", "perfect_foresight_solver")
+
     def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Case:
         """The same file, quietly, with further parameter values and a steady state to start from."""
         old = self.context
-        interpreter = Interpreter(Context(old.script, {**old.fixed, **values}, old.deviations, ignore, guess))
-        return Case(interpreter.context, interpreter.first_computation(), self.log)
+        context = Context(old.script, {**old.fixed, **values}, old.deviations, ignore, guess)
+        return Case.at_first_computation(context, self.log)
 
     @cached_property
     def point(self) -> Point:
@@ -121,7 +157,7 @@ class Case:
         return MsvSolutions(self, stable, states_only, limit or DEFAULT_LIMIT)
 
     def in_levels(self) -> Case:
-        case = Case(self.context, self.command)
+        case = Case.of(self.context, self.command, log=False)
         case.point, case.logged = self.point, np.zeros(len(self.model.variables), bool)
         return case
 

@@ -29,6 +29,7 @@ def perfect_foresight(
     case: Case, periods: int | None, linear: bool, start: Start, shocks: ShockInput, variables: Iterable[str] | None
 ) -> tuple[Series, Course]:
     model, context, count = case.model, case.context, len(case.model.variables)
+    case.refuse_under_discretion("perfect-foresight path")
     rows = positions(variables, model.shown, "variable")
     if periods is not None and periods < 1:
         raise UsageError("the number of periods must be at least 1")
@@ -48,7 +49,7 @@ def perfect_foresight(
         values = _linear(case.in_levels(), course)
     else:
         parameters = point_of(context, context.state.parameters, course.steady.tolist()).parameters
-        values = solve_path(model, parameters, course, Bounds.of(model, parameters, _honours_bounds(case)), case.notify)
+        values = solve_path(model, parameters, course, Bounds.of(model, parameters, case.honours_bounds), case.notify)
         _review_end(case, course._replace(values=values), parameters)
     shown, steady = values[:count, course.before - 1 : course.inner.stop], course.steady[:count].copy()
     units = "levels"
@@ -66,26 +67,12 @@ def perfect_foresight(
 def _at_rest_if_unset(case: Case, course: Course) -> Course:
     """A file that sets up no path has only guesses in its initval, so the path runs to and from the steady state."""
     state, count = case.context.state, len(case.model.variables)
-    if (
-        state.set_up
-        or state.initial
-        or (case.command and case.command.keyword in ("simul", "perfect_foresight_solver"))
-    ):
+    if state.set_up or state.initial or case.is_path:
         return course
     steady = case.point.variables
     course.values[:count, course.before * (state.history is not None) :] = steady[:, None]
     course.steady[:count] = steady
     return course
-
-
-def _honours_bounds(case: Case) -> bool:
-    options = case.defaults.options
-    is_solver = case.command is not None and case.command.keyword in ("simul", "perfect_foresight_solver")
-    honoured = not is_solver or options.flag("lmmcp") or options.count("solve_algo", 0) in (10, 11)
-    if case.model.bounded and not honoured:
-        place = case.model.labels[case.model.bounded[0][0]].place
-        case.notify(Note("as in Dynare, this bound is ignored unless the solver has the option `lmmcp`", place, True))
-    return honoured
 
 
 def _linear(case: Case, course: Course) -> Array:

@@ -66,13 +66,16 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
 
     program = read_program(request, remember)
     key = cache.digest(
-        "model", program.source.lenient, [program.source.fingerprint(part.at, part.end) for part in program.structure]
+        "model",
+        program.source.lenient,
+        request.regime,
+        [program.source.fingerprint(part.at, part.end) for part in program.structure],
     )
     model = cache.fetch(key) if request.cached else None
     if model is None:
         from lede_cli.model.compilation import compile_model
 
-        model = compile_model(_symbolic(program))
+        model = compile_model(_symbolic(program, request))
         if request.cached:
             cache.store(key, model)
     # The script has no use for the equations, which are most of the bulk.
@@ -83,16 +86,16 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
     return _Entry(program.source, statements, program.includes, notes, key), model
 
 
-def _symbolic(program: Program) -> SymbolicModel:
+def _symbolic(program: Program, request: Request) -> SymbolicModel:
     from lede_cli.model.building import build
 
-    return build(program.structure, program.source)
+    return build(program.structure, program.source, request.regime)
 
 
 def load_symbolic(request: Request) -> SymbolicModel:
     from lede_cli.language.program import read_program
 
-    return _symbolic(read_program(request, ignore))
+    return _symbolic(read_program(request, ignore), request)
 
 
 def expanded_text(request: Request, notify: Notify) -> str:

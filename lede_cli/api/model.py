@@ -20,9 +20,10 @@ from lede_cli.errors import LedeWarning, Note, Notify, UsageError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
 from lede_cli.script.context import Context
-from lede_cli.script.interpreter import Interpreter
 
 if TYPE_CHECKING:
+    from lede_cli.api.derivation import Derivation
+    from lede_cli.api.discretion import Comparison
     from lede_cli.api.msv import MsvSolutions
     from lede_cli.api.running import Run
     from lede_cli.api.series import Series, ShockInput, Start
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 Values = Mapping[str, float]
 PathLike = str | os.PathLike[str]
+REGIMES = ("commitment", "discretion")
 _NOTES_KEPT = 200
 
 
@@ -143,10 +145,7 @@ class Model:
         **parameters: float,
     ) -> Case:
         """The model as it stands at the file's first computing statement, or at its end."""
-        interpreter = Interpreter(self.context({**(values or {}), **parameters}, std))
-        command = interpreter.first_computation()
-        interpreter.report_skipped()
-        return Case(interpreter.context, command, log)
+        return Case.at_first_computation(self.context({**(values or {}), **parameters}, std), log)
 
     def steady(self, values: Values | None = None, /, **options: Any) -> SteadyState:
         return self.at(values, **options).steady()
@@ -224,6 +223,33 @@ class Model:
 
         model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
         return Run(model.context({**(values or {}), **parameters}, std), log, shown)
+
+    def derive(self, values: Values | None = None, /, **options: Any) -> Derivation:
+        """The model with its first-order conditions written out: `.text()`, `.latex()` and `.equations`."""
+        from lede_cli.api.derivation import Derivation
+
+        return Derivation(self.symbolic, self.at(values, **options))
+
+    def under(self, regime: str) -> Model:
+        """The same file with its planner under `commitment` or `discretion`."""
+        position(regime, REGIMES, "regime")
+        return self if regime == self.request.regime else Model(self.request._replace(regime=regime), self.notify)
+
+    def compare(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        periods: int | None = None,
+        variables: Iterable[str] | None = None,
+        shocks: Iterable[str] | None = None,
+        **options: Any,
+    ) -> Comparison:
+        from lede_cli.api.discretion import Comparison
+
+        return Comparison(
+            {regime: self.under(regime).at(values, **options) for regime in REGIMES}, periods, variables, shocks
+        )
 
     def closed_forms(self, values: Values | None = None, /, **options: Any) -> ClosedForms:
         """`.linearization()` and `.rule()` as sympy matrices."""

@@ -50,8 +50,8 @@ class Responses(Named):
         return Line(label, np.arange(1, self.values.shape[2] + 1), self[shock, variable])
 
 
-def overlay(models: Mapping[str, Responses]) -> Report:
-    """Several models' responses in one table, with a first column `model`, and in one picture."""
+def overlay(models: Mapping[str, Responses], key: str = "model") -> Report:
+    """Several models' responses in one table, with a first column `key`, and in one picture."""
     variables = list(dict.fromkeys(name for responses in models.values() for name in responses.variables))
 
     def parts() -> Iterator[Rows]:
@@ -62,7 +62,7 @@ def overlay(models: Mapping[str, Responses]) -> Report:
             values[:, columns] = responses.values.transpose(0, 2, 1).reshape(len(values), len(columns))
             yield Rows([(label, shock, period + 1) for shock in responses.shocks for period in range(periods)], values)
 
-    table = Table("irf", "Responses under", ["model", "shock", "period"], variables, parts, grouped=True)
+    table = Table("irf", "Responses under", [key, "shock", "period"], variables, parts, grouped=True)
     return Report([table], list(dict.fromkeys(r.description for r in models.values())), lambda: _picture(models))
 
 

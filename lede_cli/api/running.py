@@ -76,7 +76,7 @@ class Run:
         if unknown := [name for name in command.options if name not in _HONOURED | _IMMATERIAL]:
             self._not_done(command.at, f"`{keyword}` was done without {listing(unknown)}, which lede cannot honour")
         self._count += 1
-        case = Case(context, command, self._log)
+        case = Case.of(context, command, self._log)
         quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid")
         heading = f"{keyword} (line {context.script.line(command.at)})"
         try:

@@ -12,11 +12,10 @@ from lede_cli.api import workers
 from lede_cli.api.case import Case
 from lede_cli.api.named import position
 from lede_cli.arrays import Array
-from lede_cli.errors import LedeError, ModelError, Note, UsageError, counted, ignore
+from lede_cli.errors import LedeError, ModelError, Note, Notify, UsageError, counted, ignore
 from lede_cli.report.pictures import VerdictMap
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.context import Context
-from lede_cli.script.interpreter import Interpreter
 from lede_cli.script.script import Script
 
 VERDICTS = ("unique", "indeterminate", "none", "singular", "no_steady_state", "failed")
@@ -54,10 +53,9 @@ class Job(NamedTuple):
         indices = np.unravel_index(np.arange(start, min(stop, math.prod(self.shape))), self.shape)
         return np.column_stack([axis[index] for axis, index in zip(self.axes.values(), indices)])
 
-    def case(self, point: Iterable[float], guess: Array | None) -> Case:
+    def case(self, point: Iterable[float], guess: Array | None, notify: Notify = ignore) -> Case:
         fixed = {**self.fixed, **dict(zip(self.axes, point))}
-        interpreter = Interpreter(Context(self.script, fixed, self.deviations, ignore, guess))
-        return Case(interpreter.context, interpreter.first_computation(), self.log)
+        return Case.at_first_computation(Context(self.script, fixed, self.deviations, notify, guess), self.log)
 
     def chunk(self, start: int) -> Chunk:
         points = self.points(start, start + CHUNK).tolist()
@@ -118,11 +116,8 @@ class Sweep:
         """One run aloud, for the file's notes and a first guess. A file that is wrong everywhere fails here."""
         errors = []
         for number in dict.fromkeys((self.size // 2, 0, self.size - 1)):
-            fixed = {**context.fixed, **dict(zip(self.axes, self._job.points(number, number + 1)[0].tolist()))}
-            interpreter = Interpreter(Context(context.script, fixed, context.deviations, context.notify))
             try:
-                case = Case(interpreter.context, interpreter.first_computation(), self._job.log)
-                interpreter.report_skipped()
+                case = self._job.case(self._job.points(number, number + 1)[0].tolist(), None, context.notify)
                 if self.reports:
                     case.covariance()
                 return case.point.variables

@@ -54,6 +54,7 @@ class ClosedForms:
     """sympy matrices in the parameters and in symbols named `steady_state(k)`."""
 
     def __init__(self, model: SymbolicModel, case: Case) -> None:
+        case.refuse_under_discretion("closed form")
         self._model = model
         self._case = case
         compiled, point = case.model, case.point

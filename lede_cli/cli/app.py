@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from lede_cli import __version__
-from lede_cli.cli import completion, exploring, files, paths, solving
+from lede_cli.cli import completion, exploring, files, optimal, paths, solving
 from lede_cli.cli.messages import say
 from lede_cli.errors import LedeError, printable
 
@@ -37,7 +37,7 @@ def lede() -> None:
     """
 
 
-for module in (solving, paths, exploring, files, completion):
+for module in (solving, paths, exploring, optimal, files, completion):
     for command in module.COMMANDS:
         lede.add_command(command)
 

@@ -62,9 +62,12 @@ READING = [
     click.option("-q", "--quiet", is_flag=True, help="No notes or progress."),
     click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
 ]
-SHARED = [
+VALUES = [
     numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable.", "parameters"),
     numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation.", "shocks"),
+]
+SHARED = [
+    *VALUES,
     list_of_names("--var", "variables", "A,B", "Show these variables.", "variables"),
     list_of_names("--shock", "shocks", "E,U", "Show these shocks.", "shocks"),
     click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),

@@ -29,7 +29,7 @@ class Output:
         self.table = table
         self.digits = digits
         self.is_folder = self.path is not None and (self.path.endswith(("/", os.sep)) or os.path.isdir(self.path))
-        self._format = format
+        self.asked_format = format
         self.plot = plot
         if plot and plot != "-" and not plot.lower().endswith(_PICTURES):
             raise UsageError(
@@ -46,17 +46,17 @@ class Output:
 
     @property
     def format(self) -> str:
-        if not self._format and self.suffix not in _SUFFIXES:
+        if not self.asked_format and self.suffix not in _SUFFIXES:
             raise UsageError(
                 f"-o cannot tell a format from `{self.suffix}`: use .csv, .json, .tex, .md or .txt, or --format"
             )
-        return self._format or _SUFFIXES[self.suffix]
+        return self.asked_format or _SUFFIXES[self.suffix]
 
     def emit(self, report: Report) -> None:
         from lede_cli.report.files import write_files
         from lede_cli.report.formats import only, render
 
-        wants_tables = not self.plot or any((self.path, self._format, self.table))
+        wants_tables = not self.plot or any((self.path, self.asked_format, self.table))
         picture = report.picture() if self.plot and report.picture else None
         report = only(report, self.table) if self.table else report
         if picture:

@@ -12,7 +12,7 @@ from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.records import Argument, Declared, Label, dated
 from lede_cli.compiled.routine import Routine
 from lede_cli.compiled.timing import Timing, companion_form
-from lede_cli.errors import LimitError, Note
+from lede_cli.errors import LimitError, Note, Place
 from lede_cli.limits import LINEAR_SYSTEM_SIZE
 
 
@@ -24,6 +24,18 @@ class Point(NamedTuple):
     parameters: Array
 
 
+class CompiledPlanner(NamedTuple):
+    """`objective` gives the objective and the discount factor, from the model's inputs.
+
+    Under discretion the last `instruments` dynamic equations are empty, and are filled in by the solver.
+    """
+
+    regime: str
+    objective: Routine
+    instruments: int
+    place: Place
+
+
 @dataclass(frozen=True, eq=False)
 class CompiledModel:
     """Both routines take the parameters, then the `arguments`.
@@ -32,7 +44,8 @@ class CompiledModel:
     the dynamic equations; `static_rows` are the ones that hold in the steady state. `jacobian` gives the
     derivative of left − right for each row and argument in `entries`. Each of `definitions` is an added
     variable and the row whose right side gives its value. Each of `bounded` is a row and the variable
-    that its `mcp` tag bounds, and `limits` gives their lower and upper limits in turn.
+    that its `mcp` tag bounds, and `limits` gives their lower and upper limits in turn. The rows
+    `conditions` are first-order conditions, and are linear in the variables `multipliers`.
     """
 
     variables: tuple[Declared, ...]
@@ -49,6 +62,9 @@ class CompiledModel:
     linear: bool
     bounded: tuple[tuple[int, int], ...]
     limits: Routine
+    multipliers: tuple[int, ...]
+    conditions: tuple[int, ...]
+    planner: CompiledPlanner | None
     notes: tuple[Note, ...]
 
     @cached_property
@@ -75,7 +91,8 @@ class CompiledModel:
 
     @cached_property
     def used_parameters(self) -> list[int]:
-        slots = {slot for routine in (self.sides, self.limits) for slot in routine.behind(routine.outputs)}
+        routines = [self.sides, self.limits, *([self.planner.objective] if self.planner else [])]
+        slots = {slot for routine in routines for slot in routine.behind(routine.outputs)}
         return sorted(slot for slot in slots if slot < len(self.parameters))
 
     @cached_property
@@ -127,6 +144,10 @@ class CompiledModel:
         source, offset = self.timing.sources[index], int(self.timing.offsets[index])
         name = dated(self.names[source], offset - 1)
         return f"expectation(-1)({name})" if offset > 0 else name
+
+    @property
+    def under_discretion(self) -> bool:
+        return self.planner is not None and self.planner.regime == "discretion"
 
     def caption(self, name: str) -> str:
         """A variable's or shock's long name with its short one, for a picture."""

@@ -122,6 +122,9 @@ class ModBuilder(_Expressions):
         item = s.ListItem(parts[1].at, (parts[1],))
         return s.Command(self._at(parts[0]), self._end(), parts[0].lower(), {}, (), (item,))
 
+    def agent(self, parts: list[Any]) -> s.Command:
+        return self.statement([parts[0], parts[2], s.Entry(self._at(parts[1]), parts[1].value)])
+
     def _end(self) -> int:
         return self.base + len(self.piece)
 

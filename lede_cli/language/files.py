@@ -12,7 +12,10 @@ from lede_cli.language.decoding import read_bytes
 
 
 class Request(NamedTuple):
-    """A file to read, with all else that its meaning depends on. `whole` reads past the first computation."""
+    """A file to read, with all else that its meaning depends on. `whole` reads past the first computation.
+
+    `regime` is `commitment` or `discretion`, in place of the one that the file gives its planner.
+    """
 
     name: str
     data: bytes
@@ -20,6 +23,7 @@ class Request(NamedTuple):
     folders: tuple[str, ...] = ()
     whole: bool = False
     cached: bool = True
+    regime: str | None = None
 
 
 class Include(NamedTuple):

@@ -29,7 +29,7 @@ BLOCKS = {
 STRUCTURAL = (
     DECLARATIONS
     | PLANNERS
-    | _words("model predetermined_variables change_type external_function planner_objective ramsey_constraints")
+    | _words("model agent predetermined_variables change_type external_function planner_objective ramsey_constraints")
 )
 
 COMMANDS = (

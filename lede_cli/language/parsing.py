@@ -17,7 +17,7 @@ from lede_cli.language.builders import MatlabBuilder, Misread, ModBuilder
 from lede_cli.language.slips import syntax_error
 from lede_cli.language.source import Source
 
-_STARTS = ["statement", "assignment", "objective", "expression", *sorted(set(keywords.BLOCKS.values()))]
+_STARTS = ["statement", "assignment", "objective", "agent", "expression", *sorted(set(keywords.BLOCKS.values()))]
 _BUILDERS_IN_USE = threading.Lock()
 
 

@@ -15,6 +15,7 @@ from lede_cli.language import syntax as s
 from lede_cli.language.control_flow import ControlFlow
 from lede_cli.language.matlab_lines import split_line
 from lede_cli.language.parsing import Parser
+from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
 
 _BLANK = r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+"
@@ -25,7 +26,14 @@ _TO_SEMICOLON = re.compile(
 )
 _END = re.compile(rf"end\b(?:{_BLANK}(;))?", re.DOTALL | re.IGNORECASE)
 _NEXT_STATEMENT = re.compile(r"(\w+)\s*(?:;|\(\s*[A-Za-z_]\w+[^()\n]*\)[\w\s,]*;)")
-_EXPRESSION_OPTIONS = ("planner_discount", "deflator", "log_deflator", "growth_factor", "log_growth_factor")
+_AGENT = re.compile(r"agent\s+[A-Za-z_]\w*\s*[(;]", re.IGNORECASE)
+# Inside an agent, what tells each kind of item from a constraint, and its rule.
+_AGENT_ITEMS = {
+    r"(?i)choose\s[\w\s,]*;?$": "statement",
+    r"(?i)m(ax|in)imize\b([^=]|[=<>!]=)*$": "objective",
+    r"[^=\[#]*[<>]([^=]|(?<=[<>])=)*$": "list_item",
+}
+_EXPRESSION_OPTIONS = ("discount", "planner_discount", "deflator", "log_deflator", "growth_factor", "log_growth_factor")
 
 
 def read(source: Source, whole: bool, cached: bool, notify: Notify) -> list[s.Statement]:
@@ -90,6 +98,9 @@ class _Reader:
             start, self.at = self.at, len(self.text)
             message = "this comment is never closed with `*/`, so the rest of the file is left out"
             self.notify(Note(message, self.source.place(start), warning=True))
+        elif _AGENT.match(self.text, self.at):
+            start, end = self._piece()
+            self._block_items(self._heading(start, end, "agent"))
         elif word in self.names and follower.startswith("."):
             self.flow.body.append(s.Unsupported(self._piece()[0], "prior"))
         elif word in self.names and (follower or keyword not in keywords.ALL):
@@ -164,8 +175,8 @@ class _Reader:
                 self._piece()
         self.flow.body.append(s.Unsupported(start, keyword))
 
-    def _heading(self, start: int, end: int) -> s.Command:
-        command: s.Command = self.parser.parse("statement", start, end)
+    def _heading(self, start: int, end: int, rule: str = "statement") -> s.Command:
+        command: s.Command = self.parser.parse(rule, start, end)
         for name, written in command.options.items():
             self._warn_if_misspelt(name, written.at, misspellings.OPTIONS, "is not an option that lede uses")
         for name in _EXPRESSION_OPTIONS:
@@ -211,6 +222,10 @@ class _Reader:
                     self.source.place(heading.entries[0].at),
                 ),
             )
+        self._block_items(heading)
+
+    def _block_items(self, heading: s.Command) -> None:
+        keyword, start = heading.keyword, heading.at
         items: list[s.Item] = []
         while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
             first, last = self._piece()
@@ -227,7 +242,15 @@ class _Reader:
         self.flow.body.append(heading._replace(end=self.at, items=tuple(items)))
 
     def _item(self, keyword: str, start: int, end: int) -> s.Item:
-        item: s.Item = self.parser.parse(keywords.BLOCKS[keyword], start, end)
+        rule = keywords.BLOCKS.get(keyword, "model_item")
+        if keyword == "agent":
+            code = without_comments(self.text[start:end])
+            rule = next((other for pattern, other in _AGENT_ITEMS.items() if re.match(pattern, code)), rule)
+        item: s.Item = self.parser.parse(rule, start, end)
+        if isinstance(item, s.Equation) and keyword == "agent" and (name := item.tags.get("multiplier")):
+            if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
+                raise ModelError(f"`{name}` cannot be the name of a multiplier", self.source.place(start))
+            self.parser.declared.append(("var", s.Entry(start, name)))
         if isinstance(item, s.Equation) and (bound := item.tags.get("mcp")):
             at = self.text.rindex(bound, start, item.at)
             return item._replace(bound=self.parser.parse("expression", at, at + len(bound)))

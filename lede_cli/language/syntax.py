@@ -164,7 +164,7 @@ class ListItem(NamedTuple):
     values: tuple[Expression, ...]
 
 
-Item: TypeAlias = Equation | Assignment | ShockItem | ListItem
+Item: TypeAlias = "Equation | Assignment | ShockItem | ListItem | Command"
 
 # ---- Statements of the model language
 
@@ -178,6 +178,13 @@ class Command(NamedTuple):
     options: dict[str, Option]
     entries: tuple[Entry, ...] = ()
     items: tuple[Item, ...] = ()
+
+
+def objective_of(command: Command) -> Expression:
+    """The expression of `planner_objective` or `maximize`."""
+    item = command.items[0]
+    assert isinstance(item, ListItem)
+    return item.values[0]
 
 
 class Unsupported(NamedTuple):

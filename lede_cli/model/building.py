@@ -7,6 +7,7 @@ from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
 from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
+from lede_cli.model import optimisers
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import primitive
 from lede_cli.model.model import Equation, SymbolicModel
@@ -14,8 +15,8 @@ from lede_cli.model.translation import Translator
 from lede_cli.model.trends import detrended
 
 
-def build(structure: list[s.Command], source: Source) -> SymbolicModel:
-    blocks = [command for command in structure if command.keyword == "model"]
+def build(structure: list[s.Command], source: Source, regime: str | None = None) -> SymbolicModel:
+    blocks = [command for command in structure if command.keyword in ("model", "agent")]
     if not any(block.items for block in blocks):
         state = "has no equations: they go between `model;` and `end;`" if source.text.strip() else "is empty"
         raise ModelError(f"{source.name} {state}")
@@ -25,13 +26,38 @@ def build(structure: list[s.Command], source: Source) -> SymbolicModel:
         item.name: item.at for block in blocks for item in block.items if isinstance(item, s.Assignment)
     }
     equations: list[Equation] = []
+    derived: list[optimisers.Derived] = []
     for block in blocks:
-        equations += _equations(block, translate, len(equations) + 1)
+        written = _equations(block, translate, len(equations) + 1)
+        derived += [optimisers.agent(block, written, translate)] if block.keyword == "agent" else []
+        equations += written
+    planner = optimisers.planner(structure, translate, regime)
+    equations += [condition for part in derived for condition in part.conditions]
     equations = detrended(equations + translate.definitions, translate)
     raise_all(declarations.errors)
 
+    variables = _variables(declarations, translate, equations) + translate.helpers
+    variables += [new for part in derived for new in part.multipliers if new.name not in declarations.kinds]
+    if planner:
+        derived.append(optimisers.policy(planner, structure, variables, equations, translate))
+        variables, equations = variables + derived[-1].multipliers, equations + derived[-1].conditions
+    return SymbolicModel(
+        tuple(variables),
+        tuple(declarations.of_kind("varexo", "varexo_det")),
+        tuple(declarations.of_kind("parameters")),
+        tuple(equations),
+        translate.symbols,
+        tuple(declarations.notes),
+        tuple(multiplier.name for part in derived for multiplier in part.multipliers),
+        planner,
+        tuple(limit for part in derived for limit in part.transversality),
+    )
+
+
+def _variables(declarations: Declarations, translate: Translator, equations: list[Equation]) -> list[Declared]:
+    """The variables that results show. The companion of each `var(log)` adds its definition to the equations."""
     variables = declarations.of_kind("var")
-    if source.lenient:
+    if declarations.source.lenient:
         used = {name for name, _ in translate.symbols.dates.values()}
         unused = [variable for variable in variables if variable.name not in used]
         declarations.notes += [Note(f"`{v.name}` is in no equation, and is dropped", v.place, True) for v in unused]
@@ -42,14 +68,7 @@ def build(structure: list[s.Command], source: Source) -> SymbolicModel:
             label = Label(name, variable.place, f"{name} = log({variable.name})")
             variables.append(Declared(name, variable.place))
             equations.append(Equation(at(name), primitive("log", at(variable.name)), label, {}, name))
-    return SymbolicModel(
-        (*variables, *translate.helpers),
-        tuple(declarations.of_kind("varexo", "varexo_det")),
-        tuple(declarations.of_kind("parameters")),
-        tuple(equations),
-        translate.symbols,
-        tuple(declarations.notes),
-    )
+    return variables
 
 
 def _equations(block: s.Command, translate: Translator, first_number: int) -> list[Equation]:
@@ -61,7 +80,8 @@ def _equations(block: s.Command, translate: Translator, first_number: int) -> li
         elif isinstance(item, s.Equation):
             text = " ".join(without_comments(source.text[item.at : item.end]).split())
             label = Label(item.tags.get("name") or first_number + len(equations), source.place(item.at), text)
-            tags = item.tags | ({"model": "linear"} if "linear" in block.options else {})
+            tags = {name: value for name, value in item.tags.items() if name not in ("model", "condition")}
+            tags |= {"model": "linear"} if "linear" in block.options else {}
             bound = None if item.bound is None else translate.bound(item.bound)
             equations.append(Equation(translate(item.left), translate(item.right), label, tags, bound=bound))
     return equations

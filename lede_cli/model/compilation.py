@@ -6,7 +6,7 @@ import sympy as sp
 
 from lede_cli import limits
 from lede_cli.compiled.graph import Graph
-from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.model import CompiledModel, CompiledPlanner
 from lede_cli.compiled.operations import KINKS
 from lede_cli.compiled.records import Argument, dated
 from lede_cli.errors import LedeError, ModelError, counted, listing, raise_all
@@ -31,7 +31,9 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
     gradients = [graph.gradient(residual) for residual in residuals]
     uses = [{arguments[slot - first].source for slot in gradient} for gradient in gradients[:dynamic]]
     variables = set(range(len(model.variables)))
-    check_counts(model.variables, [e.label for e in equations[:dynamic]], [used & variables for used in uses])
+    open_rows = [row for row, equation in enumerate(equations) if equation.tags.get("condition") == ""]
+    uses = [variables if row in open_rows else used & variables for row, used in enumerate(uses)]
+    check_counts(model.variables, [equation.label for equation in equations[:dynamic]], uses)
 
     moving = {first + slot: dated(names[s], shift) for slot, (s, shift) in enumerate(arguments) if shift is not None}
     errors: list[LedeError] = []
@@ -44,6 +46,13 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
     slopes = [slope for gradient in gradients for slope in gradient.values()]
     bounds = {row: equation.bound for row, equation in enumerate(equations[:dynamic]) if equation.bound}
     limit_nodes = [lower(limit) for bound in bounds.values() for limit in (bound.lower, bound.upper)]
+    is_linear = not any(graph.active[slope] for slope in slopes) and not any(
+        name in KINKS and active for (name, _, _), active in zip(graph.nodes, graph.active)
+    )
+    planner = None
+    if plan := model.planner:
+        objective = graph.routine([lower(plan.objective), lower(plan.discount)])
+        planner = CompiledPlanner(plan.regime, objective, len(open_rows), plan.place)
     return CompiledModel(
         variables=model.variables,
         exogenous=model.exogenous,
@@ -56,8 +65,10 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
         sides=graph.routine(sides),
         jacobian=graph.routine(slopes),
         entries=tuple((row, slot - first) for row, gradient in enumerate(gradients) for slot in gradient),
-        linear=not any(graph.active[slope] for slope in slopes)
-        and not any(name in KINKS and active for (name, _, _), active in zip(graph.nodes, graph.active)),
+        linear=is_linear,
+        multipliers=tuple(sources[name] for name in model.multipliers),
+        conditions=tuple(row for row, equation in enumerate(equations) if equation.tags.get("condition")),
+        planner=planner,
         bounded=tuple((row, sources[bound.variable]) for row, bound in bounds.items()),
         limits=graph.routine(limit_nodes),
         notes=model.notes,

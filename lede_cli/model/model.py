@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from lede_cli.compiled.records import Declared, Label
-from lede_cli.errors import Note
+from lede_cli.errors import Note, Place
 from lede_cli.model.functions import Expr, add, negate
 from lede_cli.model.symbols import Symbols
 
@@ -19,7 +19,10 @@ class Bound(NamedTuple):
 
 
 class Equation(NamedTuple):
-    """`defines` names the added variable on the left, if the equation is only its definition."""
+    """`defines` names the added variable on the left, if the equation is only its definition.
+
+    A first-order condition has the tag `condition`, which names the chosen variable.
+    """
 
     left: Expr
     right: Expr
@@ -33,6 +36,21 @@ class Equation(NamedTuple):
         return add(self.left, negate(self.right))
 
 
+class Planner(NamedTuple):
+    regime: str
+    objective: Expr
+    discount: Expr
+    place: Place
+
+
+class Transversality(NamedTuple):
+    """discount^t times `carried` must tend to zero."""
+
+    owner: str
+    discount: Expr
+    carried: Expr
+
+
 class SymbolicModel(NamedTuple):
     """Predetermined variables are re-dated and trends removed. Leads and lags keep their length."""
 
@@ -42,3 +60,6 @@ class SymbolicModel(NamedTuple):
     equations: tuple[Equation, ...]
     symbols: Symbols
     notes: tuple[Note, ...]
+    multipliers: tuple[str, ...]
+    planner: Planner | None
+    transversality: tuple[Transversality, ...]

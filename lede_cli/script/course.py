@@ -49,7 +49,7 @@ def set_up(context: Context, command: s.Command | None = None) -> None:
 
 def _stated_levels(context: Context) -> list[Scalar]:
     levels = context.state.levels.copy()
-    if any(variable.role == "multiplier" for variable in context.model.variables):
+    if context.model.conditions:
         return steady_state(context).variables.tolist()
     apply_formulas(context, context.state.parameters, levels)
     return levels[: len(context.model.variables)]

@@ -29,6 +29,7 @@ from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, check_stated, failing_rows
 from lede_cli.solvers.steady_search import search, solve_directly
 
+_INSTRUMENT_ROUNDS = 50
 _TOLERANCES = ("tolf", "solve_tolf", "dynatol.f")
 
 
@@ -85,6 +86,8 @@ def _searched(context: Context, system: StaticSystem) -> Array:
 def _with_guessed_levels(context: Context, system: StaticSystem, values: Array) -> Array:
     model, guess = system.model, system.point.variables
     file = context.script.steady_state_file
+    if model.under_discretion:
+        return values
     if (np.array_equal(values, guess) and (model.linear or not file)) or not (free := free_levels(system, values)):
         return values
     names = listing(model.names[index] for index in free)
@@ -138,23 +141,40 @@ def apply_formulas(context: Context, parameters: list[Scalar], levels: list[Scal
             raise context.script.error(formula.at, f"`{formula.name}` is a shock: set its level in initval")
 
 
-def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> Point:
-    model, formulas = context.model, context.script.formulas or []
-    first = {formula.name: formula.at for formula in reversed(formulas)}
-    for name in first.keys() & model.shown:
-        levels[model.sources[name]] = Unknown(name, "steady_state_model sets only further down", first[name])
+def _by_formulas(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> tuple[StaticSystem, Array]:
+    parameters, levels = parameters.copy(), levels.copy()
     apply_formulas(context, parameters, levels)
-    defined = {model.names[variable] for variable, _ in model.definitions}
-    if omitted := [name for name in model.shown if name not in first and name not in defined]:
-        message = f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
-        context.notify(Note(message, warning=not model.linear))
     try:
-        system = StaticSystem(model, point_of(context, parameters, levels))
+        system = StaticSystem(context.model, point_of(context, parameters, levels))
     except ModelError as error:
         if any(isinstance(level, Unknown) and level.why == "is not a real number" for level in levels):
             raise SteadyStateError(error.message, error.place, error.details) from None
         raise
-    values = system.completed(system.point.variables)
+    return system, system.with_multipliers(system.completed(system.point.variables))
+
+
+def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) -> Point:
+    model = context.model
+    first = {formula.name: formula.at for formula in reversed(context.script.formulas or [])}
+    added = {model.names[variable] for variable in (*model.multipliers, *dict(model.definitions))}
+    omitted = [name for name in model.shown if name not in first and name not in added]
+    if omitted and not model.conditions:
+        message = f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
+        context.notify(Note(message, warning=not model.linear))
+    # With a planner, an instrument's formula may refer to its own guess.
+    for name in first.keys() & model.shown if not model.conditions else ():
+        levels[model.sources[name]] = Unknown(name, "steady_state_model sets only further down", first[name])
+    system, values = _by_formulas(context, parameters, levels)
+    # The formulas may be conditional on what they omit, such as a planner's instruments: search for those.
+    for _ in range(_INSTRUMENT_ROUNDS if model.conditions and omitted else 0):
+        if (np.abs(system.residuals(values)) <= system.slopes(values).tolerance).all():
+            break
+        found = search(StaticSystem(model, system.at(values)), context.notify)
+        changes = [found[model.sources[name]] - values[model.sources[name]] for name in omitted]
+        levels[: len(found)] = found.tolist()
+        system, values = _by_formulas(context, parameters, levels)
+        if np.abs(changes).max() < 1e-13:
+            break
     options = Options(context)
     if not (options.flag("nocheck") or options.flag("diffuse_filter")):
         check_stated(system, values, max(ACCEPTED_RESIDUAL, *(options.number(name, 0) for name in _TOLERANCES)))

@@ -9,6 +9,7 @@ import numpy as np
 
 from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.model import CompiledModel, Point
+from lede_cli.solvers.lapack import smallest_solution
 
 # A few seconds' worth, and more for a large model. Counting steps keeps the outcome the same on any machine.
 _MOST_WORK = 40_000_000
@@ -118,4 +119,17 @@ class StaticSystem:
         values = values.copy()
         for variable, row in self.model.definitions:
             values[variable] = self.model.sides_at(self.at(values))[row, 1]
+        return values
+
+    def with_multipliers(self, values: Array) -> Array:
+        """The values with the multipliers that fit the first-order conditions best, by least squares."""
+        rows, columns = list(self.model.conditions), list(self.model.multipliers)
+        if not columns:
+            return values
+        values = values.copy()
+        values[columns] = 0
+        jacobian, residuals = self.jacobian(values)[np.ix_(rows, columns)], self.residuals(values)[rows]
+        if np.isfinite(jacobian).all() and np.isfinite(residuals).all():
+            lengths = np.abs(jacobian).max(axis=0).clip(1e-8)
+            values[columns] = -smallest_solution(jacobian / lengths, residuals) / lengths
         return values

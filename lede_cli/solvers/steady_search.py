@@ -9,9 +9,9 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import Note, Notify, SteadyStateError, listing
 from lede_cli.solvers import scaling
-from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.blocks import triangular_blocks
 from lede_cli.solvers.domain import fault_origins
+from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton, newton_step
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, search_failure
@@ -43,6 +43,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     guess = np.nan_to_num(system.completed(system.point.variables), posinf=0, neginf=0)
     if not system.residuals(guess).any():
         return guess
+    guess = system.with_multipliers(guess)
     whole = Block(np.arange(len(model.static_rows)), np.arange(len(guess)))
     # Undamped Newton settles a linear model or a good guess, and wanders nowhere.
     near = newton(system, whole, guess, halvings=0, steps=12)
@@ -108,6 +109,7 @@ def _restarted(system: StaticSystem, block: Block, values: Array) -> Outcome:
     for start in _starts(values[block.columns]):
         trial = values.copy()
         trial[block.columns] = start
+        trial[block.columns] = system.with_multipliers(trial)[block.columns]
         if system.work > allowance:
             break
         if np.isfinite(system.residuals(trial)[block.rows]).all():

@@ -1,0 +1,33 @@
+"""The commands for models that state an objective."""
+
+from __future__ import annotations
+
+import click
+
+from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.options import PLOT, READING, VALUES, command, periods
+
+
+@command(
+    click.option("--format", type=click.Choice(["mod", "latex"]), help="A .mod file (the default), or LaTeX."),
+    shared=[*VALUES, *READING],
+)
+def derive(call: Invocation) -> None:
+    """The model with its first-order conditions written out."""
+    derivation = call.model().derive(call.values, std=call.deviations)
+    is_latex = call.output.asked_format == "latex" or (not call.output.asked_format and call.output.suffix == ".tex")
+    call.output.write([(derivation.latex() if is_latex else derivation.text()).encode()])
+
+
+@command(periods("How many periods.  [default: the file's, or 40]"), PLOT)
+def compare(call: Invocation, periods: int | None) -> None:
+    """Commitment beside discretion: responses and loss."""
+    model = call.model(call.request()._replace(regime="commitment"))
+    case = call.case(model)
+    comparison = model.compare(
+        call.values, periods=periods, variables=call.shown(case), shocks=call.shocks, std=call.deviations, log=call.log
+    )
+    call.emit(comparison.report())
+
+
+COMMANDS = [derive, compare]
