@@ -17,6 +17,8 @@ PERIODS = 1_000_000
 CELLS = 50_000_000
 SIMULATED_CELLS = 2_000_000_000
 PATH_CELLS = 3_000_000
+SECOND_ORDER_CELLS = 40_000_000
+GLOBAL_CELLS = 30_000_000
 ERRORS_SHOWN = 10
 
 # Each level of nesting takes a few Python frames in the walks over an expression.

@@ -180,13 +180,21 @@ class Case:
 
         return explain(self)
 
-    def solve(self, *, sunspot: Iterable[str] | None = None, msv: int | None = None, repairs: bool = False) -> Solution:
+    def solve(
+        self, *, order: int = 1, sunspot: Iterable[str] | None = None, msv: int | None = None, repairs: bool = False
+    ) -> Solution:
         """The unique stable solution, unless `sunspot` variables or an `msv` id choose another."""
+        if order not in (1, 2):
+            raise ModelError(f"lede solves at order 1 or 2, not {order}; for more accuracy try `lede global`")
+        if order == 2 and (sunspot or msv is not None):
+            raise ModelError("only the unique stable solution has a second order; leave out --sunspot and --msv")
+        if order == 2 and not self.model.linear:
+            self.refuse_under_discretion("second order")
         if sunspot and msv is not None:
             raise UsageError("--sunspot and --msv each choose a solution: give only one of them")
         allowed = [*self.model.shocks, *sunspots.shock_names([sunspot] if isinstance(sunspot, str) else sunspot or ())]
         positions(self.context.deviations, allowed, "shock")
-        self.defaults.review()
+        self.defaults.review(order)
         try:
             self.covariance()
         except shocks.InvalidCovariance:
@@ -201,7 +209,12 @@ class Case:
             return msv_solution(self, msv)
         if self.determinacy.rule is None:
             raise self.failure(repairs)
-        return Solution(self.determinacy.rule, self.determinacy, self.setting())
+        solution = Solution(self.determinacy.rule, self.determinacy, self.setting())
+        if order == 1:
+            return solution
+        from lede_cli.api.second_order import SecondOrderSolution
+
+        return SecondOrderSolution(solution, self)
 
     def setting(self) -> Setting:
         model = self.model

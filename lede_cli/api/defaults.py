@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lede_cli.errors import ModelError, Note, Place, suggestion
+from lede_cli.errors import ModelError, Note, Place, listing, suggestion
 from lede_cli.language import syntax as s
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
@@ -69,10 +69,22 @@ class Defaults:
             return 1
         return self.options.count("order", 1) if "order" in self._command.options else 1 + is_simulation
 
-    def review(self) -> None:
+    def review(self, order: int) -> None:
         """Say where the result differs from what the file asks for, or refuse if it would mislead."""
         if self.options.flag("partial_information"):
             message = "lede does not solve models under `partial_information`"
             raise ModelError(message, self.place("partial_information"))
-        if self.order > 1:
-            self._context.notify(Note(f"the file asks for order {self.order}; this result is first order"))
+        notify, model = self._context.notify, self._context.model
+        if self.order > order:
+            hint = "; --order 2 gives it" if self.order == 2 else ""
+            notify(Note(f"the file asks for order {self.order}, and this result is of order {order}{hint}"))
+        if model.chains:
+            names = listing(chain.variable for chain in model.chains)
+            notify(Note(f"this solution uses only the mean, variance and autocorrelation of the chain of {names}"))
+        if model.bounded:
+            notify(
+                Note(
+                    "this solution ignores bounds; `lede path` and `lede global` honour them",
+                    model.labels[model.bounded[0][0]].place,
+                )
+            )

@@ -123,6 +123,8 @@ class Derivation:
             yield "// The targeting rules are time-consistent at these parameter values only."
         elif self._model.planner:
             yield "// A plan that starts afresh has zero past multipliers; from their steady state it is timeless."
+        if self._model.chains:
+            yield "// Each Markov chain is written as an AR(1) process with its mean, variance and autocorrelation."
         if limits := list(self._limits()):
             yield "// Transversality conditions, for which the stable solution stands in. As t grows,"
             for owner, discount, carried in limits:

@@ -24,6 +24,7 @@ from lede_cli.script.context import Context
 if TYPE_CHECKING:
     from lede_cli.api.derivation import Derivation
     from lede_cli.api.discretion import Comparison
+    from lede_cli.api.global_solution import GlobalSolution
     from lede_cli.api.msv import MsvSolutions
     from lede_cli.api.running import Run
     from lede_cli.api.series import Series, ShockInput, Start
@@ -100,7 +101,8 @@ class Model:
         self.name = request.name
         self.variables = compiled.shown
         self.shocks = compiled.shocks
-        self.parameters = tuple(compiled.parameter_numbers)
+        derived = {name for chain in compiled.chains for name in chain}
+        self.parameters = tuple(name for name in compiled.parameter_numbers if name not in derived)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
@@ -131,6 +133,8 @@ class Model:
         for name, value in deviations.items():
             if name not in shock_names(self.variables):
                 position(name, self.shocks, "shock")
+            if any(name == chain.shock for chain in self.script.model.chains):
+                raise UsageError(f"the size of `{name}` follows from its markov block")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
         return Context(self.script, fixed, deviations, self.notify)
@@ -162,6 +166,7 @@ class Model:
         values: Values | None = None,
         /,
         *,
+        order: int = 1,
         sunspot: Iterable[str] | None = None,
         msv: int | None = None,
         repairs: bool = False,
@@ -171,7 +176,7 @@ class Model:
 
         `sunspot` names the variables that carry the sunspots of an indeterminate model; `msv` is a candidate's id.
         """
-        return self.at(values, **options).solve(sunspot=sunspot, msv=msv, repairs=repairs)
+        return self.at(values, **options).solve(order=order, sunspot=sunspot, msv=msv, repairs=repairs)
 
     def msv(
         self,
@@ -223,6 +228,21 @@ class Model:
 
         model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
         return Run(model.context({**(values or {}), **parameters}, std), log, shown)
+
+    def solve_globally(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        grid: Mapping[str, Iterable[float]] | None = None,
+        nodes: int = 5,
+        progress: Callable[[float, float], None] | None = None,
+        **options: Any,
+    ) -> GlobalSolution:
+        """`grid` maps endogenous states to their values; `nodes` is the size of the chain made for each process."""
+        from lede_cli.api.global_solution import GlobalSolution
+
+        return GlobalSolution(self.at(values, **options), grid or {}, nodes, progress)
 
     def derive(self, values: Values | None = None, /, **options: Any) -> Derivation:
         """The model with its first-order conditions written out: `.text()`, `.latex()` and `.equations`."""

@@ -92,7 +92,7 @@ class Moments:
 
     @cached_property
     def mean(self) -> Named:
-        return self._named(np.where(self._has_mean, self._solution.setting.steady[self._rows], np.nan))
+        return self._named(np.where(self._has_mean, self._solution.means()[self._rows], np.nan))
 
     @cached_property
     def variance(self) -> Named:

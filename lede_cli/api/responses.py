@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lede_cli.analysis.responses import cholesky, propagate
+from lede_cli.analysis.responses import cholesky
 from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, UsageError, listing
@@ -101,8 +101,8 @@ def impulse_responses(
     setting = solution.setting
     rows = positions(variables, setting.shown, "variable")
     impulses, chosen, cause = _impulses(solution, shocks, size)
-    check_cells(periods, len(rows), len(chosen))
-    paths = propagate(solution.rule, solution.rule.impact @ impulses, periods, rows).transpose(2, 1, 0)
+    check_cells(periods, len(rows if solution.order == 1 else solution.variables), len(chosen))
+    paths = solution.response_paths(impulses, periods, rows)
     names = picked(setting.shocks, chosen)
     if bubbles:
         from lede_cli.analysis import decoupling

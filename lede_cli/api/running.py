@@ -113,9 +113,9 @@ class Run:
     def _stoch_simul(self, case: Case, keep: Callable[[Report], None]) -> None:
         options, (variables, shocks) = case.defaults.options, self._shown(case)
         assert case.command is not None
-        if case.defaults.order > 1:
+        if case.defaults.order > 2:
             return self._not_done(case.command.at, f"this asks for order {case.defaults.order}, which lede does not do")
-        solution = case.solve(repairs=not options.flag("noprint"))
+        solution = case.solve(order=case.defaults.order, repairs=not options.flag("noprint"))
         steady.adopt_parameters(case.context, case.point)
         keep(_without(solution.report(variables), {"policy"} if options.flag("nofunctions") else set()))
         if not options.flag("nomoments"):

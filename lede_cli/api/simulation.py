@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -47,7 +47,7 @@ def simulate(
     batch = max(_CELLS_AT_ONCE // len(solution.variables), 100)
 
     def parts() -> Iterator[Array]:
-        draw, advance = solution.sampler(np.random.default_rng(seed), factor), solution.stepper(first)
+        draw, advance = _sampler(solution, seed, factor, first), solution.stepper(first)
         for begin in range(0, burn, batch):
             advance(draw(min(batch, burn - begin)))
         for begin in range(0, length, batch):
@@ -58,6 +58,29 @@ def simulate(
     return Series(
         "simulation", f"Simulation, in {units}", setting.captions(rows), offsets[rows], range(1, length + 1), parts
     )
+
+
+def _sampler(solution: Solution, seed: int, factor: Array, start: Array) -> Callable[[int], Array]:
+    """A function that draws the next so many periods' shocks: normal, or whatever takes a chain to its next state."""
+    generator, case = np.random.default_rng(seed), solution.setting.case
+    walks = []
+    for stand_in in case.model.chains if case else ():
+        assert case is not None
+        variable = case.model.sources[stand_in.variable]
+        mean, persistence = case.point.parameters[[case.model.parameter_numbers[name] for name in stand_in[2:]]]
+        gap = float(start[solution.rule.lagged == variable].sum())
+        level = mean * np.exp(gap) if case.logged[variable] else mean + gap
+        walk = case.context.state.chains[stand_in.variable].walker(generator.spawn(1)[0], level if gap else None)
+        walks.append((solution.shocks.index(stand_in.shock), walk, mean, persistence, [gap * case.units[variable]]))
+
+    def draw(periods: int) -> Array:
+        shocks = generator.standard_normal((periods, len(factor))) @ factor.T
+        for column, walk, mean, persistence, last in walks:
+            gaps = np.concatenate((last, walk(periods) - mean))
+            shocks[:, column], last[0] = gaps[1:] - persistence * gaps[:-1], gaps[-1]
+        return shocks
+
+    return draw
 
 
 class Forecast:

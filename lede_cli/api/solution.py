@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lede_cli.analysis.paths import driven
+from lede_cli.analysis.responses import propagate
 from lede_cli.api.linear import Check
 from lede_cli.api.named import Named, picked, positions
 from lede_cli.api.responses import Responses, impulse_responses
@@ -57,6 +58,8 @@ class Solution:
 
     `variables` names z: the model's own variables, then helpers such as `p(-1)` for long leads and lags.
     """
+
+    order = 1
 
     def __init__(self, rule: Rule, determinacy: Determinacy, setting: Setting) -> None:
         self.rule = rule
@@ -160,9 +163,13 @@ class Solution:
 
         return Forecast(self, periods, start, level, variables)
 
-    def sampler(self, generator: np.random.Generator, factor: Array) -> Callable[[int], Array]:
-        """A function that draws the shocks of the next so many periods."""
-        return lambda periods: generator.standard_normal((periods, len(factor))) @ factor.T
+    def response_paths(self, impulses: Array, periods: int, rows: Indices) -> Array:
+        """Shock × variable × period, after each column of innovations in period 1."""
+        return propagate(self.rule, self.rule.impact @ impulses, periods, rows).transpose(2, 1, 0)
+
+    def means(self) -> Array:
+        """Of the model's variables, where they exist."""
+        return self.setting.steady
 
     def stepper(self, start: Array) -> Callable[[Array], Array]:
         """A function from the shocks of the next periods to the variables in them, which keeps its place."""

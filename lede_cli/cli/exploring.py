@@ -63,4 +63,26 @@ def sweep(
     call.emit(result.report())
 
 
-COMMANDS = [msv, explain, sweep]
+@command(
+    grid("VAR=LO:HI:N", "N values of an endogenous state. Repeatable.", "variables"),
+    click.option(
+        "--nodes",
+        type=click.IntRange(2, 400),
+        default=5,
+        metavar="N",
+        help="States in each process's chain.  [default: 5]",
+    ),
+    PLOT,
+    name="global",
+)
+def solve_globally(call: Invocation, grid: dict[str, list[float]], nodes: int) -> None:
+    """Policy functions on a grid, by time iteration."""
+    from lede_cli.api.global_solution import GlobalSolution
+
+    case = call.case()
+    with progress_bar("time iteration", call.quiet) as progress:
+        solution = GlobalSolution(case, grid, nodes, progress)
+    call.emit(solution.report(call.shown(case)))
+
+
+COMMANDS = [msv, explain, sweep, solve_globally]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits plot sunspot msv""".split()
+        format csv table digits plot order sunspot msv""".split()
     )
 
     def __init__(self, **given: Any) -> None:
@@ -75,11 +75,20 @@ class Invocation:
         return (model or self.model()).at(self.values, std=self.deviations, log=self.log)
 
     def solution(self, case: Case) -> Solution:
-        return case.solve(sunspot=self._given.get("sunspot"), msv=self._given.get("msv"), repairs=True)
+        return case.solve(
+            order=self._given.get("order", 1),
+            sunspot=self._given.get("sunspot"),
+            msv=self._given.get("msv"),
+            repairs=True,
+        )
 
     @property
-    def chooses_solution(self) -> bool:
-        return bool(self._given.get("sunspot") or self._given.get("msv"))
+    def has_sunspots(self) -> bool:
+        return bool(self._given.get("sunspot"))
+
+    @property
+    def wants_plain_solution(self) -> bool:
+        return not (self.has_sunspots or self._given.get("msv") or self._given.get("order", 1) > 1)
 
     def shown(self, case: Case) -> list[str] | None:
         """The variables to show: those asked for, else those that the file lists, else all."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, PLOT, command, numbers_by_name, periods
+from lede_cli.cli.options import CHOICE, ORDER, PLOT, command, numbers_by_name, periods
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
 _SHOCKS = click.option(
@@ -30,6 +30,7 @@ def statespace(call: Invocation) -> None:
     click.option("--burn", type=click.IntRange(min=0), default=0, metavar="N", help="Periods to draw and drop first."),
     _SHOCKS,
     _FROM,
+    ORDER,
     *CHOICE,
     PLOT,
 )

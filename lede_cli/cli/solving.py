@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, PLOT, SYMBOLIC, command, periods
+from lede_cli.cli.options import CHOICE, ORDER, PLOT, SYMBOLIC, command, periods
 from lede_cli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -17,15 +17,15 @@ if TYPE_CHECKING:
     from lede_cli.api.symbolic import ClosedForms
 
 
-@command(SYMBOLIC, *CHOICE, PLOT)
+@command(ORDER, SYMBOLIC, *CHOICE, PLOT)
 def solve(call: Invocation, symbolic: bool) -> None:
     """The verdict and the policy rule."""
     model = call.model()
     case = call.case(model)
     if not symbolic:
         return call.emit(call.solution(case).report(call.shown(case), call.shocks))
-    if call.chooses_solution:
-        raise UsageError("--symbolic gives only the unique stable rule")
+    if not call.wants_plain_solution:
+        raise UsageError("--symbolic gives only the unique stable rule, at first order")
     call.emit(_closed_forms(model, case).rule_report(call.shown(case), call.shocks))
 
 
@@ -70,6 +70,7 @@ def linearize(call: Invocation, symbolic: bool) -> None:
     click.option("--size", type=float, metavar="X", help="The shock's size, in its own units."),
     click.option("--cumulative", is_flag=True, help="Sum the responses over time."),
     click.option("--bubbles", is_flag=True, help="Add the explosive path of each explosive root."),
+    ORDER,
     *CHOICE,
     PLOT,
     several=True,
@@ -84,7 +85,7 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     models = {}
     for path in call.paths:
         case = call.case(call.model(call.request(path)))
-        shocks = call.shocks or (None if call.everything or call.chooses_solution else case.defaults.shocks)
+        shocks = call.shocks or (None if call.everything or call.has_sunspots else case.defaults.shocks)
         models[path] = call.solution(case).irf(
             periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(case), shocks=shocks
         )
@@ -101,6 +102,7 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     ),
     click.option("--filter", metavar="FILTER", help="none, hp=1600 or band=6:32.  [default: the file's]"),
     click.option("--horizons", metavar="1,4,8", callback=_whole_numbers, help="Decompose forecast errors at these."),
+    ORDER,
     *CHOICE,
 )
 def moments(call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None) -> None:

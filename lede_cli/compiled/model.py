@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.compiled.records import Argument, Declared, Label, dated
+from lede_cli.compiled.records import Argument, Declared, Label, StandIn, dated
 from lede_cli.compiled.routine import Routine
 from lede_cli.compiled.timing import Timing, companion_form
 from lede_cli.errors import LimitError, Note, Place
@@ -65,6 +65,7 @@ class CompiledModel:
     multipliers: tuple[int, ...]
     conditions: tuple[int, ...]
     planner: CompiledPlanner | None
+    chains: tuple[StandIn, ...]
     notes: tuple[Note, ...]
 
     @cached_property

@@ -42,6 +42,15 @@ class Argument(NamedTuple):
     shift: int | None
 
 
+class StandIn(NamedTuple):
+    """The names in the AR(1) process that stands for a Markov chain in a local solution."""
+
+    variable: str
+    shock: str
+    mean: str
+    persistence: str
+
+
 def dated(name: str, shift: int | None) -> str:
     """`k`, `k(-1)`, `k(+2)` or `steady_state(k)`."""
     return f"steady_state({name})" if shift is None else f"{name}({shift:+d})" if shift else name

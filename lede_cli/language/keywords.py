@@ -29,7 +29,9 @@ BLOCKS = {
 STRUCTURAL = (
     DECLARATIONS
     | PLANNERS
-    | _words("model agent predetermined_variables change_type external_function planner_objective ramsey_constraints")
+    | _words(
+        "model agent markov predetermined_variables change_type external_function planner_objective ramsey_constraints"
+    )
 )
 
 COMMANDS = (

@@ -26,6 +26,7 @@ _TO_SEMICOLON = re.compile(
 )
 _END = re.compile(rf"end\b(?:{_BLANK}(;))?", re.DOTALL | re.IGNORECASE)
 _NEXT_STATEMENT = re.compile(r"(\w+)\s*(?:;|\(\s*[A-Za-z_]\w+[^()\n]*\)[\w\s,]*;)")
+_MARKOV = re.compile(r"markov\s+[A-Za-z_]\w*\s*;", re.IGNORECASE)
 _AGENT = re.compile(r"agent\s+[A-Za-z_]\w*\s*[(;]", re.IGNORECASE)
 # Inside an agent, what tells each kind of item from a constraint, and its rule.
 _AGENT_ITEMS = {
@@ -39,6 +40,12 @@ _EXPRESSION_OPTIONS = ("discount", "planner_discount", "deflator", "log_deflator
 def read(source: Source, whole: bool, cached: bool, notify: Notify) -> list[s.Statement]:
     """The statements of the text: all of them, or those up to the first sure computing statement."""
     return _Reader(source, cached, notify).read(whole)
+
+
+def _is_open(piece: str) -> bool:
+    """Whether a `;` at the end of this piece is inside a matrix, short of the block's end."""
+    tail = piece[-200:]
+    return piece.rfind("[") > piece.rfind("]") and not re.search(r"(?i)\bend\s*;$", tail)
 
 
 class _Reader:
@@ -98,6 +105,8 @@ class _Reader:
             start, self.at = self.at, len(self.text)
             message = "this comment is never closed with `*/`, so the rest of the file is left out"
             self.notify(Note(message, self.source.place(start), warning=True))
+        elif _MARKOV.match(self.text, self.at):
+            self._block_items(self._heading(*self._piece()))
         elif _AGENT.match(self.text, self.at):
             start, end = self._piece()
             self._block_items(self._heading(start, end, "agent"))
@@ -229,6 +238,8 @@ class _Reader:
         items: list[s.Item] = []
         while self.errors < limits.ERRORS_SHOWN and self._in_block(keyword, start):
             first, last = self._piece()
+            while keyword == "markov" and last < len(self.text) and _is_open(self.text[first:last]):
+                last = self._piece()[1]
             try:
                 items.append(self._item(keyword, first, last))
             except ModelError as error:
@@ -242,6 +253,8 @@ class _Reader:
         self.flow.body.append(heading._replace(end=self.at, items=tuple(items)))
 
     def _item(self, keyword: str, start: int, end: int) -> s.Item:
+        if keyword == "markov":
+            return self._chain_item(start, end)
         rule = keywords.BLOCKS.get(keyword, "model_item")
         if keyword == "agent":
             code = without_comments(self.text[start:end])
@@ -255,6 +268,17 @@ class _Reader:
             at = self.text.rindex(bound, start, item.at)
             return item._replace(bound=self.parser.parse("expression", at, at + len(bound)))
         return item
+
+    def _chain_item(self, start: int, end: int) -> s.Item:
+        found = re.match(r"(?is)(states|transition)\b[\s=]?(.*);", without_comments(self.text[start:end]))
+        pieces = split_line(f"[{found[2].lstrip('= ').rjust(len(found[2]))}]", 0)[0] if found else []
+        value = (
+            self.parser.native(pieces[0][1], start + found.start(2) - 1).value if found and len(pieces) == 1 else None
+        )
+        if not found or value is None:
+            message = "expected `states 0.9 1.1;` or `transition [0.8 0.2; 0.3 0.7];`"
+            raise ModelError(message, self.source.place(start))
+        return s.Assignment(start, found[1].lower(), value)
 
     def _in_block(self, keyword: str, start: int) -> bool:
         """Move to the block's next item, or past its `end;`."""

@@ -8,6 +8,7 @@ from lede_cli.language import syntax as s
 from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
 from lede_cli.model import optimisers
+from lede_cli.model.chains import stand_ins
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import primitive
 from lede_cli.model.model import Equation, SymbolicModel
@@ -22,6 +23,7 @@ def build(structure: list[s.Command], source: Source, regime: str | None = None)
         raise ModelError(f"{source.name} {state}")
     declarations = Declarations(structure, source)
     translate = Translator(declarations)
+    chains = stand_ins(structure, declarations, translate.symbols)
     translate.later_locals = {
         item.name: item.at for block in blocks for item in block.items if isinstance(item, s.Assignment)
     }
@@ -31,6 +33,7 @@ def build(structure: list[s.Command], source: Source, regime: str | None = None)
         written = _equations(block, translate, len(equations) + 1)
         derived += [optimisers.agent(block, written, translate)] if block.keyword == "agent" else []
         equations += written
+    equations += chains.values()
     planner = optimisers.planner(structure, translate, regime)
     equations += [condition for part in derived for condition in part.conditions]
     equations = detrended(equations + translate.definitions, translate)
@@ -51,6 +54,7 @@ def build(structure: list[s.Command], source: Source, regime: str | None = None)
         tuple(multiplier.name for part in derived for multiplier in part.multipliers),
         planner,
         tuple(limit for part in derived for limit in part.transversality),
+        tuple(chains),
     )
 
 

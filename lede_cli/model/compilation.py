@@ -20,6 +20,8 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
     names = [declared.name for declared in model.variables + model.exogenous]
     sources = {name: source for source, name in enumerate(names)}
     dates = {symbol: date for symbol, date in model.symbols.dates.items() if date[0] in sources}
+    # A bounded variable needs a slot for today, even if the equations hold only its lags.
+    dates |= {model.symbols.at(e.bound.variable): (e.bound.variable, 0) for e in equations if e.bound}
     arguments = tuple(Argument(sources[name], shift) for name, shift in dates.values())
     first = len(model.parameters)
     symbols = [*(sp.Symbol(parameter.name) for parameter in model.parameters), *dates]
@@ -69,6 +71,7 @@ def compile_model(model: SymbolicModel) -> CompiledModel:
         multipliers=tuple(sources[name] for name in model.multipliers),
         conditions=tuple(row for row, equation in enumerate(equations) if equation.tags.get("condition")),
         planner=planner,
+        chains=model.chains,
         bounded=tuple((row, sources[bound.variable]) for row, bound in bounds.items()),
         limits=graph.routine(limit_nodes),
         notes=model.notes,

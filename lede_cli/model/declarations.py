@@ -43,6 +43,16 @@ class Declarations:
     def of_kind(self, *kinds: str) -> list[Declared]:
         return [self.records[name] for kind in kinds for name in self.kinds if self.kinds[name] == kind]
 
+    def add(self, declared: Declared, kind: str) -> None:
+        self.kinds[declared.name], self.records[declared.name] = kind, declared
+        self.options.setdefault(declared.name, {})
+
+    def fresh(self, name: str) -> str:
+        """The name, lengthened if the file uses it."""
+        while name in self.kinds:
+            name += "_"
+        return name
+
     def fail(self, at: int, message: str) -> None:
         self.errors.append(ModelError(message, self.source.place(at)))
 

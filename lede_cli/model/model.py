@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lede_cli.compiled.records import Declared, Label
+from lede_cli.compiled.records import Declared, Label, StandIn
 from lede_cli.errors import Note, Place
 from lede_cli.model.functions import Expr, add, negate
 from lede_cli.model.symbols import Symbols
@@ -63,3 +63,4 @@ class SymbolicModel(NamedTuple):
     multipliers: tuple[str, ...]
     planner: Planner | None
     transversality: tuple[Transversality, ...]
+    chains: tuple[StandIn, ...]

@@ -61,12 +61,6 @@ def _conditions(problem: _Problem, translate: Translator) -> tuple[list[Equation
     return equations, limits
 
 
-def _fresh(name: str, translate: Translator) -> str:
-    while name in translate.declarations.kinds or name in translate.locals:
-        name += "_"
-    return name
-
-
 def agent(block: s.Command, constraints: list[Equation], translate: Translator) -> Derived:
     """The multiplier of `left = right` is the gain from a unit more on the right."""
     declarations, symbols, owner = translate.declarations, translate.symbols, block.entries[0].name
@@ -101,7 +95,7 @@ def agent(block: s.Command, constraints: list[Equation], translate: Translator) 
         message = f"`{owner}` chooses `{timed[0]}` for more than today, so it needs a discount factor"
         raise ModelError(message, place, [f"Write `agent {owner}(discount = beta);`."])
     names = [
-        constraint.tags.get("multiplier") or _fresh(f"mu_{owner}" + f"_{number}" * (len(constraints) > 1), translate)
+        constraint.tags.get("multiplier") or declarations.fresh(f"mu_{owner}" + f"_{number}" * (len(constraints) > 1))
         for number, constraint in enumerate(constraints, 1)
     ]
     pairs = [(symbols.at(name), add(c.right, negate(c.left))) for name, c in zip(names, constraints)]
@@ -168,7 +162,7 @@ def policy(
         labels = [Label(f"targeting rule {n + 1}", plan.place, f"targeting rule {n + 1}") for n in range(free)]
         return Derived([], [Equation(sp.S.Zero, sp.S.Zero, label, {"condition": ""}) for label in labels], [])
     symbols = translate.symbols
-    names = [_fresh(f"MULT_{number}", translate) for number in range(1, len(constraints) + 1)]
+    names = [translate.declarations.fresh(f"MULT_{number}") for number in range(1, len(constraints) + 1)]
     bounds = {
         name: bound
         for block in structure

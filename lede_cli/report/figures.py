@@ -53,7 +53,8 @@ def _draw_panel(axes: Any, panel: Panel, labels: list[str], handles: dict[str, A
         axes.axhline(panel.baseline, color="0.6", linewidth=0.6)
     for line in panel.lines:
         number = labels.index(line.label) if line.label else 0
-        colour, dash = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
+        hue, pattern = line.style or (number, number)
+        colour, dash = _COLOURS[hue % len(_COLOURS)], _DASHES[pattern % len(_DASHES)]
         if line.band:
             axes.fill_between(line.x, *line.band, color=colour, alpha=0.2, linewidth=0)
         width, marker = 1.5 if len(line.x) < 150 else 0.8, "o" if len(line.x) == 1 else None

@@ -13,7 +13,7 @@ def only(report: Report, name: str) -> Report:
     if name not in tables:
         hint = suggestion(name, tables) or f"; the tables are {listing(tables, 20)}"
         raise UsageError(f"there is no table `{name}`{hint}")
-    return Report([tables[name]._replace(shown=True)])
+    return Report([tables[name]._replace(shown=True, excerpt=None)])
 
 
 def render(
@@ -23,7 +23,7 @@ def render(
         from lede_cli.report import machine
 
         return machine.csv(report.tables[0]) if format == "csv" else machine.json(report.tables)
-    report = report._replace(tables=[table for table in report.tables if table.shown])
+    report = report._replace(tables=[table.excerpt or table for table in report.tables if table.shown])
     if format == "table":
         from lede_cli.report.terminal import Terminal
 

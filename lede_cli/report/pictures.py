@@ -15,12 +15,13 @@ _MOST_POINTS = 4000
 
 
 class Line(NamedTuple):
-    """`band` is a lower and an upper edge to shade between."""
+    """`band` is a lower and an upper edge to shade between. `style` numbers a colour and a dash; else the label picks them."""
 
     label: str
     x: Array
     y: Array
     band: tuple[Array, Array] | None = None
+    style: tuple[int, int] | None = None
 
     def thinned(self) -> Line:
         """A long series keeps only the extremes of each stretch, which look the same."""
@@ -30,7 +31,7 @@ class Line(NamedTuple):
         stretches = np.pad(self.y, (0, -len(self.y) % width), "edge").reshape(-1, width)
         extremes = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0)
         kept = (extremes + width * np.arange(len(stretches))).T.ravel().clip(max=len(self.y) - 1)
-        return Line(self.label, self.x[kept], self.y[kept])
+        return self._replace(x=self.x[kept], y=self.y[kept])
 
 
 class Panel(NamedTuple):

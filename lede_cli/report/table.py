@@ -38,7 +38,8 @@ class Table(NamedTuple):
 
     NaN is a missing value. The formats for people leave out a table that is not `shown`. They repeat
     the first `repeated` columns in each block of a wide table, and with `grouped` they make a heading
-    of the first column. `digits` is their default number of decimals.
+    of the first column. `digits` is their default number of decimals, and `excerpt` is what
+    they show in place of a long table that was not asked for by name.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Table(NamedTuple):
     grouped: bool = False
     digits: int = 6
     repeated: int | None = None
+    excerpt: Table | None = None
 
     @property
     def columns(self) -> list[str]:

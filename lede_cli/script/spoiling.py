@@ -36,6 +36,7 @@ _BLOCK_TARGETS = {
     "endval": _LEVELS,
     "histval": ("M_.endo_histval",),
     "shocks": ("M_.Sigma_e", "M_.det_shocks"),
+    "markov": ("M_.params",),
     "mshocks": ("M_.det_shocks",),
     "homotopy_setup": ("M_.params", *_LEVELS),
     "load_params_and_steady_state": ("M_.params", *_LEVELS),

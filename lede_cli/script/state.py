@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from lede_cli.arrays import Array
 from lede_cli.language import syntax as s
 from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.chains import Chain
 
 Scalar = float | Unknown
 
@@ -42,6 +44,7 @@ class State:
     known_shocks: tuple[KnownShock, ...] = ()
     options: dict[str, s.Option | Unknown] = field(default_factory=dict)
     homotopy: s.Command | None = None
+    chains: Mapping[str, Chain] = field(default_factory=dict)
     set_up: State | None = None
     edited: bool = False
     lost: dict[str, Unknown] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from lede_cli.errors import LedeError, ModelError
 from lede_cli.language import syntax as s
 from lede_cli.language.decoding import decode, read_bytes
 from lede_cli.language.files import locate
-from lede_cli.script import course, homotopy, shocks
+from lede_cli.script import course, homotopy, markov, shocks
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
 from lede_cli.script.steady import adopt, apply_formulas, steady_state
@@ -118,6 +118,7 @@ ACTIONS: dict[str, Callable[[Context, s.Command], None]] = {
     "mshocks": shocks.run_block,
     "steady": _steady,
     "resid": _resid,
+    "markov": markov.run_block,
     "perfect_foresight_setup": course.set_up,
     "simul": course.set_up,
     "homotopy_setup": _set_homotopy,

@@ -65,6 +65,8 @@ def _merged(parameters: list[Scalar], values: Array) -> list[Scalar]:
 def _steady_state(context: Context) -> Point:
     script, model = context.script, context.model
     parameters, levels = context.state.parameters.copy(), context.state.levels.copy()
+    for chain in model.chains:
+        levels[model.sources[chain.variable]] = parameters[model.parameter_numbers[chain.mean]]
     if file := script.steady_state_file:
         _forget_what_file_sets(context, file, parameters)
     if script.formulas is not None:
@@ -157,6 +159,7 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
     model = context.model
     first = {formula.name: formula.at for formula in reversed(context.script.formulas or [])}
     added = {model.names[variable] for variable in (*model.multipliers, *dict(model.definitions))}
+    added |= {chain.variable for chain in model.chains}
     omitted = [name for name in model.shown if name not in first and name not in added]
     if omitted and not model.conditions:
         message = f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"

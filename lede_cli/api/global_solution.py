@@ -1,0 +1,194 @@
+"""Policy functions on a grid, as a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from lede_cli.analysis.policies import accuracy, default_axes, linear_policy, value_function
+from lede_cli.api.case import Case
+from lede_cli.api.named import picked, position, positions
+from lede_cli.arrays import Array
+from lede_cli.compiled.records import dated
+from lede_cli.compiled.variants import with_bounds_binding
+from lede_cli.errors import LedeError, LimitError, Note, UsageError, counted, ignore, listing
+from lede_cli.limits import GLOBAL_CELLS
+from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.table import Cell, Report, Rows, Table, record_table
+from lede_cli.script.context import Context
+from lede_cli.script.script import Script
+from lede_cli.script.steady import point_of
+from lede_cli.solvers.complementarity import Bounds
+from lede_cli.solvers.recursive import recursive_form
+from lede_cli.solvers.time_iteration import Equations, Nodes, iterate
+
+_WIDENINGS = 4
+_ROWS_SHOWN = 30
+
+
+def _local_case(case: Case) -> Case:
+    """The case whose first-order rule is the start: with the bounds slack if that works, else with them binding."""
+    model, context = case.model, case.context
+    if not model.bounded:
+        return case
+    bounds = Bounds.of(model, point_of(context, context.state.parameters, [0.0] * len(model.names)).parameters)
+    try:
+        slack = case.rerun({}, np.zeros(len(model.variables)))
+        levels = slack.point.variables[bounds.variables, None]
+        if slack.determinacy.rule and ((bounds.lower <= levels) & (levels <= bounds.upper)).all():
+            return slack
+    except LedeError:
+        pass
+    script, limits = context.script, np.where(np.isfinite(bounds.lower), bounds.lower, bounds.upper).ravel()
+    statements = [s for s in script.statements if getattr(s, "keyword", "") != "steady_state_model"]
+    binding = Script(script.source, statements, with_bounds_binding(model, limits), whole=False)
+    return Case.at_first_computation(Context(binding, context.fixed, context.deviations, ignore), log=False)
+
+
+class GlobalSolution:
+    """`solution["c"]` has c at every node: an axis for each of `states`, then one for the Markov state.
+
+    `grid` maps each state to its values, and `markov` each Markov variable to its value in each Markov state.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        grid: Mapping[str, Iterable[float]],
+        nodes: int,
+        progress: Callable[[float, float], None] | None,
+    ) -> None:
+        case.refuse_under_discretion("global solution")
+        if not 2 <= nodes <= 400:
+            raise UsageError("a process needs from 2 to 400 nodes")
+        if case.log or case.defaults.loglinear:
+            case.notify(Note("a global solution is reported in levels"))
+        self._case, model = case, case.model
+        local = _local_case(case).in_levels()
+        form = recursive_form(model, local.point, case.covariance(), case.context.state.chains, nodes)
+        if local.determinacy.rule is None:
+            raise local.failure(repairs=True)
+        self._local, self._rule = local, local.determinacy.rule
+        self.states = tuple(model.names[state] for state in form.states)
+        given = {
+            position(name.removesuffix("(-1)"), self.states, "endogenous state"): _axis(name, axis)
+            for name, axis in grid.items()
+        }
+        reach = np.ones(len(self.states))
+        for _ in range(_WIDENINGS + 1):
+            axes = default_axes(local.model, local.point, self._rule, case.covariance(), form, reach)
+            axes = [given.get(number, axis) for number, axis in enumerate(axes)]
+            cells = np.prod([float(len(axis)) for axis in axes]) * len(form.chain.transition) ** 2 * len(model.entries)
+            if cells > GLOBAL_CELLS:
+                raise LimitError(
+                    "this grid is too large for a global solution; use fewer points in --grid, or lower --nodes"
+                )
+            self._equations = Equations(model, local.point, form, axes)
+            self._nodes = Nodes.of(axes, len(form.chain.transition))
+            self._values, self.iterations = iterate(self._equations, self._nodes, self._linear(self._nodes), progress)
+            outside = self._share_outside()
+            if not (short := [n for n, share in enumerate(outside) if share > 0.1 and n not in given]):
+                break
+            reach[short] *= 2
+        self.grid = dict(zip(self.states, axes))
+        self.markov = dict(zip(picked(model.names, np.array(form.drivers, dtype=np.intp)), form.chain.states))
+        if leaving := [name for name, share in zip(self.states, outside) if share]:
+            message = f"the policy for {listing(leaving)} leaves the grid at {outside.max():.0%} of the nodes, where it is extrapolated"
+            case.notify(Note(f"{message}; widen it with --grid", warning=True))
+
+    def _linear(self, nodes: Nodes) -> Array:
+        return linear_policy(self._equations, self._local.model, self._rule, nodes)
+
+    def _share_outside(self) -> Array:
+        chosen, axes = self._values[self._equations.form.states], self._equations.axes
+        margins = [1e-8 * np.ptp(axis) for axis in axes]
+        return np.array(
+            [((x < axis[0] - gap) | (x > axis[-1] + gap)).mean() for x, axis, gap in zip(chosen, axes, margins)]
+        )
+
+    def _shaped(self, values: Array) -> Array:
+        return values.reshape(*map(len, self._equations.axes), -1)
+
+    def __getitem__(self, variable: str) -> Array:
+        return self._shaped(self._values[position(variable, self._case.model.shown, "variable")])
+
+    def at(self, variable: str, states: Mapping[str, float]) -> Array:
+        """The variable at these lagged states, between the nodes too: a value for each Markov state."""
+        point = np.array([[states[name] for name in self.states]], dtype=float)
+        return self._equations.interpolant(self[variable].reshape(1, -1))(point)[0, :, 0]
+
+    @cached_property
+    def _value(self) -> tuple[Array, Array] | None:
+        return value_function(self._equations, self._nodes, self._values)
+
+    @property
+    def value(self) -> Array | None:
+        """A planner's value function, in the shape of the policies. None if there is no planner, or no discounting."""
+        return self._shaped(self._value[0]) if self._value else None
+
+    def accuracy(self) -> list[tuple[Cell, ...]]:
+        """Each equation's largest and mean error between the nodes, then the same for the first-order rule."""
+        labels = [self._case.model.labels[row].name for row in self._equations.form.rows]
+        ours, linear = accuracy(self._equations, self._values), accuracy(self._equations, self._linear(self._nodes))
+        rows: list[tuple[Cell, ...]] = [(label, *a, *b) for label, a, b in zip(labels, ours.tolist(), linear.tolist())]
+        return rows + (
+            [("Bellman", float(self._value[1].max()), float(self._value[1].mean()), None, None)] if self._value else []
+        )
+
+    def report(self, variables: Iterable[str] | None = None) -> Report:
+        model, form = self._case.model, self._equations.form
+        rows = [int(row) for row in positions(variables, model.shown, "variable") if row not in form.drivers]
+        keys, names = [*(dated(name, -1) for name in self.states), *self.markov], [model.names[row] for row in rows]
+        values = np.vstack((self._values[rows], *([self._value[0]] if self._value else []))).T
+        points = np.hstack((self._nodes.states, self._values[form.drivers].T))
+        columns = [*names, *["value_" if "value" in model.names else "value"] * bool(self._value)]
+        policy = Table("policy", "Policy at the nodes", keys, columns, lambda: [Rows(points.tolist(), values)])
+        headings = ["equation", "max_error", "mean_error", "linear_max_error", "linear_mean_error"]
+        errors = record_table(
+            "accuracy", "Relative errors between the nodes, and the first-order rule's", headings, self.accuracy
+        )
+        lead = (
+            f"Time iteration converged in {counted(self.iterations, 'iteration')}, on {counted(len(points), 'node')}."
+        )
+        tables = [policy, errors]
+        if len(points) > _ROWS_SHOWN:
+            sample = self._sample()
+            title = "Policy at a few of the nodes (--table policy or --csv gives all)"
+            excerpt = policy._replace(title=title, parts=lambda: [Rows(points[sample].tolist(), values[sample])])
+            tables = [policy._replace(excerpt=excerpt), errors]
+        return Report(tables, [lead], lambda: self._picture(rows))
+
+    def _sample(self) -> Array:
+        numbers = self._shaped(np.arange(len(self._nodes.markov)))
+        counts = [5 if len(self.states) == 1 else 3] * len(self.states) + [3 if len(self.states) < 3 else 1]
+        kept = [
+            np.unique(np.linspace(0, size - 1, n).round().astype(int)) if n > 1 else [size // 2]
+            for size, n in zip(numbers.shape, counts)
+        ]
+        return numbers[np.ix_(*kept)].ravel()
+
+    def _picture(self, rows: list[int]) -> Multiples:
+        """Along the first state, with any others at the middle of their grids, in the lowest and highest Markov state."""
+        if not self.states:
+            raise UsageError("the model has no endogenous state to draw the policy against")
+        model, linear, x = self._case.model, self._linear(self._nodes), self._equations.axes[0]
+        numbers = self._shaped(np.arange(len(self._nodes.markov)))
+        numbers = numbers[(slice(None), *(size // 2 for size in numbers.shape[1:-1]))]
+        panels = []
+        for row in rows:
+            lines = []
+            for colour, state in enumerate(dict.fromkeys((0, numbers.shape[1] - 1))):
+                where = "".join(f", {name} = {levels[state]:.3g}" for name, levels in self.markov.items())
+                for dash, (kind, values) in enumerate((("global", self._values), ("linear", linear))):
+                    lines.append(Line(kind + where, x, values[row, numbers[:, state]], style=(colour, dash)))
+            panels.append(Panel(model.caption(model.names[row]), lines, baseline=None))
+        return Multiples(panels, dated(self.states[0], -1), "levels")
+
+
+def _axis(name: str, values: Iterable[float]) -> Array:
+    axis = np.array(list(values), dtype=float)
+    if len(axis) < 2 or not np.isfinite(axis).all() or (np.diff(axis) <= 0).any():
+        raise UsageError(f"the grid of `{name}` needs at least 2 rising values")
+    return axis

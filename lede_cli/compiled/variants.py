@@ -1,0 +1,54 @@
+"""Routines derived from a compiled model when they are needed: its Hessian, and its equations with bounds binding."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+from lede_cli.compiled.graph import Graph
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.routine import Routine
+
+
+class Hessian(NamedTuple):
+    """The routine gives the second derivative of each row in each ordered pair of arguments listed."""
+
+    routine: Routine
+    rows: Indices
+    first: Indices
+    second: Indices
+
+
+@functools.lru_cache(maxsize=4)
+def hessian(model: CompiledModel) -> Hessian:
+    offset = len(model.parameters)
+    graph, slopes = Graph.replay(model.jacobian, offset)
+    found = [
+        (node, row, model.entries[entry][1], slot - offset)
+        for entry, row, _, _ in model.dynamic_entries
+        for slot, node in graph.gradient(slopes[entry]).items()
+        if node != graph.zero and model.arguments[slot - offset].shift is not None
+    ]
+    nodes, rows, first, second = np.array(found, dtype=np.intp).reshape(-1, 4).T
+    return Hessian(graph.routine(nodes.tolist()), rows, first, second)
+
+
+def with_bounds_binding(model: CompiledModel, limits: Array) -> CompiledModel:
+    """Each bounded equation becomes `variable = limit`."""
+    offset = len(model.parameters)
+    graph, sides = Graph.replay(model.sides, offset)
+    for (row, variable), limit in zip(model.bounded, limits.tolist()):
+        if math.isfinite(limit):
+            sides[2 * row : 2 * row + 2] = offset + model.arguments.index((variable, 0)), graph.constant(limit)
+    gradients = [graph.gradient(graph.node("sub", left, right)) for left, right in zip(sides[::2], sides[1::2])]
+    return replace(
+        model,
+        sides=graph.routine(sides),
+        jacobian=graph.routine([slope for gradient in gradients for slope in gradient.values()]),
+        entries=tuple((row, slot - offset) for row, gradient in enumerate(gradients) for slot in gradient),
+    )

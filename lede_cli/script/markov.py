@@ -1,0 +1,62 @@
+"""The `markov` block: checks the chain, and gives the AR(1) process that stands for it its values."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.language import syntax as s
+from lede_cli.script import values as v
+from lede_cli.script.context import Context
+from lede_cli.script.evaluation import FAULTS
+from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.chains import Chain
+
+
+def _numbers(context: Context, item: s.Assignment) -> Array:
+    try:
+        numbers = v.numeric(context.in_dynare(item.value))
+    except Unknown as unknown:
+        raise unknown.passed_to(item.name, item.at).error("the chain", context.script.source) from None
+    except FAULTS:
+        numbers = np.array([np.nan])
+    if numbers.dtype != float or not numbers.size or not np.isfinite(numbers).all():
+        raise context.script.error(item.at, f"`{item.name}` must be finite real numbers")
+    return numbers
+
+
+def run_block(context: Context, block: s.Command) -> None:
+    model, state, error = context.model, context.state, context.script.error
+    items = {item.name: item for item in block.items if isinstance(item, s.Assignment)}
+    if len(items) != 2 or len(block.items) != 2:
+        raise error(block.at, "a markov block has one `states` line and one `transition` line")
+    states, at = _numbers(context, items["states"]).ravel(), items["transition"].at
+    rows = items["transition"].value
+    while isinstance(rows, s.Matrix) and len(rows.rows) == len(rows.rows[0]) == 1:
+        rows = rows.rows[0][0]
+    if isinstance(rows, s.Matrix) and len({len(row) for row in rows.rows}) > 1:
+        raise error(at, f"each row of the transition matrix needs {len(states)} entries, one for each state")
+    transition = _numbers(context, items["transition"])
+    if transition.shape != (len(states),) * 2:
+        raise error(
+            at,
+            f"{len(states)} states need a {len(states)} × {len(states)} transition matrix, not {' × '.join(map(str, transition.shape))}",
+        )
+    for number, row in enumerate(transition, 1):
+        if row.min() < 0 or abs(row.sum() - 1) > 1e-8:
+            fault = "has a negative probability" if row.min() < 0 else f"sums to {row.sum():.10g}, not 1"
+            raise error(at, f"row {number} of the transition matrix {fault}")
+    chain = Chain(states, transition / transition.sum(axis=1, keepdims=True))
+    if (weights := chain.stationary()) is None:
+        raise error(
+            at, "this chain has more than one stationary distribution: no state can be reached from all the others"
+        )
+
+    mean, variance, persistence = chain.moments(weights)
+    stand_in = next(found for found in model.chains if found.variable == block.entries[0].name)
+    state.chains = {**state.chains, stand_in.variable: chain}
+    state.levels[model.sources[stand_in.variable]] = mean
+    for name, value in ((stand_in.mean, mean), (stand_in.persistence, persistence)):
+        state.parameters[model.parameter_numbers[name]] = value
+    shock = model.shocks.index(stand_in.shock)
+    state.covariances[shock, shock] = (variance * max(1 - persistence**2, 0), block.at)
