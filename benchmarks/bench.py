@@ -68,7 +68,8 @@ def race(label, text, arguments, statement, runs=1):
     line = f"{label:34} {first:6.2f} s  again {again:6.2f} s  {memory:5.0f} MB"
     if theirs:
         over, under = (">", "<") if theirs < 0 else (" ", " ")
-        line += f"   Dynare {over}{abs(theirs):6.2f} s  ratios {under}{first / abs(theirs):.2f} {under}{again / abs(theirs):.2f}"
+        line += f"   Dynare {over}{abs(theirs):6.2f} s  ratios"
+        line += "".join(f" {under}{ours / abs(theirs):.2f}" for ours in (first, again))
     print(line, flush=True)
 
 

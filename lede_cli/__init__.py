@@ -28,6 +28,7 @@ from lede_cli.errors import (
 if TYPE_CHECKING:
     from lede_cli.api.matrices import solve_matrices
     from lede_cli.api.model import Model, expand, load
+    from lede_cli.api.rendering import plot, render
     from lede_cli.api.solution import Solution
 
 __version__ = "0.1.0"
@@ -49,6 +50,8 @@ __all__ = [
     "VerdictError",
     "expand",
     "load",
+    "plot",
+    "render",
     "solve_matrices",
 ]
 
@@ -59,6 +62,8 @@ _HOMES = {
     "load": "model",
     "Solution": "solution",
     "solve_matrices": "matrices",
+    "plot": "rendering",
+    "render": "rendering",
 }
 
 

@@ -1,5 +1,5 @@
-// Brock-Mirman as a planner's problem, with no conditions by hand.
-// `lede derive growth_planner.mod` writes them out. The rule is k = alpha*beta*A*k(-1)^alpha.
+// Brock-Mirman as a planner's problem.
+// `lede derive growth_planner.mod` writes out its conditions. The rule is k = alpha*beta*A*k(-1)^alpha.
 var c (long_name='consumption') k (long_name='capital') A (long_name='productivity');
 varexo e;
 parameters alpha beta rho;

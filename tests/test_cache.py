@@ -38,7 +38,8 @@ def test_what_each_run_imports(tmp_path):
 
 
 FILES = {
-    "m.mod": 'var y; parameters a;\n@#include "part.mod"\nload data.txt\na = {}*data;\nmodel;\n{blank}y = a + @{{p + d}};\nend;',
+    "m.mod": 'var y; parameters a;\n@#include "part.mod"\nload data.txt\na = {}*data;\n'
+    "model;\n{blank}y = a + @{{p + d}};\nend;",
     "lib/part.mod": "@#define p = {}",
     "part.mod": "@#define p = 10*{}",
     "data.txt": "{}",

@@ -196,7 +196,8 @@ def test_a_command_sees_the_file_at_its_first_computation():
 def test_other_statements_are_passed_over_with_one_note():
     loaded = model(
         AR1
-        + "varobs y; estimated_params; rho, beta_pdf, 0.5, 0.1; end;\nclose all\nestimation(datafile='a b.csv', mh_replic=0);"
+        + "varobs y; estimated_params; rho, beta_pdf, 0.5, 0.1; end;\n"
+        + "close all\nestimation(datafile='a b.csv', mh_replic=0);"
     )
     assert loaded.solve().verdict == "unique"
     assert [note.message for note in loaded.notes] == [

@@ -28,7 +28,8 @@ def test_roots_near_the_circle(root, variance):
 @pytest.mark.parametrize("root", [1, 0.9999995])
 def test_only_what_loads_on_a_unit_root_lacks_moments(root):
     loaded = model(
-        f"var p d g; varexo e; model;\ng = .5*g(-1) + e;\np = {root}*p(-1) + g;\nd = p - p(-1); end; shocks; var e = 1; end;"
+        f"var p d g; varexo e; model;\ng = .5*g(-1) + e;\np = {root}*p(-1) + g;\nd = p - p(-1); end;"
+        "shocks; var e = 1; end;"
     )
     assert loaded.solve().moments().variance.values == close([np.nan, 4 / 3, 4 / 3], 1e-5)
     assert "`p` has a unit root (line 3)" in notes(loaded)

@@ -8,7 +8,8 @@ from helpers import AR1, LEDE, MODELS, close, model
 def test_parameters_change_between_statements_and_in_loops(cli):
     text = (
         AR1
-        + "steady; check;\nfor value = [0.1 0.9]\nrho = value;\nstoch_simul(order=1, irf=2, noprint);\nend\nforecast(periods=3);"
+        + "steady; check;\nfor value = [0.1 0.9]\nrho = value;\n"
+        + "stoch_simul(order=1, irf=2, noprint);\nend\nforecast(periods=3);"
     )
     tables = cli("run", "--format", "json", text=text).tables
     assert [tables[f"0{n}_stoch_simul_irf"][1]["y"] for n in (3, 4)] == close([0.2, 1.8])

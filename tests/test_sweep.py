@@ -17,7 +17,8 @@ def test_the_taylor_principle():
 
 
 def test_derived_parameters_follow_and_failed_points_are_recorded():
-    text = "var y; varexo e; parameters a b; a = 1; b = 2*a; model; y^2 = b + e; end; initval; y = 1; end; shocks; var e = 1; end;"
+    text = "var y; varexo e; parameters a b; a = 1; b = 2*a; model; y^2 = b + e; end;"
+    text += "initval; y = 1; end; shocks; var e = 1; end;"
     loaded = model(text)
     verdicts, values = loaded.sweep({"a": [2, -1, 8]}, reports=["mean:y", "std:y"]).results()
     assert verdicts.tolist() == ["unique", "no_steady_state", "unique"]

@@ -83,9 +83,8 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
         return [f"{sets}, so today's `{names[0]}` is free; the spare root is {root}."]
     nearest = min((r for r in result.roots if (abs(r) < result.cut) == (excess < 0)), key=lambda r: abs(abs(r) - 1))
     count = counted(abs(excess), "explosive root").replace("1 ", "one ", abs(excess) == 1)
-    findings = [
-        f"{block} {'lacks ' + count if excess < 0 else 'has ' + count + ' too many'}; the nearest is {root_text(nearest)}."
-    ]
+    fault_words = f"lacks {count}" if excess < 0 else f"has {count} too many"
+    findings = [f"{block} {fault_words}; the nearest is {root_text(nearest)}."]
     for mode in fault.modes[:3] if len(names) > 3 else ():
         movers = listing(variable_names(model, tracing.leading(mode.variables, columns)))
         lines = lines_of(_places(model, tracing.leading(mode.equations, rows)) or places)

@@ -209,7 +209,8 @@ class Derivation:
                 if len(shock.values) > 1
                 else f"{shock.first}:{shock.last}"
             )
-            entry = f"var {compiled.names[shock.source]}; periods {dates}; values {' '.join(map(repr, shock.values.tolist()))};"
+            values = " ".join(map(repr, shock.values.tolist()))
+            entry = f"var {compiled.names[shock.source]}; periods {dates}; values {values};"
             yield _wrapped(f"{'m' * shock.scales}shocks; {entry} end;")
         if is_path:
             yield f"perfect_foresight_setup(periods={horizon(context)});"
@@ -220,5 +221,5 @@ class Derivation:
                 f"irf={case.defaults.periods}",
                 *["loglinear"] * case.defaults.loglinear,
             ]
-            names = [self._names[name] for name in case.defaults.variables or compiled.shown]
-            yield _wrapped(f"stoch_simul({', '.join(options)}) {' '.join(names)};")
+            listed = [self._names[name] for name in case.defaults.variables or compiled.shown]
+            yield _wrapped(f"stoch_simul({', '.join(options)}) {' '.join(listed)};")

@@ -95,8 +95,8 @@ class GlobalSolution:
         self.grid = dict(zip(self.states, axes))
         self.markov = dict(zip(picked(model.names, np.array(form.drivers, dtype=np.intp)), form.chain.states))
         if leaving := [name for name, share in zip(self.states, outside) if share]:
-            message = f"the policy for {listing(leaving)} leaves the grid at {outside.max():.0%} of the nodes, where it is extrapolated"
-            case.notify(Note(f"{message}; widen it with --grid", warning=True))
+            message = f"the policy for {listing(leaving)} leaves the grid at {outside.max():.0%} of the nodes"
+            case.notify(Note(f"{message}, where it is extrapolated; widen it with --grid", warning=True))
 
     def _linear(self, nodes: Nodes) -> Array:
         return linear_policy(self._equations, self._local.model, self._rule, nodes)
@@ -170,7 +170,7 @@ class GlobalSolution:
         return numbers[np.ix_(*kept)].ravel()
 
     def _picture(self, rows: list[int]) -> Multiples:
-        """Along the first state, with any others at the middle of their grids, in the lowest and highest Markov state."""
+        """Along the first state, any others at their middle, in the lowest and the highest Markov state."""
         if not self.states:
             raise UsageError("the model has no endogenous state to draw the policy against")
         model, linear, x = self._case.model, self._linear(self._nodes), self._equations.axes[0]

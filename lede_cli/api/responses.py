@@ -139,11 +139,8 @@ def _impulses(solution: Solution, shocks: Iterable[str] | None, size: float | No
         setting.notify(Note("correlated shocks are made orthogonal by Cholesky, in the order of declaration"))
     if len(chosen) and not active[chosen].any():
         if size is None:
-            setting.notify(
-                Note(
-                    f"{'no shock has a' if shocks is None else 'the chosen shocks have no'} variance, so these are unit shocks"
-                )
-            )
+            lack = "no shock has a variance" if shocks is None else "the chosen shocks have no variance"
+            setting.notify(Note(f"{lack}, so these are unit shocks"))
         size = 1.0 if size is None else size
     elif size is None or shocks is None:
         if left_out := picked(setting.shocks, chosen[~active[chosen]]):

@@ -84,7 +84,7 @@ def _sampler(solution: Solution, seed: int, factor: Array, start: Array) -> Call
 
 
 class Forecast:
-    """`mean`, `std_error`, `lower` and `upper` each give a variable's path from period 1, as in `forecast.mean["y"]`."""
+    """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`."""
 
     def __init__(self, solution: Solution, periods: int, start: Start, level: float, variables: Names) -> None:
         setting, rule = solution.setting, solution.rule

@@ -96,11 +96,8 @@ class Invocation:
             return self.variables
         listed = case.defaults.variables
         if listed and len(set(listed)) < len(case.model.shown):
-            case.notify(
-                Note(
-                    f"showing the {len(set(listed))} of {len(case.model.shown)} variables that the file lists; --all shows all"
-                )
-            )
+            share = f"{len(set(listed))} of {len(case.model.shown)}"
+            case.notify(Note(f"showing the {share} variables that the file lists; --all shows all"))
         return listed
 
     def emit(self, report: Report) -> None:

@@ -13,7 +13,7 @@ from lede_cli.model.symbols import Symbols
 
 def stand_ins(structure: list[s.Command], declarations: Declarations, symbols: Symbols) -> dict[StandIn, Equation]:
     """Each chain becomes a variable, with a shock and two parameters that its block will set."""
-    found = {}
+    found: dict[StandIn, Equation] = {}
     for entry in (command.entries[0] for command in structure if command.keyword == "markov"):
         name, place = entry.name, declarations.source.place(entry.at)
         if any(other.variable == name for other in found):

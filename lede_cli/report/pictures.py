@@ -15,7 +15,7 @@ _MOST_POINTS = 4000
 
 
 class Line(NamedTuple):
-    """`band` is a lower and an upper edge to shade between. `style` numbers a colour and a dash; else the label picks them."""
+    """`band` is two edges to shade between. `style` numbers a colour and a dash; else the label picks them."""
 
     label: str
     x: Array

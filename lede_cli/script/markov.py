@@ -37,10 +37,10 @@ def run_block(context: Context, block: s.Command) -> None:
     if isinstance(rows, s.Matrix) and len({len(row) for row in rows.rows}) > 1:
         raise error(at, f"each row of the transition matrix needs {len(states)} entries, one for each state")
     transition = _numbers(context, items["transition"])
-    if transition.shape != (len(states),) * 2:
+    if transition.shape != (count := len(states), count):
         raise error(
             at,
-            f"{len(states)} states need a {len(states)} × {len(states)} transition matrix, not {' × '.join(map(str, transition.shape))}",
+            f"{count} states need a {count} × {count} transition matrix, not {len(transition)} × {transition.shape[1]}",
         )
     for number, row in enumerate(transition, 1):
         if row.min() < 0 or abs(row.sum() - 1) > 1e-8:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import bisect
-import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -62,10 +62,9 @@ def rouwenhorst(persistence: float, deviation: float, count: int) -> Chain:
         return Chain(np.zeros(1), np.ones((1, 1)))
     stay = (1 + persistence) / 2
     # The state counts the heads among count − 1 coins, each of which keeps its face with probability `stay`.
-    rows = [
-        functools.reduce(np.convolve, [[1 - stay, stay]] * heads + [[stay, 1 - stay]] * (count - 1 - heads))
-        for heads in range(count)
-    ]
+    rows = [np.ones(1)] * count
+    for heads, coin in itertools.product(range(count), range(count - 1)):
+        rows[heads] = np.convolve(rows[heads], [1 - stay, stay] if coin < heads else [stay, 1 - stay])
     reach = deviation * math.sqrt((count - 1) / (1 - persistence**2))
     return Chain(np.linspace(-reach, reach, count), np.array(rows))
 
@@ -73,5 +72,7 @@ def rouwenhorst(persistence: float, deviation: float, count: int) -> Chain:
 def joint(chains: Sequence[Chain]) -> Chain:
     """Independent chains as one, whose `states` has a row for each of them. The last moves fastest."""
     states = np.array([grid.ravel() for grid in np.meshgrid(*(chain.states for chain in chains), indexing="ij")])
-    transition = functools.reduce(np.kron, [chain.transition for chain in chains], np.ones((1, 1)))
+    transition: Array = np.ones((1, 1))
+    for chain in chains:
+        transition = np.kron(transition, chain.transition)
     return Chain(states.reshape(len(chains), len(transition)), transition)

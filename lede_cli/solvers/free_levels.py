@@ -14,7 +14,7 @@ _LARGEST_EXAMINED = 1500
 
 
 def free_levels(system: StaticSystem, values: Array) -> list[int]:
-    """One variable for each direction in which the steady state can move: if possible, one that cancels from its equation."""
+    """One variable for each direction in which the steady state can move; if possible, a unit-root state."""
     jacobian = system.jacobian(values)
     cancels = np.zeros(len(values), bool)
     _, _, _, rows, columns = system.layout

@@ -1,11 +1,11 @@
-"""A model in recursive form: which of its variables are Markov states, which are endogenous states, and which are solved for."""
+"""A model in recursive form: its Markov states, its endogenous states, and the variables to solve for."""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -124,15 +124,19 @@ def _discretised(
     if not abs(persistence) < 1 or not impacts:
         return None
     chain, step = rouwenhorst(persistence, math.hypot(*impacts.values()), nodes), 0.1 * (abs(level) or 1)
-    for moved in (lambda gap: level + gap, lambda gap: level * np.exp(gap / level))[: 1 + bool(level)]:
+
+    def moved(gap: Any, in_logs: bool) -> Any:
+        return level * np.exp(gap / level) if in_logs else level + gap
+
+    for in_logs in (False, True)[: 1 + bool(level)]:
         # The equation must hold away from the steady state too, after a lagged gap and a shock of one deviation.
         trial: dict[tuple[int, int | None], float] = {
-            (variable, -1): moved(step),
-            (variable, 0): moved(persistence * step + sum(impacts.values())),
+            (variable, -1): moved(step, in_logs),
+            (variable, 0): moved(persistence * step + sum(impacts.values()), in_logs),
         }
         trial |= {(s, 0): point.exogenous[s - len(model.variables)] + deviations.get(s, 0) for s in impacts}
         shifted = inputs[:first] + [float(trial.get(a, x)) for a, x in zip(model.arguments, inputs[first:])]
         left, right = model.sides.at(shifted)[2 * row : 2 * row + 2]
         if abs(left - right) < 1e-9 * abs(now) * step:
-            return chain._replace(states=moved(chain.states))
+            return chain._replace(states=moved(chain.states, in_logs))
     return None

@@ -13,7 +13,7 @@ from lede_cli.solvers.linear_system import LinearSystem
 
 
 class Subspace(NamedTuple):
-    """For coordinates c(t+1) = motion · c(t): the lagged variables at t−1 are past · c(t), and z(t) = present · c(t)."""
+    """With c(t+1) = motion · c(t), the lagged variables at t−1 are past · c(t), and z(t) = present · c(t)."""
 
     past: Array
     present: Array

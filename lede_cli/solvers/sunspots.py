@@ -23,7 +23,7 @@ def with_sunspots(system: LinearSystem, variables: Indices) -> LinearSystem:
 
 
 def workable(system: LinearSystem, cut: float, eligible: int) -> tuple[list[int], list[int]]:
-    """Among the first `eligible` variables: one full set whose forecast errors are free, and all that could be in one."""
+    """Among the first `eligible` variables: a full set whose forecast errors are free, and all that can jump."""
     spaces = Subspaces(system)
     space = spaces.spanned_by(np.abs(spaces.roots) < cut)
     if space is None:

@@ -1,0 +1,49 @@
+"""Every command and program in the README and the docs runs, and prints what the page shows."""
+
+import re
+import shlex
+import shutil
+
+import click
+import pytest
+from helpers import MODELS, ROOT
+
+from lede_cli.cli.app import lede
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NUMBER = r"\d+\.\d+(?:e[-+]\d+)?"
+
+
+def words_and_numbers(text):
+    return re.sub(f"{NUMBER}|─+", " ", text).split(), [float(number) for number in re.findall(NUMBER, text)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(cli, tmp_path, page):
+    shutil.copytree(MODELS, tmp_path / "models")
+    text, namespace = page.read_text(), {}
+    assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^)#]+)", text))
+    for kind, name, body in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
+        if name:
+            (tmp_path / name).write_text(body)
+        elif kind == "python":
+            exec(body, namespace)
+        for line, shown in re.findall(r"(?m)^\$ lede (.*)\n((?:(?!\$ ).*\n)*)", body):
+            result = cli(*shlex.split(line))
+            assert (result.code != 0) == ("error:" in shown), result.err
+            # A terminal wraps messages, and rounding noise differs between machines.
+            words, numbers = words_and_numbers(result.out + result.err)
+            expected_words, expected_numbers = words_and_numbers(shown.removesuffix("...\n"))
+            if shown.endswith("...\n"):
+                words, numbers = words[: len(expected_words)], numbers[: len(expected_numbers)]
+            assert words == expected_words
+            assert numbers == pytest.approx(expected_numbers, rel=1e-6, abs=2e-6)
+
+
+def test_every_command_and_option_is_documented():
+    text = "".join(page.read_text() for page in PAGES)
+    for name, command in lede.commands.items():
+        assert f"`{name}" in text
+        assert all(
+            any(flag in text for flag in option.opts) for option in command.params if isinstance(option, click.Option)
+        )
