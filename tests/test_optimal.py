@@ -150,3 +150,8 @@ def test_wrong_problems(text, message):
 @pytest.mark.parametrize("text", [MARKET + "steady;", POLICY, DISCRETION], ids=["agents", "commitment", "discretion"])
 def test_the_other_commands_work(cli, command, text):
     assert next(iter(cli(command, "--format", "json", text=text).tables.values()))
+
+
+def test_a_planners_path_uses_the_parameters_of_the_formulas():
+    text = POLICY.replace("kappa = 0.15;", "steady_state_model; kappa = 0.15; end;")
+    assert model(text).path(shocks={"e": [1]}).values == close(example("optimal_policy").path(shocks={"e": [1]}).values)

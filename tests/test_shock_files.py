@@ -44,6 +44,7 @@ def test_a_period_column_places_the_rows(cli, tmp_path):
         ("e\tU\n1,234\t0\n", "decimals or thousands"),
         ("e,E\n1,2\n", "two columns for `e`"),
         ("date,e\n2021Q1,1\n2020Q4,2\n", "run backwards"),
+        ("date,e\n03/01/2020,1\n01/01/2020,2\n", "run backwards"),
         ("period,e\n2,1\n2,1\n", "must rise"),
         ("1,2\n3,4\n", "is not a shock"),
     ],

@@ -146,3 +146,39 @@ def test_explain_a_system(cli):
 @pytest.mark.parametrize("command", ["msv", "explain"])
 def test_any_verdict_can_be_explored(cli, command, equations):
     assert cli(command, text=f"var y x; varexo e; model; {equations} end;").code == 0
+
+
+def restrictions(equations, variables="x y"):
+    tables = model(f"var {variables}; varexo e; model; {equations} end;").explain().tables
+    return [row[0] for row in tables[1].rows()]
+
+
+def test_restrictions_with_a_led_shock_and_with_a_repeated_root():
+    assert restrictions("y = .5*y(+1) + e(+1);", "y") == ["y = 0"]
+    assert restrictions("y = .5*y(+1) + e + e(+2);", "y") == ["y = e"]
+    assert restrictions("x = .5*x(+1) + e; y = .5*y(+1) + x;") == ["x = e", "y = e"]
+
+
+def test_a_triple_root_is_factored_as_one(cli):
+    out = cli("explain", text="var y; varexo e; model; y(+3) - 6*y(+2) + 12*y(+1) - 8*y = e; end;").out
+    assert "(F - 2)(F - 2)(F - 2) y(t)" in out
+
+
+def test_a_repeated_root_has_as_many_bubbles():
+    paths = model("var x y; model; x = .5*x(+1); y = .5*y(+1) + x; end;").solve().irf(5, bubbles=True).values
+    assert np.linalg.matrix_rank(paths.reshape(2, -1)) == 2
+    for x, y in paths:
+        assert y[:-1] == close(0.5 * y[1:] + x[:-1])
+
+
+def test_a_double_real_root_is_not_taken_for_a_complex_pair():
+    found = model("var x y; varexo e; model; x = x(-1) - .25*x(-2) + e; y(+2) - 4*y(+1) + 4*y = x; end;").msv()
+    assert "complex" not in {candidate.status for candidate in found.candidates}
+    assert len(found.actual) > 1
+
+
+def test_an_msv_solution_without_a_response_shows_none():
+    found = model("var y; varexo u; model; y = .5*y(+2) + u; end;").msv()
+    assert [np.isnan(candidate.rule.impact).all() for candidate in found.actual] == [False] + [True] * (
+        len(found.actual) - 1
+    )

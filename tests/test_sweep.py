@@ -66,3 +66,10 @@ def test_rows_are_the_same_on_a_cluster_that_loses_a_worker():
         verdicts, _ = nk.sweep(grid, scheduler=cluster.scheduler_address, progress=kill_one).results()
     assert not victims
     assert (verdicts == nk.sweep(grid).results()[0]).all()
+
+
+def test_a_neighbours_steady_state_does_not_hide_the_files():
+    text = (
+        "var x; parameters a; a = 1; model; x = x(-1) - .1*(x(-1) - a)*(x(-1) - a - 1); end; initval; x = a + 1.1; end;"
+    )
+    assert set(model(text).sweep({"a": range(5)}).results()[0]) == {"unique"}

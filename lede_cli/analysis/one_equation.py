@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from lede_cli.compiled.model import CompiledModel, Point
+from lede_cli.solvers.subspaces import merged
 
 _Terms = dict[tuple[int, int], float]
 
@@ -37,7 +38,17 @@ def _dated(name: str, shift: int) -> str:
     return f"{'E ' * (shift > 0)}{name}(t{shift:+d})" if shift else f"{name}(t)"
 
 
-def _main_equation(model: CompiledModel, point: Point) -> tuple[int, _Terms] | None:
+def _roots(coefficients: dict[int, float]) -> list[complex]:
+    shifts = range(max(coefficients), min(coefficients) - 1, -1)
+    return merged(np.roots([coefficients.get(shift, 0.0) for shift in shifts]))
+
+
+def _is_stable_process(terms: _Terms, variable: int, cut: float) -> bool:
+    own = {shift: value for (source, shift), value in terms.items() if source == variable}
+    return max(own) == 0 and all(abs(root) < cut for root in _roots(own))
+
+
+def _main_equation(model: CompiledModel, point: Point, cut: float) -> tuple[int, _Terms] | None:
     """The one variable that is not a forcing process of its own, and its equation's coefficients."""
     rows: dict[int, _Terms] = defaultdict(dict)
     slopes = model.jacobian.at(model.inputs(point))
@@ -49,7 +60,7 @@ def _main_equation(model: CompiledModel, point: Point) -> tuple[int, _Terms] | N
     forcing = {
         row: min(own[row])
         for row, terms in rows.items()
-        if count > 1 and len(own[row]) == 1 and all(shift <= 0 for _, shift in terms)
+        if count > 1 and len(own[row]) == 1 and _is_stable_process(terms, min(own[row]), cut)
     }
     main = [row for row in rows if row not in forcing]
     variables = own[main[0]] - set(forcing.values()) if len(main) == 1 else set()
@@ -58,7 +69,7 @@ def _main_equation(model: CompiledModel, point: Point) -> tuple[int, _Terms] | N
 
 def worked_solution(model: CompiledModel, point: Point, cut: float) -> list[str]:
     """Paragraphs, of which the indented ones are formulas. Empty unless the model is one equation."""
-    found = _main_equation(model, point)
+    found = _main_equation(model, point, cut)
     if found is None:
         return []
     variable, terms = found
@@ -68,7 +79,7 @@ def worked_solution(model: CompiledModel, point: Point, cut: float) -> list[str]
     if lead + lag == 0:
         return []
     f, u = (next(letter + "'" * n for n in range(2) if letter + "'" * n not in model.names) for letter in "fu")
-    roots = sorted(np.roots([own.get(shift, 0.0) for shift in range(lead, -lag - 1, -1)]).tolist(), key=abs)
+    roots = sorted(_roots(own), key=abs)
     stable, explosive = [r for r in roots if abs(r) < cut], [r for r in roots if abs(r) >= cut]
     left = sum_text((own[shift] / own[lead], _dated(name, shift)) for shift in sorted(own, reverse=True))
     right = sum_text(

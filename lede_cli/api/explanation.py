@@ -73,7 +73,13 @@ def _restrictions(case: Case, result: Determinacy) -> list[tuple[Cell, ...]]:
     model = case.model
     names = [*(model.system_names[index] for index in case.system.led), *model.state_names, *model.shocks]
     texts: list[tuple[Cell, ...]] = []
-    for row, pivot in zip(*decoupling.saddle_path(case.system, result)):
-        terms = [(-value, name) for name, value in zip(names, row) if name != names[pivot] and abs(value) > 1e-11]
+    timing, count = model.timing, len(model.variables)
+    shock_helpers = {
+        column: None if timing.offsets[index] else int(timing.sources[index]) - count
+        for column, index in enumerate(timing.led)
+        if timing.sources[index] >= count
+    }
+    for row, pivot in zip(*decoupling.saddle_path(case.system, result, shock_helpers)):
+        terms = [(-value, names[n]) for n, value in enumerate(row) if n != pivot and abs(value) > 1e-10]
         texts.append((f"{names[pivot]} = {sum_text(terms, '*')}",))
     return texts

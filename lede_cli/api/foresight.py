@@ -58,6 +58,7 @@ def perfect_foresight(
         shown, units = shown.copy(), "logs" if case.defaults.loglinear else "log deviations"
         with np.errstate(all="ignore"):
             shown[logged], steady[logged, None] = np.log(shown[logged] / base), np.log(steady[logged, None] / base)
+        shown[np.isinf(shown)] = np.nan
     captions = {model.shown[row]: model.caption(model.shown[row]) for row in rows}
     title, span = f"Perfect-foresight path, in {units}", range(course.periods + 1)
     series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]))

@@ -17,7 +17,7 @@ from lede_cli.errors import LedeError, LimitError, Note, UsageError, counted, ig
 from lede_cli.limits import GLOBAL_CELLS
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
-from lede_cli.script.context import Context
+from lede_cli.script.context import NO_GUESS, Context
 from lede_cli.script.script import Script
 from lede_cli.script.steady import point_of
 from lede_cli.solvers.complementarity import Bounds
@@ -35,7 +35,7 @@ def _local_case(case: Case) -> Case:
         return case
     bounds = Bounds.of(model, point_of(context, context.state.parameters, [0.0] * len(model.names)).parameters)
     try:
-        slack = case.rerun({}, np.zeros(len(model.variables)))
+        slack = case.rerun({}, NO_GUESS)
         levels = slack.point.variables[bounds.variables, None]
         if slack.determinacy.rule and ((bounds.lower <= levels) & (levels <= bounds.upper)).all():
             return slack

@@ -58,6 +58,8 @@ class MsvSolutions:
             roots = listing(map(number_text, repeated), quote="")
             message = "the solutions that take only some of its copies form a continuum, of which these are a sample"
             case.notify(Note(f"a root is repeated ({roots}): {message}"))
+        elif self.total > 1 and search.repeated_roots():
+            case.notify(Note("a root is repeated, so several candidates can be the same solution"))
 
     @property
     def actual(self) -> list[Candidate]:

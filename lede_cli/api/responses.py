@@ -111,12 +111,14 @@ def impulse_responses(
         added = decoupling.bubbles(setting.system, solution.check.exact, len(setting.shown), periods)[:, rows]
         paths, names = np.concatenate((paths, added)), (*names, *(f"bubble_{n + 1}" for n in range(len(added))))
         if not len(added):
-            setting.notify(Note("the model has no finite explosive root, and so no bubble"))
+            setting.notify(Note("the model has no finite explosive root that moves its variables, and so no bubble"))
     if size is None and setting.case and setting.case.defaults.options.flag("relative_irf"):
         setting.notify(Note("the file's `relative_irf` is not applied; --size sets the size of the shock"))
     units = f"cumulative {solution.units}" if cumulative else solution.units
+    with np.errstate(all="ignore"):
+        paths = paths.cumsum(axis=2) if cumulative else paths
     return Responses(
-        paths.cumsum(axis=2) if cumulative else paths,
+        paths,
         names,
         picked(setting.shown, rows),
         units,

@@ -77,7 +77,7 @@ class Run:
             self._not_done(command.at, f"`{keyword}` was done without {listing(unknown)}, which lede cannot honour")
         self._count += 1
         case = Case.of(context, command, self._log)
-        quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid")
+        quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid", "forecast")
         heading = f"{keyword} (line {context.script.line(command.at)})"
         try:
             action(self, case, lambda report: self._keep(report, keyword, heading, quiet))

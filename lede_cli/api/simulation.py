@@ -40,6 +40,11 @@ def simulate(
     factor = cholesky(setting.covariance()) if burn or not given else np.zeros((len(setting.shocks),) * 2)
     if not given and not factor.any():
         setting.notify(Note("no shock has a variance, so nothing is drawn; give one in a shocks block, or with --std"))
+    if case := setting.case:
+        if given and case.point.exogenous.any():
+            case.notify(Note("the shocks given are added to their levels in initval", warning=True))
+        if case.context.state.known_shocks:
+            case.notify(Note("a simulation leaves out the shocks that the file announces; `lede path` has them"))
     table = np.zeros((given.periods[-1] if given else 0, len(setting.shocks)))
     for name, column in given.columns.items() if given else ():
         table[np.array(given.periods if given else []) - 1, setting.shocks.index(name)] = column

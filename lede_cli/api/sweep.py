@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from lede_cli.api import workers
 from lede_cli.api.case import Case
 from lede_cli.api.named import position
 from lede_cli.arrays import Array
-from lede_cli.errors import LedeError, ModelError, Note, Notify, UsageError, counted, ignore
+from lede_cli.errors import LedeError, ModelError, Note, Notify, SteadyStateError, UsageError, counted, ignore
 from lede_cli.report.pictures import VerdictMap
 from lede_cli.report.table import Report, Rows, Table
-from lede_cli.script.context import Context
+from lede_cli.script.context import NO_GUESS, Context
 from lede_cli.script.script import Script
 
 VERDICTS = ("unique", "indeterminate", "none", "singular", "no_steady_state", "failed")
@@ -67,6 +68,10 @@ class Job(NamedTuple):
             verdict = "no_steady_state"
             try:
                 case = self.case(point, row_start if starts_row else previous)
+                if self._may_have_strayed(case):
+                    with contextlib.suppress(SteadyStateError):
+                        afresh = self.case(point, NO_GUESS)
+                        case = afresh if afresh.determinacy.rule else case
                 previous = case.point.variables
                 row_start = previous if starts_row else row_start
                 verdict = "failed"
@@ -78,6 +83,15 @@ class Job(NamedTuple):
                 failure = failure or error.message
             verdicts[number] = VERDICTS.index(verdict)
         return Chunk(verdicts, values, failure)
+
+    def _may_have_strayed(self, case: Case) -> bool:
+        """From a neighbour the search can reach another steady state than from the file's guess, as `check` does."""
+        if self.script.model.linear or self.script.formulas is not None:
+            return False
+        try:
+            return case.determinacy.rule is None
+        except LedeError:
+            return False
 
     def _reported(self, case: Case) -> list[float]:
         moments = case.solve().moments(1, variables=[name for _, name in self.reports])
@@ -125,7 +139,7 @@ class Sweep:
                 errors.append(error)
         if all(isinstance(error, ModelError) and "not a real number" not in error.message for error in errors):
             raise errors[0]
-        return np.zeros(len(context.model.variables))
+        return NO_GUESS
 
     def chunks(self) -> Iterator[Chunk]:
         if self._kept is not None:

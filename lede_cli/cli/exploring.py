@@ -7,6 +7,7 @@ import sys
 
 import click
 
+from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.options import PLOT, command, grid
 from lede_cli.cli.progress import progress_bar
@@ -32,7 +33,12 @@ def explain(call: Invocation) -> None:
 @command(
     grid("NAME=LO:HI:N", "N values of a parameter. Repeatable.", "parameters", required=True),
     click.option(
-        "--report", "reports", metavar="STAT:VAR", multiple=True, help="std, variance, mean or autocorrelation."
+        "--report",
+        "reports",
+        metavar="STAT:VAR",
+        multiple=True,
+        help="std, variance, mean or autocorrelation.",
+        shell_complete=model_names("variables"),
     ),
     click.option(
         "--jobs", type=click.IntRange(0, 1024), default=1, metavar="N", help="Processes; 0 is one for each core."

@@ -94,6 +94,19 @@ def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Not
     return ShockSeries(periods, columns)
 
 
+def _is_later(first: str, last: str) -> bool:
+    """Whether one date is after another, whichever of day and month comes first."""
+    dates = []
+    for cell in (first, last):
+        numbers = [int(digits) for digits in re.findall(r"[0-9]{1,9}", cell)]
+        years = [number for number in numbers if 1000 <= number < 3000]
+        if not years:
+            return False
+        rest = [number for number in numbers if number != years[0]]
+        dates.append([[years[0], *rest], [years[0], *(rest if numbers[0] == years[0] else rest[::-1])]])
+    return all(one > other for one, other in zip(*dates))
+
+
 class _Table:
     def __init__(self, name: str, header: tuple[int, str], body: list[tuple[int, str]], delimiter: str) -> None:
         self._name = name
@@ -136,8 +149,7 @@ class _Table:
     def periods(self, column: int, notify: Notify) -> list[int] | None:
         """The periods that a column of small whole numbers gives. Dates and years only label the rows."""
         cells = [row[column] for row in self.rows]
-        years = [int(found[0]) for cell in cells if (found := re.search(r"(?<!\d)[12]\d{3}(?!\d)", cell))]
-        if self.header[column] and len(years) == len(cells) > 1 and years[0] > years[-1]:
+        if self.header[column] and len(cells) > 1 and _is_later(cells[0], cells[-1]):
             raise self.error(0, column, "the dates run backwards; put the earliest first")
         wholes = [re.fullmatch(r"(\d{1,9})([.,]0*)?", cell) for cell in cells]
         if self.header[column].lower() not in _PERIOD_COLUMNS or not cells or not all(wholes):

@@ -74,8 +74,11 @@ def stable_rule(
         earlier += [column for column in columns if any(alpha2[:, column])]
         driving = [column for column in earlier if column not in states]
         lead, now = alpha0[rows, :], alpha1[rows, :]
-        _fill(rule, columns, driving, lambda: (lead * rule + now) * rule[:, driving] + alpha2[rows, driving])  # noqa: B023
-        _fill(impact, columns, range(beta.cols), lambda: (lead * rule + now) * impact + beta[rows, :])  # noqa: B023
+        for matrix, forcing, wanted in ((rule, alpha2, driving), (impact, beta, list(range(beta.cols)))):
+            if unknowns := [sp.Dummy() for _ in range(len(columns) * len(wanted))]:
+                _put(matrix, columns, wanted, unknowns)
+                residuals = (lead * rule + now) * matrix[:, wanted] + forcing[rows, wanted]
+                _put(matrix, columns, wanted, _solved(residuals, unknowns))
     return tuple(
         matrix.applyfunc(lambda entry: sp.signsimp(sp.factor(entry).xreplace(roots))) for matrix in (rule, impact)
     )
@@ -88,14 +91,6 @@ def _exact(expression: Expr) -> Expr:
 def _put(matrix: Matrix, rows: Sequence[int], columns: Sequence[int], entries: Any) -> None:
     for (row, column), entry in zip(((row, column) for row in rows for column in columns), entries):
         matrix[row, column] = entry
-
-
-def _fill(matrix: Matrix, rows: Sequence[int], columns: Sequence[int], residuals: Callable[[], Matrix]) -> None:
-    """Set these entries so that the residuals, which are linear in them, are zero."""
-    unknowns = [sp.Dummy() for _ in range(len(rows) * len(columns))]
-    _put(matrix, rows, columns, unknowns)
-    if unknowns:
-        _put(matrix, rows, columns, _solved(residuals(), unknowns))
 
 
 def _solved(residuals: Matrix, unknowns: list[Expr]) -> list[Expr]:

@@ -19,6 +19,9 @@ from lede_cli.script.state import Scalar, State
 from lede_cli.script.structures import Structure
 from lede_cli.script.unknown import Unknown, known
 
+# As a `guess`: start from the file's own values, but give up as soon as with a guess.
+NO_GUESS = np.zeros(0)
+
 
 class Context:
     """`fixed` and `deviations` are what `--set` and `--std` give. `guess` is a steady state to try first.

@@ -12,7 +12,7 @@ from lede_cli.language import syntax as s
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar, State
-from lede_cli.script.steady import apply_formulas, point_of, steady_state
+from lede_cli.script.steady import adopt_parameters, apply_formulas, point_of, steady_state
 from lede_cli.script.unknown import Unknown
 from lede_cli.solvers.foresight import Course
 from lede_cli.solvers.static_system import StaticSystem
@@ -50,7 +50,8 @@ def set_up(context: Context, command: s.Command | None = None) -> None:
 def _stated_levels(context: Context) -> list[Scalar]:
     levels = context.state.levels.copy()
     if context.model.conditions:
-        return steady_state(context).variables.tolist()
+        adopt_parameters(context, point := steady_state(context))
+        return point.variables.tolist()
     apply_formulas(context, context.state.parameters, levels)
     return levels[: len(context.model.variables)]
 

@@ -79,7 +79,7 @@ def _steady_state(context: Context) -> Point:
 
 
 def _searched(context: Context, system: StaticSystem) -> Array:
-    if context.guess is not None and system.residuals(system.point.variables).any():
+    if context.guess is not None and context.guess.size and system.residuals(system.point.variables).any():
         with contextlib.suppress(SteadyStateError):
             return search(StaticSystem(system.model, system.at(context.guess), effort=0.02), ignore, quick=True)
     return search(system, context.notify)

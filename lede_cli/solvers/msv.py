@@ -115,9 +115,14 @@ class MsvSearch:
         if np.abs(today @ a + system.alpha2).max() > 1e-8 * (1 + np.abs(a).max()):
             return None
         factored = lu(today)
-        b = factored.solve(-system.beta) if factored.rcond > 1e-13 else np.full(system.beta.shape, np.nan)
+        # Beside the terms that it is the sum of, since they can cancel.
+        is_regular = factored.rcond * np.abs(today).sum(axis=0).max() > 1e-11 * (1 + np.abs(a).max())
+        b = factored.solve(-system.beta) if is_regular else np.full(system.beta.shape, np.nan)
         lagged = np.concatenate((self._written_lags, np.setdiff1d(extra, self._written_lags)))
         return Rule(a[:, lagged], b, lagged, np.ones(system.size)).in_units(1 / units)
+
+    def repeated_roots(self) -> list[complex]:
+        return [root for root, times in distinct(self._spaces.roots) if times > 1]
 
     def continuum_roots(self) -> list[complex]:
         """Repeated roots with more than one eigenvector, so that taking only some copies leaves a free choice."""

@@ -20,6 +20,21 @@ class Subspace(NamedTuple):
     motion: Array
 
 
+def _with_real_pairs_split(form: pencil.QZ) -> pencil.QZ:
+    """Rounding can turn a double real root into a complex pair, whose halves could then not be chosen apart."""
+    s, t, z, roots, _ = form
+    for first in np.flatnonzero((roots.imag > 0) & (roots.imag < 1e-6 * np.maximum(np.abs(roots), 0.1))):
+        pair, root = slice(first, first + 2), roots[first].real
+        right = np.linalg.svd(s[pair, pair] - root * t[pair, pair])[2][::-1].T
+        left = np.linalg.qr(t[pair, pair] @ right)[0]
+        for matrix in (s, t):
+            matrix[:, pair] = matrix[:, pair] @ right
+            matrix[pair] = left.T @ matrix[pair]
+            matrix[first + 1, first] = 0
+        z[:, pair], roots[pair] = z[:, pair] @ right, root
+    return form
+
+
 class Subspaces:
     """`system` is the given one in balanced variables z / `units`; every result is in those variables."""
 
@@ -27,7 +42,7 @@ class Subspaces:
         rows, self.units = next(scalings(system))
         self.system = system = system.scaled(rows, self.units)
         d, e, _ = pencil.reduced_pencil(system)
-        self._form = pencil.qz(d, e)
+        self._form = _with_real_pairs_split(pencil.qz(d, e))
         self.roots = self._form.roots
         self._static = np.setdiff1d(np.arange(system.size), np.union1d(system.led, system.lagged))
         self._static_inverse = np.linalg.pinv(system.alpha1[:, self._static])
@@ -58,11 +73,27 @@ def null_vectors(system: LinearSystem, root: complex, most: int = 1) -> tuple[Ar
     return (rows / lengths)[:, None] * left[:, -count:].conj(), columns[:, None] * right[-count:].conj().T
 
 
+def merged(roots: Array) -> list[complex]:
+    """The finite roots. Rounding scatters a k-fold root by about ε^(1/k), so each such cluster takes its mean."""
+    finite = roots[np.isfinite(roots)].astype(complex)
+    result = []
+    for root in finite:
+        nearest = finite[np.argsort(np.abs(finite - root), kind="stable")[:6]]
+        for size in range(len(nearest), 0, -1):
+            cluster = nearest[:size]
+            # Three or more scatter in a ring, which close real roots do not.
+            reach = 10 * 1e-16 ** (1 / (size if size > 2 and cluster.imag.any() else 2))
+            mean = complex(np.sort_complex(cluster).mean())
+            if np.abs(cluster - mean).max() <= reach * max(abs(mean), 1 if size <= 2 else 0.01):
+                result.append(complex(mean.real) if abs(mean.imag) < 1e-7 else mean)
+                break
+    return result
+
+
 def distinct(roots: Array) -> list[tuple[complex, int]]:
     """Each finite root, or one of each complex pair, with the number of times that it occurs."""
     found: list[tuple[complex, int]] = []
-    for root in roots[np.isfinite(roots)].tolist():
-        root = complex(root.real) if abs(root.imag) < 1e-7 else root
+    for root in merged(roots):
         same = [n for n, (other, _) in enumerate(found) if abs(root - other) < 1e-7 * max(1, abs(root))]
         if same:
             found[same[0]] = (found[same[0]][0], found[same[0]][1] + 1)
