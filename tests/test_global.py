@@ -140,3 +140,25 @@ def test_refusals():
         example("multi_country").solve_globally()
     with pytest.raises(lede.ModelError, match=r"cannot hold `e\(-1\)`"):
         example("arma").solve_globally()
+
+
+@pytest.mark.parametrize("values", [{"gamma": 6}, {"gamma": 10}])
+def test_high_risk_aversion_stays_on_the_right_side_of_the_pole(values):
+    text = source("growth_planner").replace("log(c);", "c^(1 - gamma)/(1 - gamma);").replace("rho;", "rho gamma;", 1)
+    solution = model(text.replace("k(-1)^alpha;", "k(-1)^alpha + 0.9*k(-1);")).solve_globally(values, std={"e": 0.04})
+    assert solution["c"].min() > 0
+    assert max(row[1] for row in solution.accuracy()[:-1]) < 1e-2
+
+
+def test_a_model_that_rests_at_its_bound():
+    loaded = example("borrowing_limit")
+    assert loaded.steady().values[:2] == close([2.9 / 3, 0])
+    c, a, _ = loaded.path(start={"a": 2}, periods=40).values.T
+    assert (c[2] / c[1], a[-1], a.min()) == close(((0.95 * 1.02) ** 0.5, 0, 0), 1e-9)
+    assert "no linear rule holds" in failure(source("borrowing_limit"))
+    assert "no finite steady state" in failure(source("borrowing_limit").replace("a >= 0;", ""), lede.SteadyStateError)
+
+
+def test_a_model_with_no_state_at_all(cli):
+    assert cli("global", "--csv", text="var y; model; y = 2; end;").out == "y\n2.0\n"
+    assert "2.000000" in cli("global", text="var y; model; y = 2; end;").out

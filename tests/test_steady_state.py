@@ -47,6 +47,8 @@ def test_logs_of_a_negative_variable_may_cancel():
 def test_a_variable_that_runs_off_has_no_steady_state():
     text = "var b h; model; b = 0.5*b(-1); b = exp(h); end; initval; b = 1; end;"
     assert "minus infinity" in failure(text, lede.SteadyStateError)
+    text = "var c a; model; c^-2 = .95*1.02*c(+1)^-2; c + a = 1.02*a(-1) + 1; end; initval; c = 1; end;"
+    assert "no finite steady state" in failure(text, lede.SteadyStateError)
 
 
 def test_set_reaches_derived_parameters_and_warns_when_overridden():

@@ -73,14 +73,14 @@ def _between(equations: Equations, values: Array) -> tuple[Nodes, Array]:
     """The midpoints of the grid, and rows of values there."""
     nodes = Nodes.of([(axis[1:] + axis[:-1]) / 2 for axis in equations.axes], equations.markov_states)
     points = nodes.states[:: equations.markov_states]
-    return nodes, equations.interpolant(values)(points).reshape(len(nodes.markov), len(values)).T
+    return nodes, equations.interpolant(values, range(len(values)))(points).reshape(len(nodes.markov), len(values)).T
 
 
 @np.errstate(all="ignore")
 def accuracy(equations: Equations, values: Array) -> Array:
     """Each solved equation's largest and mean error between the nodes, as a relative change in its leading variable."""
     nodes, today = _between(equations, values)
-    tomorrow = equations.interpolant(values[equations.led])(today[equations.form.states].T)
+    tomorrow = equations.interpolant(values[equations.led], equations.led)(today[equations.form.states].T)
     errors = np.abs(equations.errors(nodes, today, tomorrow, equations.sizes(nodes, today, tomorrow)))
     return np.column_stack((errors.max(axis=1), errors.mean(axis=1)))
 
@@ -91,7 +91,7 @@ def value_function(equations: Equations, nodes: Nodes, values: Array) -> tuple[A
     planner = equations.model.planner
     if planner is None:
         return None
-    policy = equations.interpolant(values[equations.led])
+    policy = equations.interpolant(values[equations.led], equations.led)
 
     def terms(nodes: Nodes, today: Array) -> tuple[Array, Array, Array]:
         chosen = today[equations.form.states].T
@@ -99,7 +99,7 @@ def value_function(equations: Equations, nodes: Nodes, values: Array) -> tuple[A
         return objective.sum(axis=1), discount, chosen
 
     def updated(value: Array, objective: Array, discount: Array, chosen: Array) -> Array:
-        return objective + (discount * equations.interpolant(value[None])(chosen)[:, :, 0]).sum(axis=1)
+        return objective + (discount * equations.interpolant(value[None], [-1])(chosen)[:, :, 0]).sum(axis=1)
 
     at_nodes = terms(nodes, values)
     factor = float(at_nodes[1].sum(axis=1).max())

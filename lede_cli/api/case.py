@@ -126,6 +126,9 @@ class Case:
             for row in np.flatnonzero(failing_rows(model.sides_at(point)))[:1]:
                 message = "the steady state of the [static] equations does not satisfy this [dynamic] one"
                 raise SteadyStateError(message, model.labels[row].place, [describe_row(model, row, point)])
+        if model.bounded and failing_rows(model.sides_at(point))[[row for row, _ in model.bounded]].any():
+            message = "the steady state is at a bound, where no linear rule holds; use `lede global` or `lede path`"
+            raise ModelError(message, model.labels[model.bounded[0][0]].place)
         system = linearize(model, point)
         for note in kink_warnings(model, point):
             self.notify(note)

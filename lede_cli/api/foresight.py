@@ -100,7 +100,10 @@ def _review_end(case: Case, course: Course, parameters: Array) -> None:
         return
     terminal = course.values[:, -1]
     system = StaticSystem(model, Point(terminal[:count], terminal[count:], parameters), effort=0.1)
-    if (failing := np.flatnonzero(failing_rows(system.sides(terminal[:count])))).size:
+    bounds = Bounds.of(model, parameters, case.honours_bounds)
+    sides = system.sides(terminal[:count])
+    sides[:, 1] = sides[:, 0] - bounds.folded(sides[:, :1] - sides[:, 1:], terminal[:, None])[0][:, 0]
+    if (failing := np.flatnonzero(failing_rows(sides))).size:
         lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
         message = f"the terminal values are no steady state ({lines} would not hold)"
         try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from lede_cli.solvers.recursive import recursive_form
 from lede_cli.solvers.time_iteration import Equations, Nodes, iterate
 
 _WIDENINGS = 4
+_LARGE_ERROR = 1e-2
 _ROWS_SHOWN = 30
 
 
@@ -41,7 +43,7 @@ def _local_case(case: Case) -> Case:
             return slack
     except LedeError:
         pass
-    script, limits = context.script, np.where(np.isfinite(bounds.lower), bounds.lower, bounds.upper).ravel()
+    script, limits = context.script, bounds.nearest
     statements = [s for s in script.statements if getattr(s, "keyword", "") != "steady_state_model"]
     binding = Script(script.source, statements, with_bounds_binding(model, limits), whole=False)
     return Case.at_first_computation(Context(binding, context.fixed, context.deviations, ignore), log=False)
@@ -76,6 +78,11 @@ class GlobalSolution:
             position(name.removesuffix("(-1)"), self.states, "endogenous state"): _axis(name, axis)
             for name, axis in grid.items()
         }
+        bounds = Bounds.of(model, local.point.parameters)
+        for number, axis in given.items():
+            own = bounds.variables == form.states[number]
+            if (axis[0] < bounds.lower[own]).any() or (axis[-1] > bounds.upper[own]).any():
+                raise UsageError(f"the grid of `{self.states[number]}` reaches past its bound")
         reach = np.ones(len(self.states))
         for _ in range(_WIDENINGS + 1):
             axes = default_axes(local.model, local.point, self._rule, case.covariance(), form, reach)
@@ -94,9 +101,20 @@ class GlobalSolution:
             reach[short] *= 2
         self.grid = dict(zip(self.states, axes))
         self.markov = dict(zip(picked(model.names, np.array(form.drivers, dtype=np.intp)), form.chain.states))
+        self._review(outside)
+
+    def _review(self, outside: Array) -> None:
+        case = self._case
         if leaving := [name for name, share in zip(self.states, outside) if share]:
-            message = f"the policy for {listing(leaving)} leaves the grid at {outside.max():.0%} of the nodes"
+            count = counted(round(outside.max() * len(self._nodes.markov)), "node")
+            message = f"the policy for {listing(leaving)} leaves the grid at {count}"
             case.notify(Note(f"{message}, where it is extrapolated; widen it with --grid", warning=True))
+        label, error, *_ = max(self._errors, key=lambda row: np.nan_to_num(row[1], nan=np.inf))
+        if not error < _LARGE_ERROR:
+            size = f"reaches {error:.2g}" if np.isfinite(error) else "is not finite"
+            case.notify(
+                Note(f"between the nodes the error of equation `{label}` {size}; use a finer --grid", warning=True)
+            )
 
     def _linear(self, nodes: Nodes) -> Array:
         return linear_policy(self._equations, self._local.model, self._rule, nodes)
@@ -117,7 +135,8 @@ class GlobalSolution:
     def at(self, variable: str, states: Mapping[str, float]) -> Array:
         """The variable at these lagged states, between the nodes too: a value for each Markov state."""
         point = np.array([[states[name] for name in self.states]], dtype=float)
-        return self._equations.interpolant(self[variable].reshape(1, -1))(point)[0, :, 0]
+        source = position(variable, self._case.model.shown, "variable")
+        return self._equations.interpolant(self._values[[source]], [source])(point)[0, :, 0]
 
     @cached_property
     def _value(self) -> tuple[Array, Array] | None:
@@ -128,12 +147,15 @@ class GlobalSolution:
         """A planner's value function, in the shape of the policies. None if there is no planner, or no discounting."""
         return self._shaped(self._value[0]) if self._value else None
 
-    def accuracy(self) -> list[tuple[Cell, ...]]:
-        """Each equation's largest and mean error between the nodes, then the same for the first-order rule."""
+    @cached_property
+    def _errors(self) -> list[tuple[Any, ...]]:
         labels = [self._case.model.labels[row].name for row in self._equations.form.rows]
         ours, linear = accuracy(self._equations, self._values), accuracy(self._equations, self._linear(self._nodes))
-        rows: list[tuple[Cell, ...]] = [(label, *a, *b) for label, a, b in zip(labels, ours.tolist(), linear.tolist())]
-        return rows + (
+        return [(label, *a, *b) for label, a, b in zip(labels, ours.tolist(), linear.tolist())]
+
+    def accuracy(self) -> list[tuple[Cell, ...]]:
+        """Each equation's largest and mean error between the nodes, then the same for the first-order rule."""
+        return self._errors + (
             [("Bellman", float(self._value[1].max()), float(self._value[1].mean()), None, None)] if self._value else []
         )
 

@@ -38,6 +38,18 @@ def hessian(model: CompiledModel) -> Hessian:
     return Hessian(graph.routine(nodes.tolist()), rows, first, second)
 
 
+def with_poles(model: CompiledModel, inputs: list[float]) -> tuple[Routine, Array]:
+    """The sides followed by each denominator and base of a negative power, and the signs that those have here."""
+    sides, values = model.sides, model.sides.slots(inputs)
+    poles = [
+        b if name == "div" else a for name, a, b in sides.steps if name == "div" or (name == "pow" and values[b] < 0)
+    ]
+    poles = [slot for slot in dict.fromkeys(poles) if slot >= len(model.parameters) and abs(values[slot]) > 0]
+    return Routine(sides.inputs, sides.constants, sides.steps, sides.outputs + poles), np.sign(
+        [values[p] for p in poles]
+    )
+
+
 def with_bounds_binding(model: CompiledModel, limits: Array) -> CompiledModel:
     """Each bounded equation becomes `variable = limit`."""
     offset = len(model.parameters)

@@ -74,7 +74,7 @@ class Translator:
         moving = [position for position, term in enumerate(rising) if self.symbols.dates_in(term)]
         name = self.symbols.dates.get(rising[moving[0]], ("", 0))[0] if len(moving) == len(signs) == 1 else ""
         if self.declarations.kinds.get(name) != "var" or len(terms) > 3:
-            self._fail(node.at, "a bound compares one variable with numbers or parameters, as in `i > 0`")
+            self._fail(node.at, "a bound is on one variable, as in `i > 0`; for any other, bound a slack variable")
             return None
         return Bound(name, rising[moving[0] - 1], rising[moving[0] + 1])
 

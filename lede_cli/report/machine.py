@@ -40,7 +40,7 @@ def csv(table: Table) -> Iterator[bytes]:
     for keys, values in table.parts():
         lines = [",".join(map(_csv_cell, cells)).encode() for cells in keys]
         if table.values:
-            lines = [key + b"," + numbers for key, numbers in zip(lines, _csv_numbers(values))]
+            lines = [key + b"," * bool(table.keys) + numbers for key, numbers in zip(lines, _csv_numbers(values))]
         yield b"\n".join([*lines, b""])
 
 

@@ -49,5 +49,5 @@ def texts(part: Rows, digits: int) -> list[list[str]]:
     keys = [[cell_text(cell, digits) for cell in cells] for cells in part.keys]
     if part.values.dtype != float:
         return [key + [cell_text(cell, digits) for cell in row] for key, row in zip(keys, part.values.tolist())]
-    by_period = bool(part.keys) and type(part.keys[0][-1]) is int
+    by_period = bool(part.keys and part.keys[0]) and type(part.keys[0][-1]) is int
     return [key + row for key, row in zip(keys, _numbers(part.values, digits, by_period))]

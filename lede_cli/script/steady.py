@@ -9,6 +9,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
+from lede_cli.compiled.variants import with_bounds_binding
 from lede_cli.errors import (
     LedeError,
     ModelError,
@@ -24,6 +25,7 @@ from lede_cli.script.evaluation import Evaluator
 from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar
 from lede_cli.script.unknown import Unknown
+from lede_cli.solvers.complementarity import Bounds
 from lede_cli.solvers.free_levels import anchored, free_levels
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, check_stated, failing_rows
@@ -75,7 +77,23 @@ def _steady_state(context: Context) -> Point:
     system = StaticSystem(model, point_of(context, parameters, levels), effort=1.0 if context.guess is None else 0.02)
     if model.linear and (values := solve_directly(system)) is not None:
         return system.at(values)
-    return system.at(_with_guessed_levels(context, system, _searched(context, system)))
+    try:
+        return system.at(_with_guessed_levels(context, system, _searched(context, system)))
+    except SteadyStateError:
+        if not model.bounded or (point := _at_bounds(system)) is None:
+            raise
+    context.notify(Note("the steady state is at this bound", model.labels[model.bounded[0][0]].place))
+    return point
+
+
+def _at_bounds(system: StaticSystem) -> Point | None:
+    """The steady state with every bound binding, if the bounded equations then point the right way."""
+    model, bounds = system.model, Bounds.of(system.model, system.point.parameters)
+    with contextlib.suppress(SteadyStateError):
+        values = search(StaticSystem(with_bounds_binding(model, bounds.nearest), system.point, effort=0.2), ignore)
+        if np.abs(bounds.folded(system.residuals(values)[:, None], values[:, None])[0]).max() < 1e-9:
+            return system.at(values)
+    return None
 
 
 def _searched(context: Context, system: StaticSystem) -> Array:

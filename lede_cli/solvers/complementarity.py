@@ -24,6 +24,11 @@ class Bounds(NamedTuple):
         limits = model.limits.at(parameters.tolist() + [np.nan] * len(model.arguments)).reshape(-1, 2)[: len(rows)]
         return cls(rows, variables, limits[:, :1], limits[:, 1:])
 
+    @property
+    def nearest(self) -> Array:
+        """Each variable's lower bound, or its upper one if it has no other."""
+        return np.where(np.isfinite(self.lower), self.lower, self.upper).ravel()
+
     def folded(self, residuals: Array, values: Array) -> tuple[Array, Array, Array]:
         """Residuals (rows × points) that are zero just where the conditions hold.
 

@@ -183,7 +183,7 @@ def _settled(stacked: _Stacked, values: Array, notify: Notify) -> Array:
     if periods.min() == course.periods - 1 > 0:
         notify(Note(f"{message}; the values nearest to the terminal ones are shown", warning=True))
         return values
-    at_bound, nearest = values.copy(), np.where(np.isfinite(bounds.lower), bounds.lower, bounds.upper)
+    at_bound, nearest = values.copy(), bounds.nearest[:, None]
     at_bound[bounds.variables, course.inner] = np.where(
         free[bounds.variables], nearest, values[bounds.variables, course.inner]
     )

@@ -16,9 +16,15 @@ def tensor_points(axes: Sequence[Array]) -> Array:
 
 
 class Interpolant:
-    """A tensor spline through `values`, which has a row for each grid point. Beyond the grid it goes on straight."""
+    """A tensor spline through `values`, which has a row for each grid point. Beyond the grid it goes on straight.
 
-    def __init__(self, axes: Sequence[Array], values: Array, degree: int) -> None:
+    The entries of the last axis that `in_logs` marks are interpolated in logs, if they keep one sign.
+    """
+
+    def __init__(self, axes: Sequence[Array], values: Array, degree: int, in_logs: Array) -> None:
+        self._signs = np.sign(values[0, 0]) * in_logs
+        self._signs *= (values * self._signs > 0).all(axis=(0, 1))
+        values = np.log(values * self._signs, out=values.copy(), where=self._signs != 0)
         self._axes, self._values = axes, values
         coefficients, knots = values.reshape(*map(len, axes), *values.shape[1:]), []
         degrees = tuple(min(degree, len(axis) - 1) for axis in axes)
@@ -30,6 +36,13 @@ class Interpolant:
 
     def with_slopes(self, points: Array) -> tuple[Array, list[Array]]:
         """The values at each row of points, and their derivative in each state."""
+        values, slopes = self._spline_with_slopes(points)
+        if not self._signs.any():
+            return values, slopes
+        factors = np.where(self._signs != 0, self._signs * np.exp(values * np.abs(self._signs)), 1)
+        return np.where(self._signs != 0, factors, values), [slope * factors for slope in slopes]
+
+    def _spline_with_slopes(self, points: Array) -> tuple[Array, list[Array]]:
         if self._spline is None:
             values = np.broadcast_to(self._values[0], (len(points), *self._values.shape[1:]))
             return values, [np.zeros(values.shape)] * len(self._axes)

@@ -12,7 +12,7 @@ from lede_cli.solvers import scaling
 from lede_cli.solvers.blocks import triangular_blocks
 from lede_cli.solvers.domain import fault_origins
 from lede_cli.solvers.lapack import lu
-from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton, newton_step
+from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, search_failure
 
@@ -50,7 +50,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     if near.solved:
         return _accepted(system, whole, near.values)
     if _nearly_solved(system, whole, near.values):
-        return _accepted_roughly(system, near.values, notify)
+        return _accepted_roughly(system, whole, near.values, notify)
     if model.linear:
         raise search_failure(system, guess, whole, near.values)
 
@@ -59,7 +59,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     if not found.solved:
         found = _descend(system, whole, guess)
         if not found.solved and _nearly_solved(system, whole, found.values):
-            return _accepted_roughly(system, found.values, notify)
+            return _accepted_roughly(system, whole, found.values, notify)
     if not found.solved and not quick:
         found, stuck = _by_blocks(system, blocks, guess, restarts=True)
         if not found.solved and len(blocks) > 1:
@@ -142,7 +142,8 @@ def _nearly_solved(system: StaticSystem, whole: Block, values: Array) -> bool:
     return bool((np.abs(now.residuals) <= 1e-4 * terms).all())
 
 
-def _accepted_roughly(system: StaticSystem, values: Array, notify: Notify) -> Array:
+def _accepted_roughly(system: StaticSystem, whole: Block, values: Array, notify: Notify) -> Array:
+    _refuse_runaway(system, whole, values)
     residuals = np.abs(system.residuals(values))
     label = system.model.labels[system.model.static_rows[residuals.argmax()]]
     message = f"the steady state leaves a residual of {residuals.max():.1e} here, which the search cannot remove"
@@ -150,17 +151,25 @@ def _accepted_roughly(system: StaticSystem, values: Array, notify: Notify) -> Ar
     return values
 
 
+def _refuse_runaway(system: StaticSystem, whole: Block, values: Array) -> None:
+    """Residuals also fade as a variable runs off to infinity, but only because the equation's terms fade with them."""
+    model, is_large = system.model, np.abs(values) > 10
+    if model.linear or not is_large.any():
+        return
+    as_found, rounded = (Iteration(system, whole, x) for x in (values, np.where(np.abs(values) < 1e-12, 0.0, values)))
+    if not (np.abs(as_found.residuals) > 1e-6 * as_found.sizes).any():
+        return
+    gaps = np.abs(rounded.residuals)[:, None]
+    has_faded = (gaps < 1e-9) & (gaps > 1e-6 * rounded.sizes[:, None])
+    for row, column in np.argwhere(has_faded & is_large & (np.abs(rounded.jacobian * values) > 0.1 * gaps))[:1]:
+        way = "infinity" if values[column] > 0 else "minus infinity"
+        message = f"`{model.names[column]}` has no finite steady state: this equation sends it to {way}"
+        hint = "If it is the log of something that is 0, use the level. If it is a stock, something must hold it back."
+        raise SteadyStateError(message, model.labels[model.static_rows[row]].place, [hint])
+
+
 def _accepted(system: StaticSystem, whole: Block, values: Array) -> Array:
-    """Residuals also fade as a variable runs off to infinity, but then Newton's step does not."""
-    model = system.model
-    if not model.linear and np.abs(values).max() > 10 and (now := Iteration(system, whole, values)).usable:
-        beyond_rounding = np.where(np.abs(now.residuals) > 1e-8 * now.sizes, now.residuals, 0)
-        step = newton_step(now.jacobian, beyond_rounding)
-        for column in np.flatnonzero((np.abs(values) > 10) & (step * values > 1e-3 * values**2))[:1]:
-            label = model.labels[model.static_rows[np.abs(now.jacobian[:, column] * beyond_rounding).argmax()]]
-            way = "infinity" if values[column] > 0 else "minus infinity"
-            message = f"`{model.names[column]}` has no finite steady state: this equation sends it to {way}"
-            raise SteadyStateError(message, label.place, ["If it is the log of something that is 0, use the level."])
+    _refuse_runaway(system, whole, values)
     return _tidied(system, values)
 
 

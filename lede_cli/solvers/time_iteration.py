@@ -10,6 +10,7 @@ import numpy as np
 from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.routine import Routine
+from lede_cli.compiled.variants import with_poles
 from lede_cli.errors import SearchError
 from lede_cli.solvers.complementarity import Bounds
 from lede_cli.solvers.recursive import Recursive
@@ -43,6 +44,7 @@ class Equations:
         # A bound or a max puts a kink in the policy, around which a cubic would ring.
         self.degree = 1 if model.bounded or model.sides.kinks else 3
         self.led = sorted({source for source, shift in model.arguments if shift == 1} & set(form.unknowns))
+        self._guarded, self._signs = with_poles(model, model.inputs(point))
         rows = set(form.rows)
         self.entries = [e for e in model.dynamic_entries if e[1] in rows and e[3] >= 0 and e[2] in form.unknowns]
 
@@ -51,13 +53,13 @@ class Equations:
         values[self.form.drivers] = self.form.chain.states[:, nodes.markov]
         return values
 
-    def interpolant(self, values: Array) -> Interpolant:
-        """Through rows of values at the grid's nodes. At a point it gives a matrix: Markov state × row."""
-        return Interpolant(
-            self.axes,
-            values.T.reshape(values.shape[1] // self.markov_states, self.markov_states, len(values)),
-            self.degree,
-        )
+    def interpolant(self, values: Array, sources: Sequence[int]) -> Interpolant:
+        """Through these sources' rows of values at the grid's nodes. At a point it gives a matrix: Markov state × row.
+
+        A multiplier is a marginal utility, far too curved to interpolate in levels.
+        """
+        by_point = values.T.reshape(values.shape[1] // self.markov_states, self.markov_states, len(values))
+        return Interpolant(self.axes, by_point, self.degree, np.isin(sources, self.model.multipliers))
 
     def expected(self, routine: Routine, nodes: Nodes, values: Array, tomorrow: Array) -> Array:
         """The routine's outputs × nodes × tomorrow's Markov state, each weighted by its probability."""
@@ -78,21 +80,26 @@ class Equations:
         return np.where(weights > 0, routine.over(inputs, weights.size).reshape(-1, *shape) * weights, 0)
 
     def residuals(self, nodes: Nodes, values: Array, tomorrow: Array) -> Array:
-        sides = self.expected(self.model.sides, nodes, values, tomorrow).sum(axis=2)
-        return sides[::2] - sides[1::2]
+        """NaN across a pole: c^(−2) is finite at a negative c, but that is no solution."""
+        outputs, count = self.expected(self._guarded, nodes, values, tomorrow), 2 * len(self.model.labels)
+        sides, crossed = outputs[:count].sum(axis=2), (outputs[count:].T * self._signs < 0).any(axis=(0, 2))
+        return np.where(crossed, np.nan, sides[::2] - sides[1::2])
 
     def sizes(self, nodes: Nodes, values: Array, tomorrow: Array) -> Array:
         """For each equation, the most that a relative change in one of today's or tomorrow's variables moves it."""
         slopes = np.abs(self.expected(self.model.jacobian, nodes, values, tomorrow).sum(axis=2))
         sizes = np.full((len(self.model.labels), len(nodes.markov)), 1e-300)
+        units = self.units(values)
         for entry, row, source, _ in self.entries:
-            sizes[row] = np.fmax(sizes[row], slopes[entry] * self.units[source])
+            sizes[row] = np.fmax(sizes[row], slopes[entry] * units[source])
         return sizes
 
-    @property
-    def units(self) -> Array:
-        """A variable whose steady state is about 0 is taken to be a rate or a log already."""
-        return np.where(np.abs(self.steady) > 1e-6, np.abs(self.steady), 1.0)
+    def units(self, values: Array) -> Array:
+        """Each variable's size at each node. One whose steady state is about 0 is taken to be a rate or a log."""
+        typical = np.where(np.abs(self.steady) > 1e-6, np.abs(self.steady), 1.0)[:, None]
+        one_signed = np.isin(np.arange(len(values)), self.model.multipliers) & (values * values[:, :1] > 0).all(axis=1)
+        is_marginal = one_signed & (np.abs(self.steady) > 1e-14)
+        return np.where(is_marginal[:, None], np.abs(values), np.maximum(typical, np.abs(values)))
 
     def errors(self, nodes: Nodes, values: Array, tomorrow: Array, sizes: Array) -> Array:
         """The solved rows' residuals, relative to `sizes`, with the bounds folded in."""
@@ -156,15 +163,15 @@ def iterate(
     equations: Equations, nodes: Nodes, start: Array, progress: Callable[[float, float], None] | None
 ) -> tuple[Array, int]:
     """The policy at the nodes, and the number of iterations."""
-    values, led, units = _feasible(equations, nodes, start), equations.led, equations.units[equations.led, None]
+    values, led = _with_multipliers(equations, nodes, _feasible(equations, nodes, start)), equations.led
     believed, change = values[led], np.inf
     history: list[tuple[Array, Array]] = []
     for iteration in range(1, _MOST_ITERATIONS + 1):
-        policy = equations.interpolant(believed)
+        policy = equations.interpolant(believed, led)
         if iteration % 20 == 1 or change > 1e-2:
             sizes = equations.sizes(nodes, values, policy(values[equations.form.states].T))
         solved, left = _solve_today(equations, nodes, values, policy, sizes, min(max(change * 1e-3, 1e-12), 1e-4))
-        gap = (solved[led] - believed) / units
+        gap = (solved[led] - believed) / equations.units(solved)[led]
         previous, change = change, float(np.abs(gap).max(initial=0))
         if len(history) > 1 and not (change < 2 * previous and left.max() < 1e-3):
             believed, history, change = history[-1][0], [], previous  # the extrapolation overshot
@@ -192,15 +199,33 @@ def _anderson(history: list[tuple[Array, Array]]) -> Array:
     return policies[-1] - np.tensordot(weights, np.diff(policies, axis=0), 1)
 
 
+def _as_today(equations: Equations, values: Array) -> Array:
+    return np.repeat(values[equations.led].T[:, None], equations.markov_states, axis=1)
+
+
+def _with_multipliers(equations: Equations, nodes: Nodes, values: Array) -> Array:
+    """A linear rule can give marginal utility the wrong sign, so each is set from its own static condition."""
+    model = equations.model
+    for row in model.conditions:
+        terms = [(entry, source, shift) for entry, own, source, shift in equations.entries if own == row]
+        own = [(entry, source) for entry, source, _ in terms if source in model.multipliers]
+        if len(own) == 1 and not any(shift for _, _, shift in terms) and row not in equations.bounds.rows:
+            (entry, multiplier), tomorrow = own[0], _as_today(equations, values)
+            slopes = equations.expected(model.jacobian, nodes, values, tomorrow)[entry].sum(axis=1)
+            values[multiplier] -= np.nan_to_num(
+                equations.residuals(nodes, values, tomorrow)[row] / slopes, posinf=0, neginf=0
+            )
+    return values
+
+
 def _feasible(equations: Equations, nodes: Nodes, start: Array) -> Array:
     """Where the starting policy leaves the equations' domain, it is drawn in towards the steady state."""
     bounds, rest, values = equations.bounds, equations.at_rest(nodes), start.copy()
     values[bounds.variables] = values[bounds.variables].clip(bounds.lower, bounds.upper)
     for _ in range(12):
-        tomorrow = np.broadcast_to(
-            values[equations.led].T[:, None], (len(nodes.markov), equations.markov_states, len(equations.led))
-        )
-        outside = ~np.isfinite(equations.residuals(nodes, values, tomorrow)[equations.form.rows]).all(axis=0)
+        outside = ~np.isfinite(
+            equations.residuals(nodes, values, _as_today(equations, values))[equations.form.rows]
+        ).all(axis=0)
         values[:, outside] = (values + rest)[:, outside] / 2
     return values
 
