@@ -98,7 +98,10 @@ y_@{n} = r_@{n}*y_@{n}(-1) + e_@{n};
 end;
 shocks; var e_a = 1; var e_b = 2; corr e_a, e_b = 0.5; end;
 """
-SEEDS = [re.findall(r"\w+|\s+|.", text) for text in (SCRIPTED, source("brock_mirman"), source("new_keynesian"))]
+SEEDS = [
+    re.findall(r"\w+|\s+|.", text)
+    for text in (SCRIPTED, *map(source, ("brock_mirman", "new_keynesian", "growth_market", "growth_markov")))
+]
 INSERTS = [*";()[]{}=,'\"$#@^*/-+.:%\n", "", "end;", "0", "1e400", "(+1)", "(-2)", "@#", "@{", "/*", "log", "if ", "é"]
 
 
