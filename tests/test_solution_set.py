@@ -182,3 +182,10 @@ def test_an_msv_solution_without_a_response_shows_none():
     assert [np.isnan(candidate.rule.impact).all() for candidate in found.actual] == [False] + [True] * (
         len(found.actual) - 1
     )
+
+
+def test_a_long_lead_has_a_sunspot_for_each_horizon(cli):
+    text = "var x; model; x(+2) = 0.5*x; end;"
+    assert "--sunspot x --sunspot 'x(+1)'" in cli("solve", text=text).err
+    responses = model(text).solve(sunspot=["x", "x(+1)"]).irf(4)
+    assert responses.values[:, 0] == close(np.array([[1, 0, 0.5, 0], [0, 1, 0, 0.5]]))

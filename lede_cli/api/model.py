@@ -15,7 +15,7 @@ from lede_cli.api.linear import Check, Linearization
 from lede_cli.api.named import position
 from lede_cli.api.solution import Solution
 from lede_cli.api.steady import SteadyState
-from lede_cli.api.sunspots import shock_names
+from lede_cli.api.sunspots import carriers, shock_names
 from lede_cli.errors import LedeWarning, Note, Notify, UsageError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
@@ -131,7 +131,7 @@ class Model:
         for name in fixed:
             position(name, self.parameters, "parameter")
         for name, value in deviations.items():
-            if name not in shock_names(self.variables):
+            if name not in shock_names(carriers(self.script.model)):
                 position(name, self.shocks, "shock")
             if any(name == chain.shock for chain in self.script.model.chains):
                 raise UsageError(f"the size of `{name}` follows from its markov block")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ import numpy as np
 from lede_cli.api.named import picked, positions
 from lede_cli.api.solution import Solution
 from lede_cli.arrays import Array
+from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import IndeterminateError, SearchError, UsageError, counted, listing
 from lede_cli.solvers.first_order import solve_linear
 from lede_cli.solvers.sunspots import with_sunspots, workable
@@ -22,13 +24,21 @@ def shock_names(variables: Iterable[str]) -> tuple[str, ...]:
     return tuple(f"sunspot_{name}" for name in variables)
 
 
+def carriers(model: CompiledModel) -> dict[str, int]:
+    """What can have a forecast error: each variable, and under a long lead its expectations, such as `x(+1)`."""
+    timing, count = model.timing, len(model.shown)
+    indices = [*range(count), *np.flatnonzero((timing.offsets > 0) & (timing.sources < count)).tolist()]
+    return {model.system_names[index]: index for index in indices}
+
+
 def advice(case: Case) -> list[str]:
     """Which variables can carry the sunspots."""
-    names = case.model.shown
-    chosen, movable = workable(case.system, case.determinacy.cut, len(names))
+    eligible = carriers(case.model)
+    names = list(eligible)
+    chosen, movable = workable(case.system, case.determinacy.cut, np.array(list(eligible.values())))
     if not chosen:
-        return ["The free forecast errors concern more than one period ahead, which --sunspot does not reach."]
-    flags = " ".join(f"--sunspot {names[index]}" for index in chosen[:20])
+        return []
+    flags = " ".join(f"--sunspot {shlex.quote(names[index])}" for index in chosen[:20])
     others = [names[index] for index in movable if index not in chosen]
     return [
         f"To solve it as it is, add `{flags}`" + (f" (others that can jump: {listing(others)})." if others else ".")
@@ -37,8 +47,9 @@ def advice(case: Case) -> list[str]:
 
 def sunspot_solution(case: Case, wanted: Iterable[str]) -> Solution:
     result, setting = case.determinacy, case.setting()
-    variables = positions(wanted, setting.shown, "variable")
-    names = picked(setting.shown, variables)
+    eligible = carriers(case.model)
+    names = picked(list(eligible), positions(wanted, list(eligible), "variable"))
+    variables = np.array([eligible[name] for name in names])
     shocks = shock_names(names)
     if result.verdict == "unique":
         raise UsageError("the model has a unique stable solution, so it has no room for a sunspot")

@@ -22,16 +22,16 @@ def with_sunspots(system: LinearSystem, variables: Indices) -> LinearSystem:
     return system._replace(lead=lead, alpha1=alpha1, lag=lag, beta=beta, lagged=np.concatenate((system.lagged, rows)))
 
 
-def workable(system: LinearSystem, cut: float, eligible: int) -> tuple[list[int], list[int]]:
-    """Among the first `eligible` variables: a full set whose forecast errors are free, and all that can jump."""
+def workable(system: LinearSystem, cut: float, eligible: Indices) -> tuple[list[int], list[int]]:
+    """Positions in `eligible`: a full set whose forecast errors are free, and all that can jump."""
     spaces = Subspaces(system)
     space = spaces.spanned_by(np.abs(spaces.roots) < cut)
     if space is None:
         return [], []
     # The stable paths that start from the steady state: each is a way to jump.
-    jumps = (space.present @ np.linalg.svd(space.past)[2][len(system.lagged) :].T)[:eligible]
+    jumps = (space.present @ np.linalg.svd(space.past)[2][len(system.lagged) :].T)[eligible]
     movable = np.flatnonzero(np.abs(jumps).max(axis=1, initial=0) > 1e-8)
-    preference = np.where(np.isin(np.arange(eligible), system.led), 1.0, 1e-3)
+    preference = np.where(np.isin(eligible, system.led), 1.0, 1e-3)
     chosen = []
     for _ in range(jumps.shape[1]):
         lengths = np.linalg.norm(jumps, axis=1)
