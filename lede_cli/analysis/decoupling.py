@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.solvers.echelon import echelon
 from lede_cli.solvers.first_order import Determinacy
 from lede_cli.solvers.linear_system import LinearSystem
 from lede_cli.solvers.subspaces import Subspaces, distinct, null_vectors
@@ -67,14 +68,7 @@ def saddle_path(
     # Solve for variables that only look forward if possible, then for other led ones.
     preference = np.full(matrix.shape[1], 1e-8)
     preference[: len(system.led)] = np.where(np.isin(system.led, system.lagged), 1e-4, 1)
-    pivots = []
-    for number, row in enumerate(matrix):
-        row[np.abs(row) < 1e-10 * np.abs(row).max()] = 0
-        pivot = int(np.argmax(np.abs(row) * preference))
-        row /= row[pivot] or 1
-        others = np.arange(len(matrix)) != number
-        matrix[others] -= np.outer(matrix[others, pivot], row)
-        pivots.append(pivot)
+    matrix, pivots = echelon(matrix, preference, noise=1e-10)
     return matrix[np.argsort(pivots)], sorted(pivots)
 
 

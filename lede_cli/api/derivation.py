@@ -84,7 +84,7 @@ class Derivation:
     def _targeting_rule(self, equation: Equation) -> Expr:
         compiled, case = self._case.model, self._case.in_levels()
         slopes = case.system.alpha1[compiled.labels.index(equation.label)]
-        levels = np.concatenate((case.point.variables, case.point.exogenous))[compiled.timing.sources]
+        levels = case.point.levels[compiled.timing.sources]
         dates = zip(compiled.timing.sources, compiled.timing.offsets.tolist(), slopes.tolist())
         terms = [
             number(slope) * self._model.symbols.at(compiled.names[source], shift) for source, shift, slope in dates
@@ -187,7 +187,7 @@ class Derivation:
             case.notify(Note("the file's edits to oo_.endo_simul and oo_.exo_simul are not carried over", warning=True))
         if is_path and state.initial is not None:
             yield from self._levels("initval", context.require(state.initial, "initval"))
-        levels = context.require(state.levels, "the path") if is_path else np.concatenate(self._point[:2])
+        levels = context.require(state.levels, "the path") if is_path else self._point.levels
         yield from self._levels("endval" if is_path and state.initial is not None else "initval", levels)
         if state.history:
             past = zip(state.history, context.require(list(state.history.values()), "histval").tolist())

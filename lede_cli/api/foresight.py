@@ -82,7 +82,7 @@ def _linear(case: Case, course: Course) -> Array:
     count, lag = len(model.variables), course.before
     if model.bounded:
         case.notify(Note("a linear path ignores the model's bounds", model.labels[model.bounded[0][0]].place, True))
-    steady = np.concatenate((case.point.variables, case.point.exogenous))[:, None]
+    steady = case.point.levels[:, None]
     gaps = np.pad(course.values - steady, ((0, 0), (0, lag)))
     forcing = paths.known_forcing(model, case.point, gaps[count:], lag, course.periods + lag)
     sources = timing.sources[rule.lagged]

@@ -110,7 +110,7 @@ def initial_states(setting: Setting, lagged: Array, start: Start) -> Array:
             states[position(f"{name}(-1)", setting.states, "state")] = level
         return states
     model, timing = case.model, case.model.timing
-    steady = np.concatenate((case.point.variables, case.point.exogenous))
+    steady = case.point.levels
     before = max(reach(model)[0], 1)
     stated = history_of(case.context, case.context.state, before)
     history = np.repeat(steady[:, None], before, axis=1) if stated is None else stated
@@ -129,7 +129,7 @@ def initial_states(setting: Setting, lagged: Array, start: Start) -> Array:
 
 def deviations(case: Case, sources: Array, levels: Array) -> Array:
     """From the steady state, in the units of the linear system."""
-    steady = np.concatenate((case.point.variables, case.point.exogenous))[sources]
+    steady = case.point.levels[sources]
     logged = np.pad(case.logged, (0, len(case.model.exogenous)))[sources]
     if (levels[logged] <= 0).any():
         names = listing(case.model.names[source] for source in sources[logged & (levels <= 0)])

@@ -151,7 +151,7 @@ def _announced(solution: Solution, periods: int) -> Array:
     model, (lag, lead) = case.model, reach(case.model)
     horizon = max(periods, *(shock.last + lag for shock in announced))
     check_cells(horizon, size)
-    steady = np.concatenate((case.point.variables, case.point.exogenous))[:, None]
+    steady = case.point.levels[:, None]
     values = np.repeat(steady, lag + horizon + lead, axis=1)
     apply_known_shocks(case.context, case.context.state, values[:, lag:], strict=False)
     values[:first] = steady[:first]

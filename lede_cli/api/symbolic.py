@@ -59,7 +59,7 @@ class ClosedForms:
         self._case = case
         compiled, point = case.model, case.point
         self._values = dict(zip(sp.symbols(list(compiled.parameter_numbers)), point.parameters.tolist()))
-        levels = [*point.variables.tolist(), *point.exogenous.tolist()]
+        levels = point.levels.tolist()
         self._values |= {model.symbols.at(name, None): level for name, level in zip(compiled.names, levels)}
 
     def _value(self, expression: Expr) -> float:

@@ -11,7 +11,7 @@ import click
 
 from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.output import FORMATS
+from lede_cli.report import FORMATS
 
 Decorator = Callable[[Any], Any]
 

@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING
 
 from lede_cli.cli.messages import is_coloured
 from lede_cli.errors import OutputError, UsageError
+from lede_cli.report import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
 
-FORMATS = ("table", "csv", "json", "latex", "markdown")
-_PICTURES = (".png", ".svg", ".pdf")
 _SUFFIXES = {".csv": "csv", ".json": "json", ".tex": "latex", ".md": "markdown", ".txt": "table", "": "table"}
 
 
@@ -31,7 +30,7 @@ class Output:
         self.is_folder = self.path is not None and (self.path.endswith(("/", os.sep)) or os.path.isdir(self.path))
         self.asked_format = format
         self.plot = plot
-        if plot and plot != "-" and not plot.lower().endswith(_PICTURES):
+        if plot and plot != "-" and not plot.lower().endswith(PICTURE_SUFFIXES):
             raise UsageError(
                 f"--plot saves .png, .svg or .pdf, not {plot}; to draw in the terminal, put it after the model"
             )

@@ -23,6 +23,11 @@ class Point(NamedTuple):
     exogenous: Array
     parameters: Array
 
+    @property
+    def levels(self) -> Array:
+        """The variables, then the shocks: what an argument's `source` counts."""
+        return np.concatenate((self.variables, self.exogenous))
+
 
 class CompiledPlanner(NamedTuple):
     """`objective` gives the objective and the discount factor, from the model's inputs.
@@ -156,8 +161,7 @@ class CompiledModel:
         return f"{long_name} ({name})" if long_name and long_name != name else name
 
     def inputs(self, point: Point) -> list[float]:
-        values = np.concatenate((point.variables, point.exogenous))
-        return point.parameters.tolist() + values[self.argument_sources].tolist()
+        return point.parameters.tolist() + point.levels[self.argument_sources].tolist()
 
     def sides_at(self, point: Point, signed_logs: bool = True) -> Array:
         """One row for each label: its left side and its right side.

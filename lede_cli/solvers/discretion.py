@@ -16,6 +16,7 @@ from lede_cli.compiled.graph import Graph
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.routine import Routine
 from lede_cli.errors import ModelError, Place, SearchError, SingularError
+from lede_cli.solvers.echelon import echelon
 from lede_cli.solvers.first_order import Rule, today
 from lede_cli.solvers.lapack import lu, smallest_solution
 from lede_cli.solvers.linear_system import LinearSystem
@@ -80,7 +81,8 @@ def solve_discretion(system: LinearSystem, free_rows: Indices, objective: Quadra
     # Along each direction that the constraints leave open, the planner's slope is zero.
     targets = np.linalg.svd(constraints)[2][len(kept) :] @ curvature
     alpha1 = system.alpha1.copy()
-    alpha1[free_rows] = _echelon(targets)
+    targets = echelon(targets)[0]
+    alpha1[free_rows] = np.where(np.abs(targets) < 1e-12, 0.0, targets)
 
     bias = np.zeros(size)
     if np.abs(objective.gradient).max() > 1e-8 * scale:
@@ -125,14 +127,3 @@ def _fixed_point(system: LinearSystem, kept: Indices, weights: Array, objective:
             return Rule(rule[:, :states], rule[:, states:], system.lagged, np.ones(size)), curvature
     message = f"the iteration for policy under discretion did not converge: the rule still changes by {change:.1e}"
     raise SearchError(message, objective.place, ["There may be no time-consistent equilibrium at these values."])
-
-
-def _echelon(rows: Array) -> Array:
-    """The same equations, each solved for one variable."""
-    rows = rows.copy()
-    for number, row in enumerate(rows):
-        pivot = np.abs(row).argmax()
-        row /= row[pivot] or 1
-        others = np.arange(len(rows)) != number
-        rows[others] -= np.outer(rows[others, pivot], row)
-    return np.where(np.abs(rows) < 1e-12, 0.0, rows)

@@ -15,11 +15,7 @@ _LARGEST_EXAMINED = 1500
 
 def free_levels(system: StaticSystem, values: Array) -> list[int]:
     """One variable for each direction in which the steady state can move; if possible, a unit-root state."""
-    jacobian = system.jacobian(values)
-    cancels = np.zeros(len(values), bool)
-    _, _, _, rows, columns = system.layout
-    cancels[columns[jacobian[rows, columns] == 0]] = True
-    if len(values) > _LARGEST_EXAMINED or not np.isfinite(jacobian).all():
+    if len(values) > _LARGEST_EXAMINED or not np.isfinite(jacobian := system.jacobian(values)).all():
         return []
     row_scales, column_scales = scaling.by_largest(np.abs(jacobian))
     scaled = jacobian * row_scales[:, None] * column_scales
@@ -27,6 +23,9 @@ def free_levels(system: StaticSystem, values: Array) -> list[int]:
         return []
     _, singular, right = np.linalg.svd(scaled)
     directions, chosen = right[singular < 1e-12].T, []
+    _, _, _, rows, columns = system.layout
+    cancels = np.zeros(len(values), bool)
+    cancels[columns[jacobian[rows, columns] == 0]] = True
     is_state = np.isin(
         np.arange(len(values)), [source for source, shift in system.model.arguments if shift and shift < 0]
     )

@@ -39,7 +39,7 @@ class Equations:
     def __init__(self, model: CompiledModel, point: Point, form: Recursive, axes: Sequence[Array]) -> None:
         self.model, self.point, self.form, self.axes = model, point, form, axes
         self.bounds = Bounds.of(model, point.parameters)
-        self.steady = np.concatenate((point.variables, point.exogenous))
+        self.steady = point.levels
         self.markov_states = len(form.chain.transition)
         # A bound or a max puts a kink in the policy, around which a cubic would ring.
         self.degree = 1 if model.bounded or model.sides.kinks else 3
