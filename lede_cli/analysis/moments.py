@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -9,8 +10,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.solvers.first_order import UNIT_BAND, Rule
+from lede_cli.errors import SearchError
+from lede_cli.solvers.first_order import UNIT_BAND
 from lede_cli.solvers.lapack import schur
+from lede_cli.solvers.movement import probes
+from lede_cli.solvers.rule import Rule
 
 LOADING_TOLERANCE = 1e-9
 
@@ -75,6 +79,18 @@ def stationary_part(rule: Rule, factor: Array, variables: Indices) -> tuple[Proc
     return process, stationary
 
 
+@np.errstate(all="ignore")
+def _solves_lyapunov(transition: Array, shocks: Array, root: Array) -> bool:
+    """Whether T Σ T′ + R R′ − Σ is small beside its terms along a few directions, for Σ = Z Z′."""
+    spreads = np.sqrt((root**2).sum(axis=1))
+    gross = np.abs(transition) @ spreads + np.sqrt((shocks**2).sum(axis=1)) + spreads
+    gross += 1e-6 * gross.max(initial=0) + 1e-150
+    directions = probes(1 / gross)
+    carried = transition @ (root @ (root.T @ (transition.T @ directions)))
+    residuals = carried + shocks @ (shocks.T @ directions) - root @ (root.T @ directions)
+    return bool((np.abs(residuals) <= 1e-10 * len(gross) * gross[:, None]).all())
+
+
 class Unfiltered:
     """Solves Σ = T Σ T′ + R R′ by doubling a square root of Σ, so that no variance can come out negative."""
 
@@ -82,18 +98,36 @@ class Unfiltered:
         self.process = process
 
     @cached_property
+    @np.errstate(all="ignore")
     def _powers(self) -> list[Array]:
         """T, T², T⁴, … for as long as they matter."""
         powers: list[Array] = []
         power = self.process.T
-        while np.abs(power).max(initial=0) > 1e-9 and len(powers) < 60:
+        while np.abs(power).max(initial=0) > 1e-13 and len(powers) < 60:
             powers.append(power)
             power = power @ power
             power[np.abs(power) < 1e-100] = 0  # subnormal numbers are slow
         return powers
 
     def _root(self, shocks: Array) -> Array:
-        """Z with Z Z′ = Σ_j T^j R R′ T′^j."""
+        """Z with Z Z′ = Σ_j T^j R R′ T′^j, accepted on its residual."""
+        for method in (self._by_doubling, self._by_bartels_stewart):
+            if _solves_lyapunov(self.process.T, shocks, root := method(shocks)):
+                return root
+        raise SearchError("the variances could not be found to rounding error: the model is too ill-conditioned")
+
+    def _by_bartels_stewart(self, shocks: Array) -> Array:
+        from scipy.linalg import solve_discrete_lyapunov
+
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                values, vectors = np.linalg.eigh(solve_discrete_lyapunov(self.process.T, shocks @ shocks.T, "bilinear"))
+            except ValueError:
+                return np.full(shocks.shape, np.nan)
+        return vectors * np.sqrt(values.clip(0))
+
+    @np.errstate(all="ignore")
+    def _by_doubling(self, shocks: Array) -> Array:
         root = shocks
         for power in self._powers:
             root = np.concatenate((root, power @ root), axis=1)

@@ -8,9 +8,9 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
-from lede_cli.solvers.first_order import Rule, today
 from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.rule import Rule
 
 
 def run_states(transition: Array, start: Array, pushes: Array) -> Array:
@@ -42,6 +42,6 @@ def known_forcing(model: CompiledModel, point: Point, deviations: Array, before:
 
 def anticipated(system: LinearSystem, rule: Rule, forcing: Array) -> Array:
     """The forward solution h(t) = −(α0 A + α1)⁻¹ (α0 h(t+1) + forcing(t)), so that z(t) = A z(t−1) + h(t)."""
-    factored = lu(today(system, rule.transition[system.led]))
+    factored = lu(rule.today(system))
     ahead = Rule(-factored.solve(system.lead), system.beta, system.led, rule.units)
     return driven(ahead, np.zeros(len(system.led)), -factored.solve(forcing.T).T[::-1])[::-1]

@@ -8,8 +8,8 @@ from lede_cli.analysis.responses import cholesky, propagate
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.solvers.complementarity import Bounds
-from lede_cli.solvers.first_order import Rule
 from lede_cli.solvers.recursive import Recursive
+from lede_cli.solvers.rule import Rule
 from lede_cli.solvers.time_iteration import Equations, Nodes
 
 # Points on each axis, by the number of states. Straight-line interpolation needs more of them.

@@ -7,8 +7,8 @@ import numpy as np
 from lede_cli.analysis.moments import LOADING_TOLERANCE, Process, Unfiltered, persistent
 from lede_cli.analysis.paths import driven
 from lede_cli.arrays import Array
-from lede_cli.solvers.first_order import Rule
 from lede_cli.solvers.lapack import schur
+from lede_cli.solvers.rule import Rule
 from lede_cli.solvers.second_order import Quadratic
 
 
@@ -33,6 +33,7 @@ def pruned_responses(rule: Rule, quadratic: Quadratic, impulses: Array, periods:
 
 def mean_shifts(rule: Rule, quadratic: Quadratic, factor: Array) -> Array:
     """Each variable's mean less its steady state; NaN where that depends on the square of a unit-root state."""
+    rule = rule._replace(units=quadratic.units)
     states, units = len(rule.lagged), rule.units[rule.lagged]
     scaled = rule.in_units(rule.units)
     form = schur(scaled.transition[rule.lagged])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
@@ -16,10 +15,12 @@ from lede_cli.analysis.tracing import Mode
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.errors import LedeError, Place, lines_of, listing
-from lede_cli.solvers.first_order import Rule, solve_linear
+from lede_cli.solvers.first_order import solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, redated
+from lede_cli.solvers.rule import Rule
 
-SECONDS = 3.0
+# A few seconds' worth. Counting work, not time, gives the same advice on any machine.
+_MOST_WORK = 3_000_000
 
 
 class Patient(NamedTuple):
@@ -61,11 +62,15 @@ class _Search:
         self.patient = patient
         self.model = patient.model
         self.faults = faults
-        self.deadline = time.monotonic() + SECONDS
+        system, steps = patient.system, len(self.model.jacobian.steps)
+        self.work_left = _MOST_WORK
+        self.linearizing_work = 300 + steps * (1 if self.model.linear else 8) // 4 + system.size**2 // 200
+        self.solving_work = 500 + system.size**2 // 20 + (len(system.led) + len(system.lagged)) ** 3 // 1000
 
     def _rule(self, system: Callable[[], LinearSystem]) -> Rule | None:
-        if time.monotonic() > self.deadline:
+        if self.work_left < 0:
             return None
+        self.work_left -= self.linearizing_work + self.solving_work
         try:
             return solve_linear(system(), self.patient.cut).rule
         except LedeError:
@@ -191,8 +196,9 @@ class _Search:
         for name in self._parameters_by_nearness(modes):
             value = self._value(name)
             nudge = 1e-6 * (abs(value) if abs(value) > 1e-100 else 1)
-            if time.monotonic() > self.deadline - SECONDS / 2:
+            if self.work_left < _MOST_WORK / 2:
                 break
+            self.work_left -= self.linearizing_work + len(modes) * self.patient.system.size**2 // 100
             try:
                 nudged = self.patient.linearized({name: value + nudge})
             except LedeError:
@@ -206,7 +212,7 @@ class _Search:
         return [sorted(moves) for moves in steps]
 
     def _parameters_by_nearness(self, modes: list[tuple[Fault, Mode]]) -> list[str]:
-        """Those in the roots' own equations come first, in case time runs out."""
+        """Those in the roots' own equations come first, in case the budget runs out."""
         model, weights = self.model, np.zeros(len(self.model.parameters))
         for fault, mode in modes:
             for row, share in zip(fault.part.block.rows, mode.equations):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.solvers.first_order import Rule
+from lede_cli.solvers.rule import Rule
 
 
 def cholesky(covariance: Array) -> Array:

@@ -9,10 +9,11 @@ import numpy as np
 
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import SearchError
+from lede_cli.solvers import scaling
 from lede_cli.solvers.blocks import triangular_blocks
-from lede_cli.solvers.first_order import Determinacy, scalings, solve_linear
+from lede_cli.solvers.first_order import Determinacy, solve_linear
+from lede_cli.solvers.iteration import Block
 from lede_cli.solvers.linear_system import LinearSystem
-from lede_cli.solvers.newton import Block
 
 
 class Part(NamedTuple):
@@ -39,7 +40,7 @@ class Mode(NamedTuple):
 
 
 def balanced(system: LinearSystem) -> LinearSystem:
-    return system.scaled(*next(scalings(system)))
+    return system.scaled(*scaling.even(system.sizes()))
 
 
 def restricted(system: LinearSystem, block: Block) -> LinearSystem:
@@ -80,7 +81,7 @@ def dynamic_parts(system: LinearSystem, sources: Indices, count: int, cut: float
 
 def mode(system: LinearSystem, root: complex) -> Mode:
     """By inverse iteration, a hair away from the root."""
-    rows, columns = next(scalings(system))
+    rows, columns = scaling.even(system.sizes())
     near = root * (1 + 1e-10) + 1e-12
     inverse = np.linalg.inv(system.scaled(rows, columns).at(near.real if not root.imag else near))
     start = np.cos(np.arange(system.size) + 0.5)

@@ -23,8 +23,9 @@ from lede_cli.script.context import Context
 from lede_cli.script.interpreter import Interpreter
 from lede_cli.script.steady import steady_state
 from lede_cli.solvers.domain import kink_warnings
-from lede_cli.solvers.first_order import Determinacy, solve_linear
+from lede_cli.solvers.first_order import Determinacy, decisive_dust, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, linearize
+from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import describe_row, failing_rows
 
 if TYPE_CHECKING:
@@ -99,6 +100,8 @@ class Case:
         if not (self.log or self.defaults.loglinear):
             return np.zeros(len(values), bool)
         positive = values > 1e-12 * min(max(np.abs(values).max(), 1e-3), 1)
+        for variable in np.flatnonzero(~positive & (values > 1e-15)).tolist():
+            positive[variable] = not StaticSystem(self.model, self.point).is_noise(values, variable)
         if others := [name for name, is_positive in zip(self.model.shown, positive) if not is_positive]:
             if self.defaults.loglinear:
                 message = f"`loglinear` needs a positive steady state, which {listing(others)} lacks"
@@ -140,6 +143,10 @@ class Case:
         if result.conditioning < _ILL_CONDITIONED:
             digits = max(int(np.log10(result.conditioning / 1e-16)), 0)
             self.notify(Note(f"the solution is ill-conditioned: as few as {digits} digits may be right", warning=True))
+        if (dust := decisive_dust(self.system, result)) and dust[0] < self.model.dynamic:
+            message = f"the solution rests on a coefficient of `{self.model.system_names[dust[1]]}` that is tiny here"
+            place = self.model.labels[dust[0]].place
+            self.notify(Note(f"{message}; if it is zero but for rounding, there is no unique solution", place, True))
         return result
 
     def steady(self) -> SteadyState:

@@ -16,8 +16,9 @@ from lede_cli.errors import ModelError, Note, SearchError, VerdictError, verdict
 from lede_cli.report.table import Report, matrix_table
 from lede_cli.script.steady import steady_state
 from lede_cli.solvers.discretion import Discretion, quadratic_objective, solve_discretion
-from lede_cli.solvers.first_order import Determinacy, residual, solve_linear
+from lede_cli.solvers.first_order import Determinacy, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, linearize
+from lede_cli.solvers.refinement import verified_as_written
 
 
 class DiscretionCase(Case):
@@ -45,8 +46,8 @@ class DiscretionCase(Case):
 
     @cached_property
     def determinacy(self) -> Determinacy:
-        rule, cut = self._solved[1].rule.in_units(self.units), self.defaults.cut
-        if residual(self.system, rule) > 1e-8:
+        found, cut = self._solved[1].rule.in_units(self.units), self.defaults.cut
+        if (rule := verified_as_written(self.system, found)) is None:
             raise SearchError("the rule found under discretion does not satisfy the constraints to rounding error")
         result = solve_linear(self.system, cut)
         if np.abs(np.linalg.eigvals(rule.transition[rule.lagged])).max(initial=0) >= cut:

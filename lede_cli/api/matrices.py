@@ -8,9 +8,12 @@ import numpy as np
 
 from lede_cli.api.solution import Setting, Solution
 from lede_cli.arrays import Array
-from lede_cli.errors import UsageError, ignore, verdict_error
-from lede_cli.solvers.first_order import DEFAULT_CUT, Rule, solve_linear, today
+from lede_cli.errors import SearchError, UsageError, ignore, verdict_error
+from lede_cli.solvers import scaling
+from lede_cli.solvers.first_order import DEFAULT_CUT, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.refinement import verified_as_written
+from lede_cli.solvers.rule import Rule
 from lede_cli.solvers.sylvester import solve_sylvester
 
 
@@ -43,13 +46,14 @@ def solve_matrices(
     rule = result.rule
     if rule is None:
         raise verdict_error(result.verdict, result.sentence)
+    extended = None
     if has_process:
         count = len(_matrix("P", P))
         lead, now = (
             np.zeros((size, count)) if part is None else _matrix(name, part, size, count)
             for name, part in (("beta0", beta0), ("beta1", beta1))
         )
-        rule = _forced(system, rule, lead, now, _matrix("P", P, count, count))
+        extended, rule = _forced(system, rule, lead, now, _matrix("P", P, count, count))
     count = rule.impact.shape[1]
     names, shocks = tuple(f"z{n + 1}" for n in range(size)), tuple(f"e{n + 1}" for n in range(count))
     states = tuple(f"z{n + 1}(-1)" if n < size else f"s{n - size + 1}(-1)" for n in rule.lagged)
@@ -64,20 +68,36 @@ def solve_matrices(
         ignore,
         system,
         None,
+        extended=extended,
     )
     return Solution(rule, result, setting)
 
 
-def _forced(system: LinearSystem, rule: Rule, beta0: Array, beta1: Array, p: Array) -> Rule:
-    """The rule of (z, s), from (α0 A + α1) B + α0 B P + β0 P + β1 = 0."""
-    b = solve_sylvester(today(system, rule.transition[system.led]), system.alpha0, p, -beta0 @ p - beta1)
-    count = len(p)
-    return Rule(
-        np.block([[rule.transition, b @ p], [np.zeros((count, len(rule.lagged))), p]]),
-        np.vstack((b, np.eye(count))),
-        np.concatenate((rule.lagged, system.size + np.arange(count))),
-        np.concatenate((rule.units, np.ones(count))),
+def _forced(system: LinearSystem, rule: Rule, beta0: Array, beta1: Array, p: Array) -> tuple[LinearSystem, Rule]:
+    """The system in (z, s) and its rule, from (α0 A + α1) B + α0 B P + β0 P + β1 = 0."""
+    size, count = beta0.shape
+    matrix = rule.today(system)
+    rows = scaling.by_largest(np.abs(matrix), rule.units)[0][:, None]
+    scales = rows * rule.units
+    b = rule.units[:, None] * solve_sylvester(matrix * scales, system.alpha0 * scales, p, rows * (-beta0 @ p - beta1))
+
+    def joined(own: Array, by_process: Array, process: Array) -> Array:
+        return np.block([[own, by_process], [np.zeros((count, own.shape[1])), process]])
+
+    added, identity, nothing = size + np.arange(count), np.eye(count), np.zeros((size, count))
+    extended = LinearSystem(
+        joined(system.lead, beta0, 0 * p),
+        joined(system.alpha1, beta1, identity),
+        joined(system.lag, nothing, -p),
+        np.vstack((nothing, -identity)),
+        np.concatenate((system.led, added)),
+        np.concatenate((system.lagged, added)),
     )
+    units = np.concatenate((rule.units, np.ones(count)))
+    found = Rule(joined(rule.transition, b @ p, p), np.vstack((b, identity)), extended.lagged, units)
+    if (checked := verified_as_written(extended, found)) is None:
+        raise SearchError("no B satisfies the equations to rounding error: the system is too ill-conditioned")
+    return extended, checked
 
 
 def _matrix(name: str, value: Any, rows: int | None = None, columns: int | None = None) -> Array:

@@ -15,6 +15,7 @@ from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, ignore, lines_of, listing
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
+from lede_cli.solvers.movement import NOISE
 
 if TYPE_CHECKING:
     from lede_cli.api.solution import Solution
@@ -51,11 +52,12 @@ class Moments:
             setting.notify(
                 Note("no shock has a variance, so nothing varies; give one in a shocks block, or with --std")
             )
-        process, self._has_mean = stationary_part(solution.rule, self._factor, rows)
+        self._rule = rule = solution.natural_rule(self._factor)
+        process, self._has_mean = stationary_part(rule, self._factor, rows)
         self._stationary = self._has_mean
         self._engine: SecondMoments = Unfiltered(process)
         if kind:
-            process, loadings = without_roots(solution.rule, self._factor, rows, kind.unbounded)
+            process, loadings = without_roots(rule, self._factor, rows, kind.unbounded)
             self._engine, self._stationary = Filtered(process, kind), loadings <= LOADING_TOLERANCE
         if not self._stationary.all():
             setting.notify(self._unit_root_note())
@@ -77,9 +79,8 @@ class Moments:
 
     @cached_property
     def _noise(self) -> Array:
-        """What rounding leaves of a constant: far below the largest movement, in comparable units."""
-        rule = self._solution.rule
-        return 1e-13 * np.abs(rule.impact @ self._factor / rule.units[:, None]).max(initial=0) * rule.units[self._rows]
+        """What rounding leaves of a constant: far below the terms that cancel in it."""
+        return NOISE * self._rule.units[self._rows]
 
     @cached_property
     def _variances(self) -> Array:

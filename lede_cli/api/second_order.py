@@ -31,7 +31,8 @@ class SecondOrderSolution(Solution):
         super().__init__(first.rule, first.determinacy, first.setting)
         self._factor = cholesky(case.covariance())
         self._is_linear = case.model.linear and not case.logged.any()
-        self.quadratic = solve_second_order(case.model, case.point, case.logged, case.system, self.rule, self._factor)
+        rule = self.natural_rule(self._factor)
+        self.quadratic = solve_second_order(case.model, case.point, case.logged, case.system, rule, self._factor)
 
     @property
     def risk(self) -> Named:

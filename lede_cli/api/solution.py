@@ -16,8 +16,9 @@ from lede_cli.api.responses import Responses, impulse_responses
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Notify
 from lede_cli.report.table import Report, hidden, matrix_table
-from lede_cli.solvers.first_order import Determinacy, Rule
+from lede_cli.solvers.first_order import Determinacy
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.rule import Rule
 
 if TYPE_CHECKING:
     from lede_cli.api.case import Case
@@ -32,6 +33,7 @@ class Setting(NamedTuple):
     """What a rule is about. `names` are all of z; the first are `shown`, and have `steady` and `logged` values.
 
     `case` is None for a system given as matrices. `choice` says which solution this is, if there are many.
+    `extended` is the system that the rule solves, if that has more variables than the model's.
     """
 
     names: tuple[str, ...]
@@ -45,6 +47,7 @@ class Setting(NamedTuple):
     system: LinearSystem
     case: Case | None
     choice: str = ""
+    extended: LinearSystem | None = None
 
     def caption(self, name: str) -> str:
         return self.case.model.caption(name) if self.case else name
@@ -162,6 +165,12 @@ class Solution:
         from lede_cli.api.simulation import Forecast
 
         return Forecast(self, periods, start, level, variables)
+
+    def natural_rule(self, factor: Array) -> Rule:
+        """The rule with each variable's usual movement as its unit, given the factor of the shocks' covariance."""
+        from lede_cli.solvers.movement import with_natural_units
+
+        return with_natural_units(self.setting.extended or self.setting.system, self.rule, factor)
 
     def response_paths(self, impulses: Array, periods: int, rows: Indices) -> Array:
         """Shock × variable × period, after each column of innovations in period 1."""

@@ -62,8 +62,9 @@ def sunspot_solution(case: Case, wanted: Iterable[str]) -> Solution:
             f"the model is indeterminate, of degree {result.degree}, so it needs {counted(result.degree, 'sunspot')}"
         )
         raise (IndeterminateError if len(names) < result.degree else UsageError)(message, None, advice(case))
+    extended = with_sunspots(case.system, variables)
     try:
-        rule = solve_linear(with_sunspots(case.system, variables), result.cut).rule
+        rule = solve_linear(extended, result.cut).rule
     except SearchError:
         rule = None
     if rule is None:
@@ -84,5 +85,6 @@ def sunspot_solution(case: Case, wanted: Iterable[str]) -> Solution:
         shocks=setting.shocks + shocks,
         covariance=covariance,
         choice=f"In this solution the forecast error of {listing(names, quote='')} is a sunspot shock.",
+        extended=extended,
     )
     return Solution(rule, result, chosen)

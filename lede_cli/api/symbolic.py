@@ -24,7 +24,7 @@ from lede_cli.model.printing import mod_text
 from lede_cli.model.symbols import evaluated, symbols_in
 from lede_cli.report.table import Formula, Report, matrix_table
 from lede_cli.solvers.first_order import solve_linear
-from lede_cli.solvers.newton import Block
+from lede_cli.solvers.iteration import Block
 
 _RULE_SECONDS = 5
 _SYSTEM_SECONDS = 30

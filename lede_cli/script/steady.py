@@ -108,7 +108,9 @@ def _with_guessed_levels(context: Context, system: StaticSystem, values: Array) 
     file = context.script.steady_state_file
     if model.under_discretion:
         return values
-    if (np.array_equal(values, guess) and (model.linear or not file)) or not (free := free_levels(system, values)):
+    if np.array_equal(values, guess) and (model.linear or not file):
+        return values
+    if not (free := free_levels(system, values, context.notify)):
         return values
     names = listing(model.names[index] for index in free)
     if file and not model.linear and not guess[free].all():
@@ -198,7 +200,8 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
             break
     options = Options(context)
     if not (options.flag("nocheck") or options.flag("diffuse_filter")):
-        check_stated(system, values, max(ACCEPTED_RESIDUAL, *(options.number(name, 0) for name in _TOLERANCES)))
+        tolerance = max(ACCEPTED_RESIDUAL, *(options.number(name, 0) for name in _TOLERANCES))
+        check_stated(system, values, tolerance, context.notify)
     elif (failing := np.flatnonzero(failing_rows(system.sides(values)))).size:
         lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
         context.notify(

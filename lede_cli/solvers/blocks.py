@@ -7,7 +7,7 @@ import graphlib
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.solvers.newton import Block
+from lede_cli.solvers.iteration import Block
 
 
 def matching(pattern: Array) -> Indices:

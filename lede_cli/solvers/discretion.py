@@ -17,9 +17,9 @@ from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.routine import Routine
 from lede_cli.errors import ModelError, Place, SearchError, SingularError
 from lede_cli.solvers.echelon import echelon
-from lede_cli.solvers.first_order import Rule, today
 from lede_cli.solvers.lapack import lu, smallest_solution
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.rule import Rule, today
 
 _MOST_ITERATIONS = 20_000
 

@@ -2,46 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
 
-from lede_cli.arrays import Array, Indices
+from lede_cli.arrays import Array
 from lede_cli.errors import SearchError, counted
 from lede_cli.solvers import pencil, scaling
 from lede_cli.solvers.lapack import lu
-from lede_cli.solvers.linear_system import LinearSystem, spread
+from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.refinement import verified
+from lede_cli.solvers.rule import Rule, today
 
 UNIT_BAND = 1e-6
 DEFAULT_CUT = 1 + UNIT_BAND
 RANK_TOLERANCE = 1e-10
 _SINGULAR = 1e-13
-_RESIDUAL = 1e-8
-_TIGHT_RESIDUAL = 1e-11
 _SCHUR_FROM = 60
 _QZ_AFFORDABLE = 800
-
-
-class Rule(NamedTuple):
-    """`transition` holds the columns of A that belong to the `lagged` variables; `impact` is B.
-
-    `units` are sizes in which the variables are comparable: what is tiny beside its unit is noise.
-    """
-
-    transition: Array
-    impact: Array
-    lagged: Indices
-    units: Array
-
-    @property
-    def A(self) -> Array:
-        return spread(self.transition, self.lagged, len(self.transition))
-
-    def in_units(self, units: Array) -> Rule:
-        """The rule for z / `units`."""
-        transition = self.transition / units[:, None] * units[self.lagged]
-        return Rule(transition, self.impact / units[:, None], self.lagged, self.units / units)
 
 
 class Determinacy(NamedTuple):
@@ -63,6 +42,10 @@ class Determinacy(NamedTuple):
         return self.needed - self.explosive if self.verdict == "indeterminate" else 0
 
     @property
+    def fails_rank(self) -> bool:
+        return self.verdict == "none" and self.explosive <= self.needed
+
+    @property
     def kinds(self) -> list[str]:
         return [root_kind(root, self.cut) for root in self.roots]
 
@@ -71,7 +54,7 @@ class Determinacy(NamedTuple):
         counts = f"{counted(self.explosive, 'explosive root')} for {counted(self.needed, 'forward-looking variable')}"
         if self.verdict == "singular":
             return "an equation is redundant, or a variable is not determined"
-        if self.verdict == "none" and self.explosive <= self.needed:
+        if self.fails_rank:
             return f"{counts}, but the rank condition fails"
         return counts
 
@@ -94,20 +77,38 @@ def root_kind(root: complex, cut: float) -> str:
 
 
 def solve_linear(system: LinearSystem, cut: float = DEFAULT_CUT) -> Determinacy:
-    """Roots below `cut` in modulus count as stable. A rule is accepted only on its residual."""
-    found = []
-    for rows, columns in scalings(system):
-        result = _solve_scaled(system.scaled(rows, columns), cut)
-        if result and result.rule:
-            result = result._replace(rule=result.rule.in_units(1 / columns))
-            if result.conditioning > 1e-9:
-                return result
-        found += [result] if result else []
+    """Roots below `cut` in modulus count as stable. A rule is accepted only if it satisfies `system` as given."""
+    sizes = system.sizes()
+    first = _solve_scaled(system, scaling.cautious(sizes), cut)
+    if first and first.verdict != "singular" and not first.fails_rank and first.conditioning > 1e-9:
+        return first
+    found = [first] if first else []
+    # A weak link between two blocks can look like none, until the scales bring it out.
+    if scaling.is_wide(sizes) or not first:
+        second = _solve_scaled(system, scaling.by_geometric_mean(sizes), cut)
+        if second and (not first or (first.verdict != "singular" and second.explosive == first.explosive)):
+            found.append(second)
     if not found:
         raise SearchError("no rule satisfies the equations to rounding error: the system is too ill-conditioned")
-    # Poor scaling can make a matrix look deficient in rank, but never the reverse.
     preference = ["unique", "indeterminate", "none", "singular"]
     return min(found, key=lambda result: (preference.index(result.verdict), -result.conditioning))
+
+
+def decisive_dust(system: LinearSystem, result: Determinacy) -> tuple[int, int] | None:
+    """The equation and variable of a coefficient at the level of rounding, if the rule exists only by such."""
+    if result.rule is None or np.abs(result.rule.columns).max(initial=0) < 1e-2 / scaling.DUST:
+        return None
+    sizes = system.sizes()
+    least = scaling.DUST * np.minimum(sizes.max(axis=1, keepdims=True), 1)
+    dust = (sizes > 0) & (sizes < least)
+    if not dust.any():
+        return None
+    lead, alpha1, lag = (np.where(np.abs(block) < least, 0.0, block) for block in system[:3])
+    with contextlib.suppress(SearchError):
+        if solve_linear(system._replace(lead=lead, alpha1=alpha1, lag=lag), result.cut).rule:
+            return None
+    row, column = np.unravel_index((dust * sizes * np.abs(result.rule.columns).max(axis=1)).argmax(), sizes.shape)
+    return int(row), int(column)
 
 
 def with_exact_roots(system: LinearSystem, result: Determinacy) -> Determinacy:
@@ -115,27 +116,20 @@ def with_exact_roots(system: LinearSystem, result: Determinacy) -> Determinacy:
     moduli = np.abs(result.roots)
     if not _SCHUR_FROM <= len(moduli) <= _QZ_AFFORDABLE or not (np.isfinite(moduli) & (moduli > 10)).any():
         return result
-    d, e, _ = pencil.reduced_pencil(system.scaled(*next(scalings(system))))
+    d, e, _ = pencil.reduced_pencil(system.scaled(*scaling.cautious(system.sizes())))
     exact = result._replace(roots=_sorted(pencil.qz(d, e).roots))
     return exact if exact.explosive == result.explosive else result
 
 
-def scalings(system: LinearSystem) -> Iterator[scaling.Scales]:
-    """The scalings worth trying, the better first."""
-    sizes = system.sizes()
-    if scaling.is_wide(sizes):
-        yield scaling.by_geometric_mean(sizes)
-    yield scaling.by_largest(sizes)
-
-
-def _solve_scaled(system: LinearSystem, cut: float) -> Determinacy | None:
+def _solve_scaled(original: LinearSystem, scales: scaling.Scales, cut: float) -> Determinacy | None:
+    system = original.scaled(*scales)
     d, e, independence = pencil.reduced_pencil(system)
     if len(d) >= _SCHUR_FROM and independence > 1e-8 and (spectrum := pencil.by_shifted_schur(d, e, cut)):
-        result = _judge(system, spectrum, cut, _TIGHT_RESIDUAL)
+        result = _judge(system, scales[1], spectrum, cut)
         if result and result.rule:
             return result
     spectrum = pencil.by_qz(d, e, cut)
-    result = _judge(system, spectrum, cut, _RESIDUAL)
+    result = _judge(system, scales[1], spectrum, cut)
     doubtful = min(independence, spectrum.regularity) < 1e-6 or not result or result.conditioning < 1e-9
     # QZ can hide a root 0/0, but not in a small pencil, where the test would cost more than the rest.
     if (doubtful or (result and not result.rule and len(d) > 4)) and is_singular(system):
@@ -152,7 +146,8 @@ def _sorted(roots: Array) -> Array:
     return roots[np.lexsort((-roots.imag, np.abs(roots).astype(np.float32).astype(float)))]
 
 
-def _judge(system: LinearSystem, spectrum: pencil.Spectrum, cut: float, tolerance: float) -> Determinacy | None:
+def _judge(system: LinearSystem, units: Array, spectrum: pencil.Spectrum, cut: float) -> Determinacy | None:
+    """`system` is in the variables z / `units`, and the rule that comes back is in z."""
     states = len(system.lagged)
     past, jumps = spectrum.stable[:states], spectrum.stable[states:]
     result = Determinacy("none", _sorted(spectrum.roots), len(system.led), cut)
@@ -168,9 +163,10 @@ def _judge(system: LinearSystem, spectrum: pencil.Spectrum, cut: float, toleranc
     if rank < RANK_TOLERANCE / 100:
         return result
     rule, conditioning = rule_given(system, factored.solve(jumps.T, transposed=True).T)
-    if rule is None or residual(system, rule) > tolerance:
+    rule = rule and verified(system, rule, 1 / units)
+    if rule is None:
         return result if rank < RANK_TOLERANCE else None
-    return result._replace(verdict="unique", rule=rule, conditioning=min(conditioning, rank))
+    return result._replace(verdict="unique", rule=rule.in_units(1 / units), conditioning=min(conditioning, rank))
 
 
 def rule_given(system: LinearSystem, expectations: Array) -> tuple[Rule | None, float]:
@@ -184,21 +180,3 @@ def rule_given(system: LinearSystem, expectations: Array) -> tuple[Rule | None, 
     solved = factored.solve(-np.concatenate((system.lag, system.beta), axis=1)) + 0.0
     states = len(system.lagged)
     return Rule(solved[:, :states], solved[:, states:], system.lagged, np.ones(system.size)), factored.rcond
-
-
-def today(system: LinearSystem, expectations: Array) -> Array:
-    """α0 A + α1, given the led rows of A's lagged columns."""
-    matrix = system.alpha1.copy()
-    matrix[:, system.lagged] += system.lead @ expectations
-    return matrix
-
-
-def residual(system: LinearSystem, rule: Rule) -> float:
-    """The largest entry of α0 A² + α1 A + α2 and of (α0 A + α1) B + β, beside the rule's size."""
-    matrix = today(system, rule.transition[system.led])
-    columns = np.concatenate((rule.transition, rule.impact), axis=1)
-    errors = matrix @ columns + np.concatenate((system.lag, system.beta), axis=1)
-    sizes = np.abs(columns).max(axis=0) + 1e-300
-    sizes[: len(system.lagged)] += 1
-    worst = float((np.abs(errors).max(axis=0) / sizes).max(initial=0))
-    return worst if np.isfinite(worst) else np.inf

@@ -9,11 +9,14 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.rounding import gross_sizes
 from lede_cli.errors import Note, Notify, SearchError, listing
+from lede_cli.solvers import scaling
 from lede_cli.solvers.complementarity import Bounds
 from lede_cli.solvers.domain import describe_fault
 
 _TOLERANCE = 1e-11
+_PROOF = 1e-10
 _STEPS = 50
 _SMALLEST_SHARE = 1e-3
 _MOST_FACTORISATIONS = 600
@@ -53,6 +56,7 @@ class _Stacked:
         self.bounds = bounds
         self.count = count = len(model.variables)
         self.factorisations = 0
+        self.is_wide = False
         self.free: Array | None = None
         own = [entry for entry in model.dynamic_entries if entry[2] < count]
         self.entries, self.rows, self.sources, self.shifts = np.array(own, dtype=np.intp).reshape(-1, 4).T
@@ -67,10 +71,40 @@ class _Stacked:
         return self.parameters + [np.nan if np.ndim(a) and len(a) != periods else a for a in arguments]
 
     def residuals(self, values: Array) -> tuple[Array, Array]:
-        """Left − right with the bounds folded in, and the size of each equation's sides."""
+        """Left − right with the bounds folded in, and a rough size of each equation, to steer the search by."""
         sides = self.model.sides.over(self.inputs(values), self.course.periods)[: 2 * self.count]
         sizes = 1 + np.abs(sides[::2]) + np.abs(sides[1::2])
         return self.bounds.folded(sides[::2] - sides[1::2], values[:, self.course.inner])[0], sizes
+
+    def terms(self, values: Array) -> Array:
+        """The size of each equation's terms in each period, in which no choice of units can hide an error.
+
+        Where a variable passes through zero or dies away, a small share of its largest value counts.
+        """
+        model, periods, inputs = self.model, self.course.periods, self.inputs(values)
+        entries, rows, sources, shifts = np.array(model.dynamic_entries, dtype=np.intp).reshape(-1, 4).T
+        sizes = np.abs(values) + 1e-3 * np.abs(values).max(axis=1, keepdims=True)
+        dated = sizes[sources[:, None], self.course.before + shifts[:, None] + np.arange(periods)]
+        sides = np.abs(model.sides.over(inputs, periods)[: 2 * self.count])
+        terms = sides[::2] + sides[1::2]
+        np.add.at(terms, rows, np.nan_to_num(np.abs(model.jacobian.over(inputs, periods)[entries]) * dated, posinf=0))
+        # A bound's residual is a distance from it, where that is the smaller.
+        terms[self.bounds.rows] += sizes[self.bounds.variables, self.course.inner]
+        return terms + 1e-300
+
+    def unmet(self, values: Array, residuals: Array, terms: Array) -> Array:
+        """Where a residual is neither small beside its terms nor within the rounding of its two sides."""
+        unmet = ~(np.abs(residuals) <= _PROOF * terms)
+        rows = np.flatnonzero(unmet.any(axis=1))
+        for row in rows[np.isfinite(residuals[rows]).all(axis=1)].tolist():
+            inputs = self.inputs_in(values, int((np.abs(residuals[row]) * unmet[row]).argmax()))
+            unmet[row] &= np.abs(residuals[row]) > 1e-13 * sum(
+                gross_sizes(self.model.sides, inputs, (2 * row, 2 * row + 1))
+            )
+        return unmet
+
+    def inputs_in(self, values: Array, period: int) -> list[float]:
+        return [float(value[period]) if np.ndim(value) else float(value) for value in self.inputs(values)]
 
     def step(self, values: Array, residuals: Array) -> Array | None:
         from scipy.sparse import csc_array
@@ -90,12 +124,16 @@ class _Stacked:
         if not np.isfinite(slopes[kept]).all():
             return None
         at_row, at_column = (time * count + rows[:, None])[kept], (dates * count + sources[:, None])[kept]
-        scales = np.full(count * periods, 1e-300)
-        np.maximum.at(scales, at_row, np.abs(slopes[kept]))
-        matrix = csc_array((slopes[kept] / scales[at_row], (at_row, at_column)), shape=(count * periods,) * 2)
+        largest = np.zeros((count, count))
+        np.maximum.at(largest, (rows, sources), np.abs(np.where(kept, slopes, 0)).max(axis=1, initial=0))
+        self.is_wide = scaling.is_wide(np.append(largest, 1))
+        units = scaling.by_matching(largest)[1] if self.is_wide else np.ones(count)
+        entries, scales = (slopes * units[sources, None])[kept], np.full(count * periods, 1e-300)
+        np.maximum.at(scales, at_row, np.abs(entries))
+        matrix = csc_array((entries / scales[at_row], (at_row, at_column)), shape=(count * periods,) * 2)
         self.factorisations += 1
         step, self.free = _newton_step(matrix, residuals.T.ravel() / np.where(scales > 1e-300, scales, 1))
-        return None if step is None else step.reshape(periods, count).T
+        return None if step is None else (step.reshape(periods, count) * units).T
 
     def moved(self, values: Array, step: Array) -> Array:
         moved = values.copy()
@@ -103,6 +141,39 @@ class _Stacked:
         return moved
 
     def solve(self, values: Array) -> tuple[Array, bool]:
+        """The search, then further steps until each equation holds in its own terms."""
+        searched, is_close = self._search(values)
+        # Where sizes differ widely, the search may have failed only for being steered by rough ones.
+        values = searched if is_close or not self.is_wide else values
+        for _ in range(_STEPS):
+            residuals, terms = self.residuals(values)[0], self.terms(values)
+            if not np.isfinite(residuals).all():
+                break
+            if not (unmet := self.unmet(values, residuals, terms)).any():
+                return values, True
+            # Chasing the rounding of large terms would drown the small ones.
+            chased = residuals * (np.abs(residuals) > 1e-14 * terms)
+            step = self.step(values, chased) if is_close or self.is_wide else None
+            if step is None or (moved := self._damped(values, step, unmet / terms)) is None:
+                # Dust is all that is left where a singular system, or a zero's noise, stops the steps.
+                if is_close and step is not None and np.abs(step).max() < 1e-15:
+                    return values, True
+                break
+            values = moved
+        return searched, False
+
+    def _damped(self, values: Array, step: Array, weights: Array) -> Array | None:
+        length = np.linalg.norm(self.residuals(values)[0] * weights)
+        for halving in range(12):
+            trial = self.moved(values, step / 2**halving)
+            # What a step all but cancels was noise around a zero, which would otherwise only ever shrink.
+            inner = trial[: self.count, self.course.inner]
+            inner[np.abs(inner) < 1e-9 * np.abs(step)] = 0
+            if np.linalg.norm(self.residuals(trial)[0] * weights) < 0.999 * length:
+                return trial
+        return None
+
+    def _search(self, values: Array) -> tuple[Array, bool]:
         residuals, sizes = self.residuals(values)
         recent: list[float] = []
         for _ in range(_STEPS):
@@ -232,8 +303,7 @@ def _failure(stacked: _Stacked, values: Array, share: float) -> SearchError:
     model = stacked.model
     residuals, sizes = stacked.residuals(values)
     period, row = divmod(int(np.nan_to_num(np.abs(residuals / sizes).T, nan=np.inf).argmax()), stacked.count)
-    inputs = [float(value[period]) if np.ndim(value) else float(value) for value in stacked.inputs(values)]
-    fault = describe_fault(model, model.sides, 2 * row, 2 * row + 2, inputs)
+    fault = describe_fault(model, model.sides, 2 * row, 2 * row + 2, stacked.inputs_in(values, period))
     details = [
         f"In period {period + 1}, " + (fault or f"this equation is off by {abs(residuals[row, period]):.3g}") + "."
     ]

@@ -5,22 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.errors import Note, Notify
 from lede_cli.solvers import scaling
-from lede_cli.solvers.lapack import lu
-from lede_cli.solvers.newton import Block, newton
+from lede_cli.solvers.iteration import Block, regular_solver
+from lede_cli.solvers.newton import newton
 from lede_cli.solvers.static_system import StaticSystem
 
 _LARGEST_EXAMINED = 1500
 
 
-def free_levels(system: StaticSystem, values: Array) -> list[int]:
+def free_levels(system: StaticSystem, values: Array, notify: Notify) -> list[int]:
     """One variable for each direction in which the steady state can move; if possible, a unit-root state."""
-    if len(values) > _LARGEST_EXAMINED or not np.isfinite(jacobian := system.jacobian(values)).all():
+    jacobian, gross, *_ = system.slopes(values)
+    if not np.isfinite(jacobian).all() or regular_solver(jacobian, gross):
         return []
-    row_scales, column_scales = scaling.by_largest(np.abs(jacobian))
+    if len(values) > _LARGEST_EXAMINED:
+        message = f"the steady state is not unique, and past {_LARGEST_EXAMINED:,} variables"
+        notify(Note(f"{message} a unit root's level is not held at its guess", warning=True))
+        return []
+    row_scales, column_scales = scaling.cautious(gross)
     scaled = jacobian * row_scales[:, None] * column_scales
-    if lu(scaled).rcond > 1e-13:
-        return []
     _, singular, right = np.linalg.svd(scaled)
     directions, chosen = right[singular < 1e-12].T, []
     _, _, _, rows, columns = system.layout

@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.solvers.first_order import Rule
 from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.refinement import verified_as_written
+from lede_cli.solvers.rule import Rule
 from lede_cli.solvers.subspaces import Subspaces, distinct, null_vectors
 
 
@@ -57,7 +58,7 @@ class MsvSearch:
     """Candidates are numbered from 1, stable and states-only ones first, so an id never depends on a filter."""
 
     def __init__(self, system: LinearSystem, cut: float) -> None:
-        self._written_lags = system.lagged
+        self._written = system
         self._spaces = spaces = Subspaces(LinearSystem.of(system.alpha0, system.alpha1, system.alpha2, system.beta))
         finite = np.flatnonzero(np.isfinite(spaces.roots))
         self._order = finite[np.argsort(np.abs(spaces.roots[finite]), kind="stable")]
@@ -118,8 +119,12 @@ class MsvSearch:
         # Beside the terms that it is the sum of, since they can cancel.
         is_regular = factored.rcond * np.abs(today).sum(axis=0).max() > 1e-11 * (1 + np.abs(a).max())
         b = factored.solve(-system.beta) if is_regular else np.full(system.beta.shape, np.nan)
-        lagged = np.concatenate((self._written_lags, np.setdiff1d(extra, self._written_lags)))
-        return Rule(a[:, lagged], b, lagged, np.ones(system.size)).in_units(1 / units)
+        lagged = np.concatenate((self._written.lagged, np.setdiff1d(extra, self._written.lagged)))
+        rule = Rule(a[:, lagged], b, lagged, np.ones(system.size)).in_units(1 / units)
+        if is_regular:
+            return verified_as_written(self._written, rule)
+        # With no B to find, Newton's method has no step either.
+        return rule
 
     def repeated_roots(self) -> list[complex]:
         return [root for root, times in distinct(self._spaces.roots) if times > 1]

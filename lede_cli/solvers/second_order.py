@@ -9,18 +9,23 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.variants import hessian
-from lede_cli.errors import LimitError, ModelError, SearchError
+from lede_cli.errors import LimitError, ModelError
 from lede_cli.limits import SECOND_ORDER_CELLS
-from lede_cli.solvers.first_order import Rule, today
-from lede_cli.solvers.lapack import lu
+from lede_cli.solvers.curvature_equation import CurvatureEquation
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.movement import shock_sizes, widened
+from lede_cli.solvers.rule import Rule
 
 
 class Quadratic(NamedTuple):
-    """`curvature` is G, a symmetric matrix for each variable. `correction` is the constant that risk adds."""
+    """`curvature` is G, a symmetric matrix for each variable. `correction` is the constant that risk adds.
+
+    `units` are the variables' natural units at this order.
+    """
 
     curvature: Array
     correction: Array
+    units: Array
 
     def push(self, v: Array) -> Array:
         """½ v′ G v for each row of v: a row of variables."""
@@ -63,15 +68,15 @@ def _curvatures(model: CompiledModel, point: Point, logged: Array) -> _Curvature
 def solve_second_order(
     model: CompiledModel, point: Point, logged: Array, system: LinearSystem, rule: Rule, factor: Array
 ) -> Quadratic:
-    """`factor` is the Cholesky factor of the shocks' covariance.
+    """`factor` is the Cholesky factor of the shocks' covariance, and the rule has natural units.
 
     With F = α0 A + α1 and h the states' rows of g, G solves F G + α0 G_ss[h, h] = −f″[x′(v), x′(v)].
     """
-    slopes, states = np.hstack((rule.transition, rule.impact)), len(rule.lagged)
+    slopes, states = rule.columns, len(rule.lagged)
     size, width = slopes.shape
     curvatures = _curvatures(model, point, logged)
     if not curvatures.values.any():
-        return Quadratic(np.broadcast_to(0.0, (size, width, width)), np.zeros(size))
+        return Quadratic(np.broadcast_to(0.0, (size, width, width)), np.zeros(size), rule.units)
     if size * width**2 > SECOND_ORDER_CELLS:
         raise LimitError(
             f"a second-order rule of {size * width**2:,} terms is over the limit of {SECOND_ORDER_CELLS:,}"
@@ -81,13 +86,11 @@ def solve_second_order(
     columns = [model.timing.columns.get((source, shift or 0), 0) for source, shift in model.arguments]
     source = _contracted(curvatures, by_column[columns], size)
 
-    matrix = today(system, rule.transition[system.led])
-    row_scales = 1 / np.abs(matrix * rule.units).max(axis=1)[:, None]
-    factored = lu(matrix * row_scales)
-    ahead = factored.solve(system.lead * row_scales)
-    curvature = -factored.solve(source.reshape(size, -1) * row_scales).reshape(size, width, width)
-    led_states = _sylvester(ahead[system.led], onward[:, :states], curvature[system.led, :states, :states])
-    curvature -= np.tensordot(ahead, onward.T @ led_states @ onward, 1)
+    shocks = shock_sizes(factor)
+    sizes = np.concatenate((rule.units[rule.lagged], shocks))
+    rule = widened(system, rule, np.array([sizes @ np.abs(matrix) @ sizes for matrix in source]))
+    equation = CurvatureEquation(system, rule, shocks)
+    curvature = equation.solved(source)
 
     surprises = _surprises(model, rule, factor)
     risk = np.bincount(
@@ -96,8 +99,7 @@ def solve_second_order(
         size,
     )
     risk = risk + system.lead @ (curvature[system.led, states:, states:] * (factor @ factor.T)).sum(axis=(1, 2))
-    matrix[:, system.led] += system.lead
-    return Quadratic(curvature, -0.5 * lu(matrix * row_scales).solve(risk * row_scales[:, 0]) + 0.0)
+    return Quadratic(curvature, equation.constant(risk / 2), rule.units)
 
 
 def _contracted(curvatures: _Curvatures, slopes: Array, size: int) -> Array:
@@ -108,24 +110,6 @@ def _contracted(curvatures: _Curvatures, slopes: Array, size: int) -> Array:
         own = rows == row
         result[row] = (slopes[first[own]] * values[own, None]).T @ slopes[second[own]]
     return result
-
-
-def _sylvester(m: Array, t: Array, d: Array) -> Array:
-    """Y with Y + M Y[T, T] = D, as the sum of (−M)^k D[T^k, T^k], doubling its length at each step.
-
-    M's roots are the inverses of the explosive ones, so the sum converges. No Kronecker product is formed.
-    """
-    total, weight, power = d, -m, t
-    with np.errstate(all="ignore"):
-        for _ in range(50):
-            if np.abs(weight).max(initial=0) * np.abs(power).max(initial=0) ** 2 < 1e-25:
-                break
-            total = total + np.tensordot(weight, power.T @ total @ power, 1)
-            weight, power = weight @ weight, power @ power
-        error = np.abs(total + np.tensordot(m, t.T @ total @ t, 1) - d).max(initial=0)
-    if not error <= 1e-8 * max(np.abs(total).max(initial=0), 1e-300):
-        raise SearchError("the second-order terms could not be found to rounding error")
-    return total
 
 
 def _surprises(model: CompiledModel, rule: Rule, factor: Array) -> Array:

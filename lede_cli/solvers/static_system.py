@@ -9,18 +9,26 @@ import numpy as np
 
 from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.model import CompiledModel, Point
+from lede_cli.compiled.rounding import gross_sizes
 from lede_cli.solvers.lapack import smallest_solution
 
 # A few seconds' worth, and more for a large model. Counting steps keeps the outcome the same on any machine.
 _MOST_WORK = 40_000_000
 _JACOBIANS_ALLOWED = 1500
+_ROUNDING = 1e-13
 
 
 class Slopes(NamedTuple):
-    """The Jacobian, and for each equation the size of its terms and the residual that counts as zero."""
+    """The Jacobian, and its entries before the dates cancel. For each equation, the size of its terms.
+
+    `strict` is the residual that counts as zero beside those terms. `tolerance` also allows for variables
+    that are zero but for rounding: it tells a search where to stop, but does not prove a steady state.
+    """
 
     jacobian: Array
+    gross: Array
     sizes: Array
+    strict: Array
     tolerance: Array
 
 
@@ -51,18 +59,30 @@ def _finite(values: Array) -> Array:
 
 
 class StaticSystem:
-    """`work` counts the routine steps taken, so that a search can be bounded."""
+    """`work` counts the routine steps taken, so that a search can be bounded.
+
+    `rejected` are the last values at which the residuals were small only because their terms had faded,
+    and `collapsed` the variables that went to zero if that was an economy of zeros.
+    """
 
     def __init__(self, model: CompiledModel, point: Point, effort: float = 1.0) -> None:
         self.model = model
         self.point = point
         self.layout = _layout(model)
         self.work = 0
+        self.collapsed: list[int] = []
+        self.rejected: Array | None = None
         self._allowed = int(effort * (_MOST_WORK + _JACOBIANS_ALLOWED * len(model.jacobian.steps)))
 
     @property
     def remaining(self) -> int:
         return self._allowed - self.work
+
+    @functools.cached_property
+    def typical(self) -> Array:
+        """The size of each variable that the user guessed to be below 1, and otherwise 1."""
+        guesses = np.abs(self.point.variables)
+        return np.where(guesses > 1e-15, guesses.clip(max=1), 1)
 
     def at(self, values: Array) -> Point:
         return Point(values, self.point.exogenous, self.point.parameters)
@@ -112,7 +132,28 @@ class StaticSystem:
             sizes = np.bincount(rows, _finite(gross * levels), count)
             sizes = sizes + _finite(np.abs(self.sides(values)).sum(axis=1))
             near_zero = np.fmin(np.bincount(rows, gross, count), 1)
-        return Slopes(self._matrix(net), sizes, 1e-10 * net_size + 1e-13 * (sizes + near_zero))
+        strict = 1e-10 * net_size + _ROUNDING * sizes
+        return Slopes(self._matrix(net), self._matrix(gross), sizes, strict, strict + _ROUNDING * near_zero)
+
+    def beyond_rounding(self, values: Array, rows: Indices, gaps: Array) -> Indices:
+        """Those of the rows whose gap is more than the rounding within their two sides could leave."""
+        if not len(rows):
+            return rows
+        self.work += len(self.model.sides.steps)
+        outputs = (2 * self.layout.equations[rows, None] + (0, 1)).ravel().tolist()
+        sizes = gross_sizes(self.model.sides, self.model.inputs(self.at(values)), outputs)
+        return rows[~(np.abs(gaps) <= _ROUNDING * np.reshape(sizes, (-1, 2)).sum(axis=1))]
+
+    def is_noise(self, values: Array, variable: int) -> bool:
+        """Whether the equations hold as well with this variable at zero."""
+        zeroed = values.copy()
+        zeroed[variable] = 0
+        with np.errstate(all="ignore"):
+            rises = np.abs(self.residuals(zeroed)) - 4 * np.abs(self.residuals(values))
+        rows = np.flatnonzero(~(rises <= 0))
+        # An equation in nothing but such noise has no size of its own to judge by.
+        doubtful = self.beyond_rounding(values, rows, rises[rows])
+        return bool((rises[doubtful] < 1e-15).all())
 
     def completed(self, values: Array) -> Array:
         """The values with each added variable set from its definition."""

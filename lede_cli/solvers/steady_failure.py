@@ -6,10 +6,12 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
-from lede_cli.errors import SteadyStateError, lines_of, listing
+from lede_cli.errors import Note, Notify, SteadyStateError, lines_of, listing
 from lede_cli.solvers import scaling
+from lede_cli.solvers.collapse import collapse_findings
 from lede_cli.solvers.domain import describe_fault
-from lede_cli.solvers.newton import Block, newton
+from lede_cli.solvers.iteration import Block
+from lede_cli.solvers.newton import newton
 from lede_cli.solvers.static_system import StaticSystem
 
 # Dynare's tolerance for a steady state that it is handed.
@@ -33,11 +35,12 @@ def describe_row(model: CompiledModel, row: int, point: Point) -> str:
     return f"The equation on {label} has {left:.{digits}g} on its left and {right:.{digits}g} on its right."
 
 
-def check_stated(system: StaticSystem, values: Array, tolerance: float) -> None:
+@np.errstate(all="ignore")
+def check_stated(system: StaticSystem, values: Array, tolerance: float, notify: Notify) -> None:
     """Raise unless the values, which the file's formulas gave, are a steady state."""
     failing = failing_rows(system.sides(values), tolerance)
     if not failing.any():
-        return
+        return _warn_if_only_small(system, values, notify)
     residuals = np.abs(np.nan_to_num(system.residuals(values), nan=np.inf))
     failing &= ~(residuals <= 1e-2 * system.slopes(values).tolerance)
     model, wrong = system.model, [row for row in np.argsort(-residuals, kind="stable") if failing[row]]
@@ -53,6 +56,22 @@ def check_stated(system: StaticSystem, values: Array, tolerance: float) -> None:
     raise SteadyStateError(message, labels[0].place, details)
 
 
+def _warn_if_only_small(system: StaticSystem, values: Array, notify: Notify) -> None:
+    """Dynare's tolerance is absolute, so in small units it would let any values pass."""
+    sides = system.sides(values)
+    gaps = np.abs(sides[:, 0] - sides[:, 1])
+    if not (gaps > 1e-3 * np.abs(sides).sum(axis=1)).any():
+        return
+    slopes = system.slopes(values)
+    dust = 4e-15 * np.minimum(slopes.gross.sum(axis=1), 1)
+    rows = np.flatnonzero((gaps > 1e-3 * slopes.sizes) & (gaps > dust))
+    for row in system.layout.equations[system.beyond_rounding(values, rows, gaps[rows] / 100)[:1]]:
+        left, right = system.model.sides_at(system.at(values))[row]
+        message = f"at the values of steady_state_model this equation has {left:.3g} on its left and {right:.3g}"
+        message += " on its right; as in Dynare it passes, but only because both are small"
+        notify(Note(message, system.model.labels[row].place, warning=True))
+
+
 def _cures(system: StaticSystem, values: Array, row: int) -> list[str]:
     """For each of a few variables in the equation, the value that alone would make it hold."""
     cures = []
@@ -64,6 +83,7 @@ def _cures(system: StaticSystem, values: Array, row: int) -> list[str]:
     return [text for _, text in sorted(cures, key=lambda cure: cure[0])[:3]]
 
 
+@np.errstate(all="ignore")
 def search_failure(system: StaticSystem, guess: Array, block: Block, values: Array) -> SteadyStateError:
     if contradiction := _contradiction(system, values):
         return contradiction
@@ -76,7 +96,10 @@ def search_failure(system: StaticSystem, guess: Array, block: Block, values: Arr
     worst = [model.static_rows[row] for row in order[:_WORST_SHOWN] if errors[row] > 1 or row == order[0]]
     names = listing(model.names[column] for column in block.columns)
     lines = lines_of(model.labels[model.static_rows[row]].place for row in block.rows)
-    details = [f"The search fails in the block that determines {names} ({lines}). Where it ends:"]
+    findings, place = collapse_findings(system, values)
+    if place:
+        return SteadyStateError("no steady state was found", place, findings)
+    details = [*findings, f"The search fails in the block that determines {names} ({lines}). Where it ends:"]
     details += ["  " + describe_row(model, row, system.at(values)) for row in worst]
     if undefined := [row for row in block.rows if not np.isfinite(system.residuals(guess)[row])]:
         details.append("At the starting values:")

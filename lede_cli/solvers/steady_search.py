@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import Note, Notify, SteadyStateError, listing
-from lede_cli.solvers import scaling
+from lede_cli.errors import Note, Notify, listing
+from lede_cli.solvers.acceptance import has_collapsed
 from lede_cli.solvers.blocks import triangular_blocks
+from lede_cli.solvers.collapse import refuse_runaway
 from lede_cli.solvers.domain import fault_origins
-from lede_cli.solvers.lapack import lu
-from lede_cli.solvers.newton import Block, Iteration, Outcome, dogleg, newton
+from lede_cli.solvers.iteration import Block, Iteration, Outcome, regular_solver
+from lede_cli.solvers.newton import dogleg, newton
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import ACCEPTED_RESIDUAL, search_failure
 
@@ -26,17 +27,17 @@ def solve_directly(system: StaticSystem) -> Array | None:
     residuals = system.residuals(guess)
     if not residuals.any():
         return guess
-    jacobian = system.jacobian(guess)
-    rows, columns = scaling.by_largest(np.abs(jacobian))
-    factored = lu(jacobian * rows[:, None] * columns)
-    if factored.rcond < 1e-7 or not np.isfinite(residuals).all():
+    slopes = system.slopes(guess)
+    if not np.isfinite(residuals).all() or not (solve := regular_solver(slopes.jacobian, slopes.gross, 1e-7)):
         return None
     # From zero rather than from the guess, so that a steady state of zero is exact.
     constants = system.residuals(np.zeros(len(guess))) if guess.any() else residuals
-    values = -factored.solve(rows * constants)
-    return _tidied(system, values * columns)
+    whole = Block(np.arange(len(guess)), np.arange(len(guess)))
+    found = newton(system, whole, -solve(constants), halvings=0, steps=2)
+    return _tidied(system, whole, found.values) if found.solved else None
 
 
+@np.errstate(all="ignore")
 def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     """The steady state from the system's point as a guess. `quick` leaves out the restarts."""
     model = system.model
@@ -50,7 +51,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     if near.solved:
         return _accepted(system, whole, near.values)
     if _nearly_solved(system, whole, near.values):
-        return _accepted_roughly(system, whole, near.values, notify)
+        return _accepted_roughly(system, near.values, notify)
     if model.linear:
         raise search_failure(system, guess, whole, near.values)
 
@@ -59,7 +60,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     if not found.solved:
         found = _descend(system, whole, guess)
         if not found.solved and _nearly_solved(system, whole, found.values):
-            return _accepted_roughly(system, whole, found.values, notify)
+            return _accepted_roughly(system, found.values, notify)
     if not found.solved and not quick:
         found, stuck = _by_blocks(system, blocks, guess, restarts=True)
         if not found.solved and len(blocks) > 1:
@@ -69,6 +70,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
         if found.solved:
             notify(_restart_note(system, guess))
     if not found.solved:
+        refuse_runaway(system, found.values if system.rejected is None else system.rejected)
         raise search_failure(system, guess, stuck, found.values)
     return _accepted(system, whole, found.values)
 
@@ -92,7 +94,8 @@ def _by_blocks(system: StaticSystem, blocks: list[Block], values: Array, restart
                 return found, block
             values = found.values
     whole = Block(np.arange(len(values)), np.arange(len(values)))
-    return Outcome(newton(system, whole, values, halvings=0, steps=0).values, True), blocks[-1]
+    polished = newton(system, whole, values, halvings=0, steps=0)
+    return Outcome(polished.values if polished.solved else values, True), blocks[-1]
 
 
 def _descend(system: StaticSystem, block: Block, values: Array) -> Outcome:
@@ -138,12 +141,16 @@ def _nearly_solved(system: StaticSystem, whole: Block, values: Array) -> bool:
     if not now.usable or np.abs(now.residuals).max() > ACCEPTED_RESIDUAL:
         return False
     # Residuals also fade as variables run off to infinity, and then the terms fade with them.
-    terms = now.sizes + (np.abs(now.jacobian).sum(axis=1) if system.model.linear else 1e-6)
-    return bool((np.abs(now.residuals) <= 1e-4 * terms).all())
+    if system.model.linear:
+        return bool((np.abs(now.residuals) <= 1e-4 * (now.sizes + np.abs(now.jacobian).sum(axis=1))).all())
+    is_close = np.abs(now.residuals) <= 1e-4 * now.sizes
+    if not is_close.all() and (has_collapsed(now) or np.abs(now.residuals[~is_close]).max() > 1e-10):
+        return False
+    return not regular_solver(now.jacobian, now.gross, 1e-8)
 
 
-def _accepted_roughly(system: StaticSystem, whole: Block, values: Array, notify: Notify) -> Array:
-    _refuse_runaway(system, whole, values)
+def _accepted_roughly(system: StaticSystem, values: Array, notify: Notify) -> Array:
+    refuse_runaway(system, values)
     residuals = np.abs(system.residuals(values))
     label = system.model.labels[system.model.static_rows[residuals.argmax()]]
     message = f"the steady state leaves a residual of {residuals.max():.1e} here, which the search cannot remove"
@@ -151,39 +158,19 @@ def _accepted_roughly(system: StaticSystem, whole: Block, values: Array, notify:
     return values
 
 
-def _refuse_runaway(system: StaticSystem, whole: Block, values: Array) -> None:
-    """Residuals also fade as a variable runs off to infinity, but only because the equation's terms fade with them."""
-    model, is_large = system.model, np.abs(values) > 10
-    if model.linear or not is_large.any():
-        return
-    as_found, rounded = (Iteration(system, whole, x) for x in (values, np.where(np.abs(values) < 1e-12, 0.0, values)))
-    if not (np.abs(as_found.residuals) > 1e-6 * as_found.sizes).any():
-        return
-    gaps = np.abs(rounded.residuals)[:, None]
-    has_faded = (gaps < 1e-9) & (gaps > 1e-6 * rounded.sizes[:, None])
-    for row, column in np.argwhere(has_faded & is_large & (np.abs(rounded.jacobian * values) > 0.1 * gaps))[:1]:
-        way = "infinity" if values[column] > 0 else "minus infinity"
-        message = f"`{model.names[column]}` has no finite steady state: this equation sends it to {way}"
-        hint = "If it is the log of something that is 0, use the level. If it is a stock, something must hold it back."
-        raise SteadyStateError(message, model.labels[model.static_rows[row]].place, [hint])
-
-
 def _accepted(system: StaticSystem, whole: Block, values: Array) -> Array:
-    _refuse_runaway(system, whole, values)
-    return _tidied(system, values)
+    refuse_runaway(system, values)
+    return _tidied(system, whole, values)
 
 
-def _tidied(system: StaticSystem, values: Array) -> Array:
+def _tidied(system: StaticSystem, whole: Block, values: Array) -> Array:
     """Values that are zero but for rounding become zero, if the equations hold as well that way."""
     tiny = (np.abs(values) < 1e-12) & (values != 0)
     if tiny.any():
-        rounded = np.where(tiny, 0.0, values)
-        sides = system.sides(rounded)
-        gaps = np.abs(sides[:, 0] - sides[:, 1])
-        if (gaps <= 1e-15 * np.abs(sides).sum(axis=1)).all():
-            return rounded
-        if (gaps <= 4 * np.maximum(np.abs(system.residuals(values)), 1e-3 * system.slopes(values).tolerance)).all():
-            return rounded
+        rounded = Iteration(system, whole, np.where(tiny, 0.0, values))
+        is_guessed = np.abs(values) > 1e-3 * system.typical
+        if rounded.usable and not (tiny & is_guessed).any() and not len(rounded.unmet(1e-2)):
+            return rounded.values
     return values + 0.0
 
 

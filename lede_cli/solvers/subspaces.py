@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.solvers import pencil
-from lede_cli.solvers.first_order import scalings
+from lede_cli.solvers import pencil, scaling
 from lede_cli.solvers.linear_system import LinearSystem
 
 
@@ -39,7 +38,7 @@ class Subspaces:
     """`system` is the given one in balanced variables z / `units`; every result is in those variables."""
 
     def __init__(self, system: LinearSystem) -> None:
-        rows, self.units = next(scalings(system))
+        rows, self.units = scaling.even(system.sizes())
         self.system = system = system.scaled(rows, self.units)
         d, e, _ = pencil.reduced_pencil(system)
         self._form = _with_real_pairs_split(pencil.qz(d, e))
@@ -64,7 +63,7 @@ class Subspaces:
 
 def null_vectors(system: LinearSystem, root: complex, most: int = 1) -> tuple[Array, Array]:
     """Up to `most` independent columns w, and as many v, with w′ M(root) = 0 and M(root) v = 0."""
-    rows, columns = next(scalings(system))
+    rows, columns = scaling.even(system.sizes())
     matrix = system.scaled(rows, columns).at(root if root.imag else root.real)
     # A large root leaves the rows with a lead far larger than the others.
     lengths = np.maximum(np.abs(matrix).max(axis=1), 1)
