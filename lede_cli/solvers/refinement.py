@@ -17,13 +17,14 @@ from lede_cli.solvers.sylvester import solve_stein
 
 _RELATIVE = 1e-10
 # An entry that should be zero has no terms to speak of, and is judged by the rest of its equation.
-_NEGLIGIBLE = 1e-12
+_NEGLIGIBLE = 1e-10
 # What is still accepted when Newton's method can do no better, as a multiple of that.
-_SLACK = 100
+_SLACK = 10
 _ROUNDING = 1e-14
 _NOTHING = 1e-80
 _STEPS = 12
 _WARY_STEPS = 3
+_WARY_NEGLIGIBLE = 1e-36
 _MOVEMENT_PERIODS = 3
 
 
@@ -33,6 +34,7 @@ def verified(system: LinearSystem, rule: Rule, written: Array) -> Rule | None:
 
     `written` is one of the user's units of each variable, in the units of `system`.
     """
+    rule = rule.with_columns(_without_noise(rule.columns, rule.columns))
     best, least = rule, np.inf
     # Where sizes differ widely, a term that looks negligible may only be in other units, so try harder first.
     wary_steps = _WARY_STEPS if is_wide(system.sizes()) or is_wide(written) else 0
@@ -44,7 +46,7 @@ def verified(system: LinearSystem, rule: Rule, written: Array) -> Rule | None:
         if (beyond <= 0).all():
             return rule
         excess = float((beyond / (_floor(system, rule, terms, written) + _NOTHING)).max())
-        if excess <= (_NEGLIGIBLE**3 if step < wary_steps else _NEGLIGIBLE):
+        if excess <= (_WARY_NEGLIGIBLE if step < wary_steps else _NEGLIGIBLE):
             return rule
         if excess < least:
             best, least = rule, excess
@@ -94,6 +96,11 @@ def _floor(system: LinearSystem, rule: Rule, terms: Array, written: Array) -> Ar
     return floor
 
 
+def _without_noise(columns: Array, computed: Array) -> Array:
+    """Zero for what is within the rounding of a solve. If it was a true value, the next step brings it back."""
+    return np.where(np.abs(columns) < _ROUNDING * np.abs(computed).max(axis=0, initial=0), 0.0, columns)
+
+
 def _newton_step(system: LinearSystem, rule: Rule, residuals: Array) -> Rule | None:
     """With F = α0 A + α1 and H the states' rows of the rule, the change X solves F X + α0 X_states H = −residuals."""
     factored, columns, states = lu(rule.today(system)), rule.columns, len(rule.lagged)
@@ -102,7 +109,7 @@ def _newton_step(system: LinearSystem, rule: Rule, residuals: Array) -> Rule | N
     if led is None:
         return None
     change += ahead @ (led @ columns[rule.lagged])
-    stepped = columns + change
+    stepped = _without_noise(columns + change, change)
     # What a step all but cancels was noise around a zero, which would otherwise only ever shrink.
     stepped[np.abs(stepped) < 1e-7 * np.abs(change)] = 0
     return rule.with_columns(stepped) if np.isfinite(stepped).all() else None
