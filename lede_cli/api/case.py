@@ -17,11 +17,13 @@ from lede_cli.api.steady import SteadyState
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
 from lede_cli.errors import ModelError, Note, SteadyStateError, UsageError, VerdictError, ignore, listing, verdict_error
+from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.script import shocks
 from lede_cli.script.context import Context
 from lede_cli.script.interpreter import Interpreter
 from lede_cli.script.steady import steady_state
+from lede_cli.script.unreached import unreached
 from lede_cli.solvers.domain import kink_warnings
 from lede_cli.solvers.first_order import Determinacy, solve_linear
 from lede_cli.solvers.linear_system import LinearSystem, linearize
@@ -59,6 +61,9 @@ class Case:
         interpreter = Interpreter(context)
         command = interpreter.first_computation()
         interpreter.report_skipped()
+        if command and context.notify is not ignore:
+            for note in unreached(context.script, command):
+                context.notify(note)
         return Case.of(context, command, log)
 
     def refuse_under_discretion(self, what: str) -> None:
@@ -70,7 +75,8 @@ class Case:
     @cached_property
     def honours_bounds(self) -> bool:
         options, model = self.defaults.options, self.model
-        honoured = not self.is_path or options.flag("lmmcp") or options.count("solve_algo", 0) in (10, 11)
+        by_algorithm = options.count("stack_solve_algo", 0) == 7 and options.count("solve_algo", 0) in (10, 11)
+        honoured = not self.is_path or options.flag("lmmcp") or by_algorithm
         if model.bounded and not honoured:
             place = model.labels[model.bounded[0][0]].place
             self.notify(
@@ -80,7 +86,7 @@ class Case:
 
     @property
     def is_path(self) -> bool:
-        return self.command is not None and self.command.keyword in ("simul", "perfect_foresight_solver")
+        return self.command is not None and self.command.keyword in keywords.PATH_SOLVERS
 
     def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Case:
         """The same file, quietly, with further parameter values and a steady state to start from."""

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from lede_cli.errors import ModelError, Note, Place, listing, suggestion
+from lede_cli.flags import is_offered
 from lede_cli.language import syntax as s
+from lede_cli.language.options.fields import PASSBAND
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
+from lede_cli.script.unused import warn_of_other_shocks
 from lede_cli.solvers.first_order import DEFAULT_CUT
 
 IRF_PERIODS = 40
@@ -53,11 +56,10 @@ class Defaults:
 
     @property
     def filter(self) -> str:
-        if self.options.flag("one_sided_hp_filter"):
-            message = "the one-sided HP filter has no exact moments; choose another with --filter"
-            raise ModelError(message, self.place("one_sided_hp_filter"))
+        for error in self._context.refusals("filter"):
+            raise ModelError(error.message + "; choose another with --filter" * is_offered("--filter"), error.place)
         if self.options.flag("bandpass_filter"):
-            return "band=" + ":".join(map(repr, self.options.numbers("bandpass_filter") or (6, 32)))
+            return "band=" + ":".join(map(repr, self.options.numbers(PASSBAND) or (6, 32)))
         smoothing = self.options.number("hp_filter", 0)
         return f"hp={smoothing!r}" if smoothing else "none"
 
@@ -69,14 +71,19 @@ class Defaults:
             return 1
         return self.options.count("order", 1) if "order" in self._command.options else 1 + is_simulation
 
+    def lacking_variances(self, order: int) -> list[ModelError]:
+        """Why the second moments that the file asks for are not lede's. With `periods` it asks for no exact ones."""
+        is_exact = order > 1 and not self._context.model.linear and not self.options.count("periods", 0)
+        return self._context.refusals("variances") if is_exact else []
+
     def review(self, order: int) -> None:
         """Say where the result differs from what the file asks for, or refuse if it would mislead."""
-        if self.options.flag("partial_information"):
-            message = "lede does not solve models under `partial_information`"
-            raise ModelError(message, self.place("partial_information"))
+        self._context.require_part("rule", "the solution")
+        if self._command and self._command.keyword == "stoch_simul":
+            warn_of_other_shocks(self._context, "stoch_simul")
         notify, model = self._context.notify, self._context.model
         if self.order > order:
-            hint = "; --order 2 gives it" if self.order == 2 else ""
+            hint = "; --order 2 gives it" if self.order == 2 and is_offered("--order") else ""
             notify(Note(f"the file asks for order {self.order}, and this result is of order {order}{hint}"))
         if model.chains:
             names = listing(chain.variable for chain in model.chains)

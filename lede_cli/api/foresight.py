@@ -14,9 +14,13 @@ from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
 from lede_cli.errors import LedeError, ModelError, Note, UsageError, ignore, lines_of, listing
 from lede_cli.script import course as courses
+from lede_cli.script.news import revisions
+from lede_cli.script.state import State
 from lede_cli.script.steady import point_of
+from lede_cli.script.unused import warn_of_other_shocks
 from lede_cli.solvers.complementarity import Bounds
 from lede_cli.solvers.foresight import Course, solve_path
+from lede_cli.solvers.linear_path import solve_linear_path
 from lede_cli.solvers.static_system import StaticSystem
 from lede_cli.solvers.steady_failure import failing_rows
 from lede_cli.solvers.steady_search import search
@@ -36,7 +40,10 @@ def perfect_foresight(
     given = shock_series(shocks, model.names[count:], case.notify)
     if given and periods is None and not case.defaults.options.count("periods", 0):
         periods = max(courses.DEFAULT_HORIZON, given.periods[-1])
-    course = _at_rest_if_unset(case, courses.course_of(context, periods))
+    snapshot = courses.snapshot_of(context)
+    course = _at_rest_if_unset(case, courses.course_of(context, snapshot, periods))
+    if case.command and case.is_path:
+        warn_of_other_shocks(context, case.command.keyword)
     apply_start(case, course.values[:, : course.before], start)
     if given and given.periods[-1] > course.periods:
         raise ModelError(
@@ -45,12 +52,19 @@ def perfect_foresight(
     for name, column in given.columns.items() if given else ():
         course.values[model.sources[name], course.before - 1 + np.array(given.periods if given else [])] = column
 
-    if linear or case.defaults.options.flag("linear_approximation"):
+    has_news = bool(snapshot.news) or any(shock.learnt > 1 for shock in snapshot.known_shocks)
+    if has_news or (case.command and "expectation_errors" in case.command.keyword):
+        if linear or case.defaults.options.flag("linear_approximation"):
+            raise ModelError("lede follows news that is learnt later only on a nonlinear path")
+        course = _with_news(case, snapshot, course)
+        values = course.values
+    elif linear:
         values = _linear(case.in_levels(), course)
+    elif case.defaults.options.flag("linear_approximation"):
+        _warn_of_bounds(case)
+        values = solve_linear_path(model, case.point, course)
     else:
-        parameters = point_of(context, context.state.parameters, course.steady.tolist()).parameters
-        values = solve_path(model, parameters, course, Bounds.of(model, parameters, case.honours_bounds), case.notify)
-        _review_end(case, course._replace(values=values), parameters)
+        values = _nonlinear(case, course)
     shown, steady = values[:count, course.before - 1 : course.inner.stop], course.steady[:count].copy()
     units = "levels"
     if case.log or case.defaults.loglinear:
@@ -65,10 +79,34 @@ def perfect_foresight(
     return series, course._replace(values=values)
 
 
+def _nonlinear(case: Case, course: Course, is_final: bool = True) -> Array:
+    context = case.context
+    parameters = point_of(context, context.state.parameters, course.steady.tolist()).parameters
+    bounds = Bounds.of(case.model, parameters, case.honours_bounds)
+    values = solve_path(case.model, parameters, course, bounds, case.notify)
+    if is_final:
+        _review_end(case, course._replace(values=values), parameters)
+    return values
+
+
+def _with_news(case: Case, snapshot: State, course: Course) -> Course:
+    """Each time something is learnt, the rest of the path is solved again from where it stands."""
+    values, revised = course.values.copy(), list(revisions(case.context, snapshot, course))
+    for period, course in revised:
+        rest = np.hstack((values[:, period - 1 :][:, : course.before], course.values[:, course.before + period - 1 :]))
+        values[:, period - 1 :] = _nonlinear(case, course._replace(values=rest), is_final=period == revised[-1][0])
+    return course._replace(values=values)
+
+
+def _warn_of_bounds(case: Case) -> None:
+    if bounded := case.model.bounded:
+        case.notify(Note("a linear path ignores the model's bounds", case.model.labels[bounded[0][0]].place, True))
+
+
 def _at_rest_if_unset(case: Case, course: Course) -> Course:
     """A file that sets up no path has only guesses in its initval, so the path runs to and from the steady state."""
     state, count = case.context.state, len(case.model.variables)
-    if state.set_up or state.initial or case.is_path:
+    if state.set_up or state.initial or state.series or case.is_path:
         return course
     steady = case.point.variables
     course.values[:count, course.before * (state.history is not None) :] = steady[:, None]
@@ -80,8 +118,7 @@ def _linear(case: Case, course: Course) -> Array:
     """Backward from the history and forward from the known shocks, around the terminal steady state."""
     model, rule, timing = case.model, case.solve(repairs=True).rule, case.model.timing
     count, lag = len(model.variables), course.before
-    if model.bounded:
-        case.notify(Note("a linear path ignores the model's bounds", model.labels[model.bounded[0][0]].place, True))
+    _warn_of_bounds(case)
     steady = case.point.levels[:, None]
     gaps = np.pad(course.values - steady, ((0, 0), (0, lag)))
     forcing = paths.known_forcing(model, case.point, gaps[count:], lag, course.periods + lag)
@@ -96,7 +133,9 @@ def _linear(case: Case, course: Course) -> Array:
 def _review_end(case: Case, course: Course, parameters: Array) -> None:
     """With leads, the terminal values shape the whole path, so they had better be where the model is going."""
     model, count = case.model, len(case.model.variables)
-    if not any(shift > 0 and source < count for _, _, source, shift in model.dynamic_entries):
+    # Under `differentiate_forward_vars` only changes have leads, and their terminal values are 0.
+    led = {source for _, _, source, shift in model.dynamic_entries if shift > 0 and source < count}
+    if all(model.names[source].startswith("diff(") for source in led):
         return
     terminal = course.values[:, -1]
     system = StaticSystem(model, Point(terminal[:count], terminal[count:], parameters), effort=0.1)

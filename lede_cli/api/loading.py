@@ -67,7 +67,7 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
     program = read_program(request, remember)
     key = cache.digest(
         "model",
-        program.source.lenient,
+        program.source.first_line_options,
         request.regime,
         [program.source.fingerprint(part.at, part.end) for part in program.structure],
     )

@@ -59,6 +59,9 @@ class Moments:
             self._engine, self._stationary = Filtered(process, kind), loadings <= LOADING_TOLERANCE
         if not self._stationary.all():
             setting.notify(self._unit_root_note())
+        for error in setting.case.defaults.lacking_variances(solution.order) if setting.case else ():
+            setting.notify(Note(f"{error.message}, so they are left empty", error.place, warning=True))
+            self._stationary = np.zeros(len(rows), bool)
 
     def _unit_root_note(self) -> Note:
         from lede_cli.analysis.diagnosis import unit_root_places

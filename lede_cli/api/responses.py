@@ -12,6 +12,7 @@ from lede_cli.analysis.responses import cholesky
 from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, UsageError, listing
+from lede_cli.flags import is_offered
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
 
@@ -113,7 +114,8 @@ def impulse_responses(
         if not len(added):
             setting.notify(Note("the model has no finite explosive root that moves its variables, and so no bubble"))
     if size is None and setting.case and setting.case.defaults.options.flag("relative_irf"):
-        setting.notify(Note("the file's `relative_irf` is not applied; --size sets the size of the shock"))
+        hint = "; --size sets the size of the shock" * is_offered("--size")
+        setting.notify(Note(f"the file's `relative_irf` is not applied{hint}"))
     units = f"cumulative {solution.units}" if cumulative else solution.units
     with np.errstate(all="ignore"):
         paths = paths.cumsum(axis=2) if cumulative else paths

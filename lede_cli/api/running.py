@@ -6,30 +6,14 @@ from collections.abc import Callable
 
 from lede_cli.api.case import Case
 from lede_cli.api.foresight import perfect_foresight
-from lede_cli.api.steady import residual_table
-from lede_cli.errors import LedeError, ModelError, Note, VerdictError, counted, listing, raise_all
+from lede_cli.api.steady import SteadyState, residual_table
+from lede_cli.errors import LedeError, ModelError, Note, VerdictError, counted, raise_all
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.report.table import Report, Table, hidden
 from lede_cli.script import course, steady
 from lede_cli.script.context import Context
 from lede_cli.script.interpreter import Interpreter
-from lede_cli.script.neighbours import Effects
-from lede_cli.script.spoiling import spoil
-from lede_cli.script.unknown import Unknown
-
-_HONOURED = frozenset(
-    """order irf irf_shocks ar hp_filter bandpass_filter loglinear qz_criterium periods drop relative_irf noprint print
-    nomoments nocorr nodecomposition nofunctions conditional_variance_decomposition contemporaneous_correlation
-    nocheck homotopy_mode lmmcp linear_approximation conf_sig planner_discount instruments pruning""".split()
-)
-# These choose a method or a look, and do not change what is computed.
-_IMMATERIAL = frozenset(
-    """nograph graph nodisplay graph_format tex irf_plot_threshold solve_algo stack_solve_algo maxit tolf tolx markowitz
-    k_order_solver aim_solver dr dr_algo sylvester lyapunov hp_ngrid filtered_theoretical_moments_grid qz_zero_threshold
-    homotopy_steps no_homotopy robust_lin_solve minimal_solving_periods replic dr_display_tol discretionary_tol
-    planner_discount_latex_name dr_cycle_reduction_tol sylvester_fixed_point_tol""".split()
-)
 
 
 class Run:
@@ -67,14 +51,11 @@ class Run:
         context, keyword = self._context, command.keyword
         if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):
             self._not_done(command.at, f"`{keyword}` was not done: lede does not do it")
-            if keyword in ("estimation", "osr", "method_of_moments"):
-                cause = Unknown(keyword, "lede does not do", command.at)
-                spoil(context, Effects(frozenset({"M_.params", "M_.Sigma_e"})), command.at, cause)
         action = self._ACTIONS.get(keyword)
         if action is None or not isinstance(command, s.Command):
             return
-        if unknown := [name for name in command.options if name not in _HONOURED | _IMMATERIAL]:
-            self._not_done(command.at, f"`{keyword}` was done without {listing(unknown)}, which lede cannot honour")
+        for error in context.refusals("run") if action is Run._stoch_simul else ():
+            self.errors.append(error)
         self._count += 1
         case = Case.of(context, command, self._log)
         quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid", "forecast")
@@ -98,7 +79,9 @@ class Run:
             )
 
     def _steady(self, case: Case, keep: Callable[[Report], None]) -> None:
-        values, *others = case.steady().report(self._shown(case)[0]).tables
+        # Dynare's `steady` prints levels, even after `loglinear`.
+        levels = SteadyState(case.model, case.point, case.point.variables, in_logs=False)
+        values, *others = levels.report(self._shown(case)[0]).tables
         keep(Report([values, *map(hidden, others)]))
 
     def _resid(self, case: Case, keep: Callable[[Report], None]) -> None:
@@ -119,12 +102,13 @@ class Run:
         steady.adopt_parameters(case.context, case.point)
         keep(_without(solution.report(variables), {"policy"} if options.flag("nofunctions") else set()))
         if not options.flag("nomoments"):
+            self.errors += case.defaults.lacking_variances(solution.order)
             horizons = [int(number) for number in options.numbers("conditional_variance_decomposition")]
             report = solution.moments(options.count("ar", 5), horizons=horizons or None, variables=variables).report()
             unwanted = {"nocorr": "correlation", "nodecomposition": "variance_decomposition"}
             keep(_without(report, {name for option, name in unwanted.items() if options.flag(option)}))
         if periods := options.count("irf", 40):
-            size = 100.0 if options.flag("relative_irf") else None
+            size = (100.0, 0.01)[solution.order - 1] if options.flag("relative_irf") else None
             keep(solution.irf(periods, size=size, variables=variables, shocks=shocks).report())
         if periods := options.count("periods", 0):
             case.notify(Note(f"the moments are exact, not those of the {counted(periods, 'simulated period')}"))
@@ -151,8 +135,7 @@ class Run:
         "ramsey_policy": _stoch_simul,
         "discretionary_policy": _stoch_simul,
         "forecast": _forecast,
-        "simul": _path,
-        "perfect_foresight_solver": _path,
+        **dict.fromkeys(keywords.PATH_SOLVERS, _path),
     }
 
 

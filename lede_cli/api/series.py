@@ -16,7 +16,7 @@ from lede_cli.errors import ModelError, Note, Notify, UsageError, listing
 from lede_cli.language.shock_files import ShockSeries, read_shocks
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
-from lede_cli.script.course import history_of, reach
+from lede_cli.script.course import history_of
 
 if TYPE_CHECKING:
     from lede_cli.api.case import Case
@@ -111,7 +111,7 @@ def initial_states(setting: Setting, lagged: Array, start: Start) -> Array:
         return states
     model, timing = case.model, case.model.timing
     steady = case.point.levels
-    before = max(reach(model)[0], 1)
+    before = max(model.reach[0], 1)
     stated = history_of(case.context, case.context.state, before)
     history = np.repeat(steady[:, None], before, axis=1) if stated is None else stated
     apply_start(case, history, start)

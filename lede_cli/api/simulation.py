@@ -17,7 +17,7 @@ from lede_cli.arrays import Array
 from lede_cli.errors import LimitError, Note, UsageError
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table, matrix_table
-from lede_cli.script.course import apply_known_shocks, reach
+from lede_cli.script.course import apply_known_shocks
 
 if TYPE_CHECKING:
     from lede_cli.api.solution import Solution
@@ -148,7 +148,7 @@ def _announced(solution: Solution, periods: int) -> Array:
     if solution.setting.choice:
         raise UsageError("a forecast with announced `varexo_det` shocks needs the unique stable solution")
     case.context.require_part("path", "the forecast")
-    model, (lag, lead) = case.model, reach(case.model)
+    model, (lag, lead) = case.model, case.model.reach
     horizon = max(periods, *(shock.last + lag for shock in announced))
     check_cells(horizon, size)
     steady = case.point.levels[:, None]

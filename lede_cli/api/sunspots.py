@@ -13,6 +13,7 @@ from lede_cli.api.solution import Solution
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import IndeterminateError, SearchError, UsageError, counted, listing
+from lede_cli.flags import is_offered
 from lede_cli.solvers.first_order import solve_linear
 from lede_cli.solvers.sunspots import with_sunspots, workable
 
@@ -39,6 +40,8 @@ def advice(case: Case) -> list[str]:
     if not chosen:
         return []
     flags = " ".join(f"--sunspot {shlex.quote(names[index])}" for index in chosen[:20])
+    if not is_offered("--sunspot"):
+        return [f"`lede solve` can solve it as it is, with a sunspot on {listing(names[index] for index in chosen)}."]
     others = [names[index] for index in movable if index not in chosen]
     return [
         f"To solve it as it is, add `{flags}`" + (f" (others that can jump: {listing(others)})." if others else ".")

@@ -6,6 +6,7 @@ import os
 import sys
 from typing import TYPE_CHECKING, Any
 
+from lede_cli.cli.idle_flags import idle_flags
 from lede_cli.cli.messages import say
 from lede_cli.cli.output import Output
 from lede_cli.errors import Note, UsageError
@@ -24,7 +25,8 @@ class Invocation:
         format csv table digits plot order sunspot msv""".split()
     )
 
-    def __init__(self, **given: Any) -> None:
+    def __init__(self, command: str, given: dict[str, Any]) -> None:
+        self._command = command
         self._given = given
         self.paths: tuple[str, ...] = (given["path"],) if isinstance(given["path"], str) else given["path"]
         self.quiet: bool = given["quiet"]
@@ -69,6 +71,8 @@ class Invocation:
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")
         positions(self.shocks, model.shocks + shock_names(self._given.get("sunspot") or ()), "shock")
+        for message in idle_flags(self._command, self._given, model):
+            model.notify(Note(message))
         return model
 
     def case(self, model: Model | None = None) -> Case:

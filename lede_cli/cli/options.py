@@ -11,12 +11,24 @@ import click
 
 from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
+from lede_cli.errors import Note
+from lede_cli.flags import offering
 from lede_cli.report import FORMATS
 
 Decorator = Callable[[Any], Any]
+_REPEATS = "lede.repeats"
 
 
-def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
+def _note_repeats(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> None:
+    named = [pair.partition("=")[0].strip() for pair in given]
+    for name, last in dict(zip(named, given)).items():
+        if named.count(name) > 1:
+            message = f"{option.opts[0]} gives `{name}` more than once; the last wins ({last})"
+            context.meta.setdefault(_REPEATS, []).append(message)
+
+
+def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, float]:
+    _note_repeats(context, option, given)
     values = {}
     for pair in given:
         name, _equals, text = pair.partition("=")
@@ -29,7 +41,8 @@ def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     return values
 
 
-def _macros(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+def _macros(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    _note_repeats(context, option, given)
     pairs = [pair.partition("=") for pair in given]
     if not all(name.strip().isidentifier() for name, _, _ in pairs):
         raise click.BadParameter("expected NAME=VALUE")
@@ -141,8 +154,12 @@ def command(
     def decorate(function: Any) -> click.Command:
         @functools.wraps(function)
         def callback(**given: Any) -> Any:
-            common = {key: given.pop(key) for key in list(given) if key in Invocation.FIELDS}
-            return function(Invocation(**common), **given)
+            context = click.get_current_context()
+            call = Invocation(context.command.name or "", given)
+            for message in context.meta.get(_REPEATS, ()):
+                call.notify(Note(message))
+            with offering(flag for option in context.command.params for flag in option.opts):
+                return function(call, **{key: value for key, value in given.items() if key not in Invocation.FIELDS})
 
         file, metavar = click.Path(readable=False, allow_dash=True), "MODEL..." if several else "MODEL"
         model = click.argument("path", type=file, nargs=-1 if several else 1, required=True, metavar=metavar)

@@ -123,6 +123,12 @@ class CompiledModel:
         ]
 
     @cached_property
+    def reach(self) -> tuple[int, int]:
+        """The longest lag and the longest lead."""
+        shifts = [0, *(shift for _, _, _, shift in self.dynamic_entries)]
+        return -min(shifts), max(shifts)
+
+    @cached_property
     def timing(self) -> Timing:
         dates = {(source, shift) for _, _, source, shift in self.dynamic_entries}
         longest = dict.fromkeys(range(2 * len(self.names)), 1)

@@ -92,6 +92,10 @@ def _normpdf(f: Function, z: Any) -> Any:
     return f("exp", -f("pow", z, 2) / 2) / math.sqrt(math.tau)
 
 
+def _weibull(f: Function, z: Any, shape: Any) -> Any:
+    return shape * f("pow", z, shape - 1) * f("exp", -f("pow", z, shape))
+
+
 def _primitive(name: str) -> Function:
     return lambda f, x: f(name, x)
 
@@ -121,6 +125,7 @@ EXTERNAL: dict[str, Function] = {
     "expinv": lambda f, p, mu=1: -mu * f("log", 1 - p),
     "unifcdf": lambda f, x, a=0, b=1: f("min", f("max", (x - a) / (b - a), 0), 1),
     "unifpdf": lambda f, x, a=0, b=1: f("le", a, x) * f("le", x, b) / (b - a),
-    "wblcdf": lambda f, x, a=1, b=1: 1 - f("exp", -f("pow", x / a, b)),
-    "wblpdf": lambda f, x, a=1, b=1: b / a * f("pow", x / a, b - 1) * f("exp", -f("pow", x / a, b)),
+    # `abs` keeps the formula finite below 0, where it is multiplied by 0.
+    "wblcdf": lambda f, x, a=1, b=1: f("le", 0, x) * (1 - f("exp", -f("pow", f("abs", x) / a, b))),
+    "wblpdf": lambda f, x, a=1, b=1: f("le", 0, x) * _weibull(f, f("abs", x) / a, b) / a,
 }

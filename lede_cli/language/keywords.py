@@ -7,10 +7,19 @@ def _words(text: str) -> frozenset[str]:
 
 DECLARATIONS = _words("var varexo varexo_det parameters trend_var log_trend_var")
 
+PATH_SETUPS = _words("simul perfect_foresight_setup perfect_foresight_with_expectation_errors_setup")
+PATH_SOLVERS = _words("simul perfect_foresight_solver perfect_foresight_with_expectation_errors_solver")
+
+# What stands in the brackets of these is a file's name, and no option.
+NAME_A_FILE = _words("load_params_and_steady_state")
+
 # A command sees the file as it stands at the first of these.
-COMPUTING = _words("stoch_simul simul perfect_foresight_solver ramsey_policy discretionary_policy estimation osr")
+COMPUTING = PATH_SOLVERS | _words("stoch_simul ramsey_policy discretionary_policy estimation osr")
 
 PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
+
+# The parameter that a planner's statement sets.
+DISCOUNT = "optimal_policy_discount_factor"
 
 # Each block that is read, and the grammar rule of its items.
 BLOCKS = {
@@ -38,16 +47,18 @@ COMMANDS = (
     DECLARATIONS
     | COMPUTING
     | PLANNERS
+    | PATH_SETUPS
+    | NAME_A_FILE
     | _words("""predetermined_variables change_type external_function model_local_variable steady check resid
-        forecast perfect_foresight_setup load_params_and_steady_state""")
+        forecast initval_file histval_file""")
 )
 
 # Passing these over would change the answer, so they are refused.
 REFUSED = _words("""model_remove model_replace model_options var_remove occbin_constraints pac_model var_model
     var_expectation_model trend_component_model pac_target_info""")
 
-# These set initial values from data: a command that needs those values is refused.
-LOAD_VALUES = _words("initval_file histval_file smoother2histval")
+# These set initial values from an estimation: a command that needs those values is refused.
+LOAD_VALUES = _words("smoother2histval")
 
 # Passed over, and no result of the file depends on them.
 SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time data prior set_dynare_seed
@@ -66,7 +77,6 @@ COMPUTATIONS = _words("""bvar_density bvar_forecast calib_smoother conditional_f
     ms_simulation ms_variance_decomposition occbin_graph occbin_solver occbin_write_regimes
     plot_conditional_forecast plot_shock_decomposition realtime_shock_decomposition sbvar shock_decomposition
     squeeze_shock_decomposition prior_function posterior_function det_cond_forecast
-    perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
     svar_global_identification_check""")
 
 UNREAD_BLOCKS = _words("""conditional_forecast_paths epilogue estimated_params estimated_params_bounds

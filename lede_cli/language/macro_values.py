@@ -124,10 +124,12 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
         if symbol == "*":
             return _product(left, right)
         if symbol == "|":
-            return list({_key(item): item for item in left + right}.values())
+            members = set(map(_key, left))
+            return left + list({_key(item): item for item in right if _key(item) not in members}.values())
         if symbol in ("-", "&"):
-            members = set(map(_key, right))
-            return [item for item in left if (_key(item) in members) == (symbol == "&")]
+            # An intersection has the order and the repeats of its right side.
+            items, members = (left, set(map(_key, right))) if symbol == "-" else (right, set(map(_key, left)))
+            return [item for item in items if (_key(item) in members) == (symbol == "&")]
     raise MacroFault(f"`{symbol}` does not apply to {kind(left)} and {kind(right)}")
 
 
@@ -166,7 +168,13 @@ def span(start: Value, step: Value, stop: Value) -> Value:
     if not (isinstance(start, float) and isinstance(step, float) and isinstance(stop, float)) or not step:
         raise MacroFault("a range needs numbers, and a step other than 0")
     _check_length((stop - start) / step)
-    return [start + index * step for index in range(math.floor((stop - start) / step + 1e-10) + 1)]
+    # As in Dynare, the step is added again and again, and rounding may lose the last element.
+    items: list[Value] = []
+    while start <= stop if step > 0 else start >= stop:
+        items.append(start)
+        _check_length(len(items))
+        start += step
+    return items
 
 
 def indexed(value: Value, indices: list[Value]) -> Value:

@@ -48,6 +48,8 @@ def expand(
         for variable, value in defines.items():
             expander.predefine(variable, value)
         expander.run_file(name, text)
+        for variable in expander.unmentioned:
+            notify(Note(f"-D {variable} has no effect, as the file never uses `{variable}`"))
     except ModelError as failure:
         error = failure
     source = Source(name, "\n".join(expander.lines), expander.origins or None)
@@ -94,8 +96,12 @@ class _Expander:
         self.includes: list[Include] = []
         self.open_files: list[str] = []
         self.size = 0
+        self.predefined: set[str] = set()
+        self.unmentioned: list[str] = []
 
     def predefine(self, variable: str, value: str) -> None:
+        self.predefined.add(variable)
+        self.unmentioned.append(variable)
         try:
             self.macros.variables[variable] = self.macros.value(value)
         except MacroFault as fault:
@@ -105,6 +111,7 @@ class _Expander:
             self.macros.variables[variable] = value
 
     def run_file(self, name: str, text: str) -> None:
+        self.unmentioned = [word for word in self.unmentioned if not re.search(rf"\b{re.escape(word)}\b", text)]
         self.open_files.append(name)
         self._run(_nest(name, text))
         self.open_files.pop()
@@ -154,7 +161,7 @@ class _Expander:
         elif keyword in _CLOSERS:
             self._run(next((body for arm, body in line.arms if self._holds(arm)), []))
         elif keyword == "define":
-            macros.define(line.rest)
+            self._define(line)
         elif keyword == "include":
             self._include(self._string(line), line.origin)
         elif keyword == "includepath":
@@ -172,6 +179,15 @@ class _Expander:
         elif keyword != "line":
             known = [*_SIMPLE, *_CLOSERS, *_CLOSERS.values(), "else", "elseif"]
             raise MacroFault(f"there is no directive `@#{keyword}`{suggestion(keyword, known)}")
+
+    def _define(self, line: _Line) -> None:
+        variables = self.macros.variables
+        given = {name: variables[name] for name in self.predefined}
+        self.macros.define(line.rest)
+        for name in (name for name, value in given.items() if variables[name] != value):
+            self.predefined.remove(name)
+            message = f"this replaces the value that -D gave `{name}`; put it inside `@#ifndef {name}`"
+            self.notify(Note(message, line.origin.place(), warning=True))
 
     def _holds(self, arm: _Line) -> bool:
         try:

@@ -9,10 +9,6 @@ from lede_cli.language import keywords
 # MATLAB and Dynare functions that only look like slips.
 _REAL_WORDS = frozenset({"mode", "simult"})
 KEYWORDS = keywords.COMMANDS | {*keywords.BLOCKS, "planner_objective"}
-OPTIONS = frozenset(
-    """irf irf_shocks hp_filter bandpass_filter loglinear qz_criterium order periods linear nocheck overwrite
-    planner_discount instruments homotopy_mode""".split()
-)
 
 
 def shortenings(name: str) -> list[str]:

@@ -11,8 +11,10 @@ from lede_cli.errors import LimitError, ModelError, Note, Notify, raise_all
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.decoding import decode, straighten
+from lede_cli.language.discount import discount_declaration
 from lede_cli.language.files import Include, Request
 from lede_cli.language.macros import Expansion, expand
+from lede_cli.language.option_review import unknown_options
 from lede_cli.language.reader import read
 from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
@@ -38,16 +40,20 @@ def expanded(request: Request, notify: Notify) -> Expansion:
         raise LimitError(f"{name} has more lines than the limit of {limits.SOURCE_LINES:,}")
     text = straighten(text, name, notify)
     if "@#" not in text and "@{" not in text:
+        for flag in ["-D"] * bool(request.defines) + ["-I"] * bool(request.folders):
+            notify(Note(f"{flag} has no effect, as the file has no macros"))
         return Expansion(Source(name, text), [], None)
     defines, folders = {}, list(request.folders)
-    options = Source(name, text).first_line_options
-    for flag, value in re.findall(r'(?<![^\s,])-([DI])((?:"[^"]*"|\[[^\]]*\]|[^\s,])+)', options):
-        if flag == "D":
+    for flag, value in Source(name, text).first_line_words:
+        if flag == "-D":
             variable, _, expression = value.partition("=")
             defines[variable] = expression or "1"
-        else:
+        elif flag == "-I":
             folders.append(os.path.join(os.path.dirname(name), value.strip('"')))
-    return expand(name, text, defines | dict(request.defines), folders, notify, request.cached)
+    expansion = expand(name, text, defines | dict(request.defines), folders, notify, request.cached)
+    if request.folders and not expansion.includes and not expansion.error:
+        notify(Note("-I has no effect, as the file includes no other"))
+    return expansion
 
 
 def read_program(request: Request, notify: Notify) -> Program:
@@ -65,7 +71,10 @@ def read_program(request: Request, notify: Notify) -> Program:
         if isinstance(statement, s.Unsupported) and statement.keyword in keywords.REFUSED:
             message = f"lede does not do `{statement.keyword}`, and the model would be wrong without it"
             raise ModelError(message, source.place(statement.at))
+    for note in unknown_options(source, relevant):
+        notify(note)
     structure = [item for item in relevant if isinstance(item, s.Command) and item.keyword in keywords.STRUCTURAL]
+    structure += discount_declaration(relevant, source)
     last = relevant[-1].at if relevant else 0
     if not request.whole and (late := _LATE.search(without_comments(source.text[last:]), 1)):
         message = f"`{late[1]}` comes after the first computation, so it is not used; Dynare would use it. Move it up"

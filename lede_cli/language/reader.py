@@ -186,8 +186,6 @@ class _Reader:
 
     def _heading(self, start: int, end: int, rule: str = "statement") -> s.Command:
         command: s.Command = self.parser.parse(rule, start, end)
-        for name, written in command.options.items():
-            self._warn_if_misspelt(name, written.at, misspellings.OPTIONS, "is not an option that lede uses")
         for name in _EXPRESSION_OPTIONS:
             if option := command.options.get(name):
                 expression = self.parser.parse("expression", option.at, option.at + len(option.text))

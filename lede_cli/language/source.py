@@ -59,9 +59,15 @@ class Source:
         return found[1] if found else ""
 
     @property
+    def first_line_words(self) -> list[tuple[str, str]]:
+        """Each option of the first line, and its value."""
+        words = re.findall(r'(?:"[^"]*"|\[[^\]]*\]|[^\s,])+', re.sub(r"\s*=\s*", "=", self.first_line_options))
+        return [(word[:2], word[2:]) if word.startswith(("-D", "-I")) else word.partition("=")[::2] for word in words]
+
+    @property
     def lenient(self) -> bool:
         """Dynare's `nostrict`: unused variables are dropped, and so are undeclared names in initval."""
-        return "nostrict" in self.first_line_options
+        return ("nostrict", "") in self.first_line_words
 
     def place(self, offset: int) -> Place:
         row = self._row(offset)

@@ -7,11 +7,12 @@ from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
 from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
-from lede_cli.model import optimisers
+from lede_cli.model import differencing, optimisers
 from lede_cli.model.chains import stand_ins
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import primitive
 from lede_cli.model.model import Equation, SymbolicModel
+from lede_cli.model.selection import selected
 from lede_cli.model.translation import Translator
 from lede_cli.model.trends import detrended
 
@@ -22,6 +23,7 @@ def build(structure: list[s.Command], source: Source, regime: str | None = None)
         state = "has no equations: they go between `model;` and `end;`" if source.text.strip() else "is empty"
         raise ModelError(f"{source.name} {state}")
     declarations = Declarations(structure, source)
+    blocks = selected(blocks, declarations)
     translate = Translator(declarations)
     chains = stand_ins(structure, declarations, translate.symbols)
     translate.later_locals = {
@@ -44,6 +46,11 @@ def build(structure: list[s.Command], source: Source, regime: str | None = None)
     if planner:
         derived.append(optimisers.policy(planner, structure, variables, equations, translate))
         variables, equations = variables + derived[-1].multipliers, equations + derived[-1].conditions
+    is_discretion = planner is not None and planner.regime == "discretion"
+    for option in [block.options[differencing.OPTION] for block in blocks if differencing.OPTION in block.options][:1]:
+        if not is_discretion:  # which has no paths
+            variables, equations = differencing.differenced(option, variables, equations, translate)
+            raise_all(declarations.errors)
     return SymbolicModel(
         tuple(variables),
         tuple(declarations.of_kind("varexo", "varexo_det")),

@@ -86,6 +86,8 @@ class Declarations:
             return self.fail(command.at, "expected `change_type(var)`, `(varexo)`, `(varexo_det)` or `(parameters)`")
         for entry in command.entries:
             if self.expect(entry, *KIND_WORDS):
-                self.kinds[entry.name] = kind
-                role = "deterministic" if kind == "varexo_det" else ""
-                self.records[entry.name] = self.records[entry.name]._replace(role=role)
+                self.retype(entry.name, kind)
+
+    def retype(self, name: str, kind: str) -> None:
+        self.kinds[name] = kind
+        self.records[name] = self.records[name]._replace(role="deterministic" if kind == "varexo_det" else "")

@@ -18,7 +18,6 @@ from lede_cli.model.symbols import evaluated, written_size
 from lede_cli.model.translation import Translator
 
 _LARGEST_PROBLEM = 200_000
-_DYNARE_DISCOUNT = "optimal_policy_discount_factor"
 
 
 class Derived(NamedTuple):
@@ -134,13 +133,15 @@ def planner(structure: Sequence[s.Command], translate: Translator, regime: str |
         message = "a file cannot run under both commitment and discretion; `lede compare` shows the two side by side"
         raise ModelError(message, source.place(statements[-1].at))
     options = {name: option for command in reversed(statements) for name, option in command.options.items()}
-    discount = sp.Symbol(_DYNARE_DISCOUNT) if translate.declarations.kinds.get(_DYNARE_DISCOUNT) else sp.S.One
-    if (option := options.get("planner_discount")) and option.expression:
+    discount = sp.S.One
+    if keywords.DISCOUNT in translate.declarations.kinds:
+        discount = sp.Symbol(keywords.DISCOUNT)
+    elif (option := options.get("planner_discount")) and option.expression:
         discount = translate(option.expression)
     if option := options.get("instruments"):
         for name in option.text.strip("()[]").replace(",", " ").split():
             translate.declarations.expect(s.Entry(option.at, name), "var")
-    objective = translate(s.objective_of(objectives[0]))
+    objective = translate.as_dated(s.objective_of(objectives[0]))
     return Planner(regime or regimes[0], objective, discount, source.place(objectives[0].at))
 
 

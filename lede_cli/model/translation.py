@@ -57,6 +57,13 @@ class Translator:
             return self._call(node, node.target)
         return self._fail(node.at, "an equation cannot hold text or MATLAB values; assign a parameter instead")
 
+    def as_dated(self, node: s.Expression) -> Expr:
+        """With predetermined variables left where they are written, as Dynare reads a planner's objective."""
+        kept, self.declarations.predetermined = self.declarations.predetermined, set()
+        expression = self(node)
+        self.declarations.predetermined = kept
+        return expression
+
     def define_local(self, local: s.Assignment) -> None:
         if local.name in self.locals or local.name in self.declarations.kinds:
             self._fail(local.at, f"`{local.name}` is already defined, so it cannot be a new `#` local")

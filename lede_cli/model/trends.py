@@ -40,8 +40,9 @@ def detrended(equations: list[Equation], translate: Translator) -> list[Equation
             option, rule = rules[name]
             combine, undo = (add, negate) if option.startswith("log") else (multiply, invert)
             if option.endswith("deflator"):
-                deflator = stationary(symbols.shifted(rule, shift), level, (*within, name))
-                return symbol if shift is None else combine(symbol, deflator)
+                # A steady state is a constant, so a trend inside it stays at 1.
+                inner_level = sp.S.One if shift is None else level
+                return combine(symbol, stationary(symbols.shifted(rule, shift), inner_level, (*within, name)))
             ahead = [symbols.shifted(rule, period) for period in range(1, (shift or 0) + 1)]
             behind = [undo(symbols.shifted(rule, period)) for period in range(0, shift or 0, -1)]
             return combine(level - 1 if combine is add else level, *ahead, *behind)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import Note, Notify, suggestion
+from lede_cli.errors import ModelError, Note, Notify, suggestion
 from lede_cli.language import syntax as s
 from lede_cli.language.files import locate
 from lede_cli.script.evaluation import Evaluator
@@ -47,6 +47,9 @@ class Context:
         for name, value in fixed.items():
             self.state.parameters[model.parameter_numbers[name]] = value
         self.computed = False
+        self.attempts = 0
+        # Whether `cd` has run, and whether it or `addpath` may have brought other programs within reach.
+        self.moved = self.path_changed = False
         self.skipped: list[int] = []
         self.opaque_line: int | None = None
         self.steady_states: dict[object, Any] = {}
@@ -80,6 +83,16 @@ class Context:
     def require_part(self, part: str, needer: str) -> None:
         if part in self.state.lost:
             raise self.state.lost[part].error(needer, self.script.source)
+        for error in self.refusals(part):
+            raise error
+
+    def refusals(self, result: str) -> list[ModelError]:
+        """An error for each option in force that lede cannot obey, and that would change this result."""
+        return [
+            ModelError(f"`{name}` is not obeyed: {treatment.remark}", self.script.source.place(at))
+            for name, (at, treatment) in self.state.refusals.items()
+            if result in treatment.results
+        ]
 
 
 class MatlabNames:
@@ -104,10 +117,23 @@ class MatlabNames:
             why = "is not defined" + suggestion(name.name, [*context.model.parameter_numbers, *context.state.workspace])
         return Unknown(name.name, why, name.at)
 
+    def is_replaced(self, function: str) -> bool:
+        return self.context.script.neighbours.program(function) == f"{function}.m"
+
     def call(self, name: str, arguments: list[Any]) -> Any:
         context = self.context
         if name == "get_param_by_name":
             return known(context.state.parameters[context.model.parameter_numbers[arguments[0]]])
+        if name == "get_shock_stderr_by_name":
+            known(context.state.lost.get("covariance"))
+            number = context.model.shocks.index(*arguments)
+            return math.sqrt(known(context.state.covariances.get((number, number), (0.0, 0))[0]))
+        if name == "get_mean":
+            if context.state.written or not context.steady_states:
+                raise Unknown("get_mean(...)", "lede answers only after `steady`")
+            return known(context.state.levels[context.model.shown.index(*arguments)])
+        if context.path_changed and (name == "load" or arguments[1:] == ["file"]) and (context.moved or name != "load"):
+            raise Unknown(f"{name}(...)", "lede cannot follow after `cd` or `addpath`")
         if name == "load":
             try:
                 return context.script.neighbours.load(*arguments)

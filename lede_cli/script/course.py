@@ -6,9 +6,9 @@ import numpy as np
 
 from lede_cli import limits
 from lede_cli.arrays import Array
-from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import LedeError, LimitError, ModelError
 from lede_cli.language import syntax as s
+from lede_cli.script import series, unused
 from lede_cli.script.context import Context
 from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar, State
@@ -21,19 +21,22 @@ DEFAULT_HORIZON = 200
 ARRAYS = ("oo_.endo_simul", "oo_.exo_simul")
 
 
-def reach(model: CompiledModel) -> tuple[int, int]:
-    """The longest lag and the longest lead."""
-    shifts = [0, *(shift for _, _, _, shift in model.dynamic_entries)]
-    return -min(shifts), max(shifts)
-
-
 def set_up(context: Context, command: s.Command | None = None) -> None:
     """`perfect_foresight_setup`: later statements do not change the course, but MATLAB lines may edit its arrays."""
     state = context.state
+    if (
+        command
+        and "datafile" in command.options
+        and command.keyword != "perfect_foresight_with_expectation_errors_setup"
+    ):
+        series.load_course(context, command)
+    state.overruled = []
     if context.script.formulas is not None:
         # Dynare evaluates the formulas here, in place of the values of the last initval or endval.
         try:
-            state.levels[: len(context.model.variables)] = _stated_levels(context)
+            stated = _stated_levels(context)
+            state.overruled = unused.overruled_levels(context, stated)
+            state.levels[: len(stated)] = stated
         except LedeError as error:
             state.lost["path"] = Unknown("", "", failure=error)
     state.set_up = None
@@ -58,7 +61,7 @@ def _stated_levels(context: Context) -> list[Scalar]:
 
 def expose(context: Context, course: Course) -> None:
     """Put the course where MATLAB lines look for it, if Dynare's layout is the same as ours."""
-    model, (lag, lead) = context.model, reach(context.model)
+    model, (lag, lead) = context.model, context.model.reach
     values, count = course.values[:, course.before - lag :], len(model.variables)
     arrays: list[object] = [values[:count].copy(), values[count : count + len(model.shocks)].T.copy()]
     if max(lag, lead) > 1:
@@ -72,20 +75,29 @@ def horizon(context: Context) -> int:
     return Options(context).count("periods", 0) or DEFAULT_HORIZON
 
 
-def course_of(context: Context, periods: int | None) -> Course:
+def snapshot_of(context: Context) -> State:
+    """The state at the path's setup; if the file has none, the present one."""
     state = context.state
-    if state.set_up is None:
-        set_up(context)
-        state.set_up, snapshot = None, state.set_up
-    else:
-        snapshot = state.set_up
+    if state.set_up is not None:
+        return state.set_up
+    set_up(context)
+    snapshot, state.set_up = state.set_up, None
     assert snapshot is not None
+    return snapshot
+
+
+def course_of(context: Context, snapshot: State, periods: int | None) -> Course:
+    state = context.state
     context.require_part("path", "the path")
+    if state.set_up and not snapshot.series:
+        for at, message in snapshot.overruled:
+            context.warn(at, message)
+    unused.warn_of_late_blocks(context, snapshot)
     if not state.edited:
         return _laid_out(context, snapshot, periods or horizon(context))
     course = _laid_out(context, snapshot, horizon(context), with_shocks=False)
     variables, shocks = (state.workspace[name] for name in ARRAYS)
-    count, values = len(context.model.variables), course.values[:, course.before - reach(context.model)[0] :]
+    count, values = len(context.model.variables), course.values[:, course.before - context.model.reach[0] :]
     if periods not in (None, course.periods) or np.shape(variables) != values[:count].shape:
         raise ModelError("the file edits oo_.endo_simul or oo_.exo_simul for another horizon than this one")
     if np.shape(shocks) != (values.shape[1], len(context.model.shocks)):
@@ -113,16 +125,20 @@ def history_of(context: Context, state: State, before: int) -> Array | None:
 
 
 def _laid_out(context: Context, state: State, periods: int, with_shocks: bool = True) -> Course:
-    lag, after = reach(context.model)
+    lag, after = context.model.reach
     before = max(lag, 1)
     if periods * len(context.model.names) > limits.PATH_CELLS:
         raise LimitError(f"periods times variables is over the limit of {limits.PATH_CELLS:,} for a path")
     terminal = _completed(context, state.levels)
     values = np.repeat(terminal[:, None], before + periods + after, axis=1)
     history = history_of(context, state, before)
-    if history is not None and state.initial is not None:
+    if state.series:
+        series.lay_out(context, state.series, values[:, before - lag :])
+        for at in list(state.written.values())[:1] if state.initial else ():
+            context.warn(at, f"the path takes its values from {state.series.name}, not from initval and endval")
+    elif history is not None and state.initial is not None:
         raise ModelError("histval and endval cannot be used together: with histval, initval gives the terminal values")
-    if history is not None or state.initial is not None:
+    if history is not None or (state.initial is not None and not state.series):
         values[:, :before] = _completed(context, state.initial or [])[:, None] if history is None else history
     if with_shocks:
         apply_known_shocks(context, state, values[:, before : before + periods], strict=True)
@@ -131,12 +147,12 @@ def _laid_out(context: Context, state: State, periods: int, with_shocks: bool = 
 
 def apply_known_shocks(context: Context, state: State, values: Array, strict: bool) -> None:
     """`values` has a column for each period from 1. Unless `strict`, later shocks are left out."""
-    periods, baseline = values.shape[1], values.copy()
-    for shock in state.known_shocks:
+    periods = values.shape[1]
+    for shock in (shock for shock in state.known_shocks if shock.learnt == 1):
         if strict and shock.last > periods:
             raise context.script.error(shock.at, f"this shock in period {shock.last} is past the horizon of {periods}")
         if shock.first < 1:
             context.warn(shock.at, "a shock in period 0 has no effect; set it in histval")
         dates = np.arange(max(shock.first, 1), min(shock.last, periods) + 1)
         given = shock.values[dates - shock.first] if len(shock.values) > 1 else shock.values
-        values[shock.source, dates - 1] = given * (baseline[shock.source, dates - 1] if shock.scales else 1)
+        values[shock.source, dates - 1] = given * (values[shock.source, dates - 1] if shock.scales else 1)

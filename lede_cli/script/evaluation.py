@@ -26,6 +26,9 @@ class Names(Protocol):
     def missing(self, name: s.Name) -> Unknown:
         """Why a name that is neither a variable nor a function has no value."""
 
+    def is_replaced(self, function: str) -> bool:
+        """Whether a program beside the model has the function's name."""
+
     def call(self, name: str, arguments: list[Any]) -> Any:
         """The result of a function that looks at the run itself; None if `name` is not one."""
 
@@ -140,7 +143,9 @@ class Evaluator:
             rows = [[self(cell) for cell in row] for row in node.rows]
             if node.braces and len(rows) > 1 and any(len(row) > 1 for row in rows):
                 raise TypeError("a cell matrix")
-            return [cell for row in rows for cell in row] if node.braces else v.concatenated(rows)
+            if node.braces:
+                return (v.CellRow if len(rows) == 1 else list)(cell for row in rows for cell in row)
+            return v.concatenated(rows)
         assert isinstance(node, s.Text | s.Number)
         return node.value
 
@@ -171,13 +176,15 @@ class Evaluator:
         name = target.name.lower() if self.simplifies and target.name.lower() in BUILT_IN else target.name
         if name not in FUNCTIONS and name not in RUN_FUNCTIONS:
             raise Unknown(f"{name}(...)", "lede does not run", target.at)
+        if name not in BUILT_IN and self.names.is_replaced(name):
+            raise Unknown(f"{name}(...)", f"is the program {name}.m, and that is not run", target.at)
         given = [self(argument) for argument in arguments]
         if name in RUN_FUNCTIONS:
             return self.names.call(name, given)
         return _real(v.settled(FUNCTIONS[name](*given)), name, given)
 
 
-RUN_FUNCTIONS = frozenset({"get_param_by_name", "exist", "load"})
+RUN_FUNCTIONS = frozenset({"get_param_by_name", "get_shock_stderr_by_name", "get_mean", "exist", "load"})
 
 
 def _real(result: Any, operation: str, operands: list[Any]) -> Any:

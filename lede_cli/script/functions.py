@@ -50,6 +50,8 @@ def _along(function: Function, **options: Any) -> Function:
         matrix = v.numeric(x)
         if not matrix.size:
             raise ValueError("MATLAB has a rule of its own for each function of an empty array")
+        if matrix.dtype.kind == "c" and function not in (np.sum, np.prod, np.mean, np.cumsum, np.cumprod):
+            raise TypeError("MATLAB orders complex numbers by modulus")
         return function(matrix, axis=_axis(matrix, dimension), **options)
 
     return along
@@ -58,7 +60,7 @@ def _along(function: Function, **options: Any) -> Function:
 def _extreme(pairwise: Any) -> Function:
     def extreme(x: Any, other: Any = None, dimension: Any = None) -> Any:
         if other is not None and dimension is None:
-            return _elementwise(pairwise)(x, other)
+            return _elementwise(lambda a, b: pairwise(a, b, dtype=float))(x, other)
         return _along(pairwise.reduce, keepdims=True)(x, dimension)
 
     return extreme
@@ -79,6 +81,16 @@ def _spread(function: Function) -> Function:
         return function(matrix, axis=_axis(matrix, None), ddof=1, keepdims=True) if matrix.size > 1 else 0.0
 
     return spread
+
+
+def _remainder(function: Function) -> Function:
+    """0 where a divisor with a fraction goes into x a whole number of times, but for rounding."""
+
+    def remainder(x: Array, y: Array) -> Array:
+        times = np.round(x / y)
+        return np.where((y != np.round(y)) & (np.abs(x / y - times) < 2.0**-52 * np.abs(times)), 0.0, function(x, y))
+
+    return _elementwise(remainder)
 
 
 def _size(value: Any, dimension: Any = None) -> Any:
@@ -155,14 +167,15 @@ def _isequal(a: Any, b: Any) -> bool:
 FUNCTIONS: dict[str, Function] = {
     **{name: _elementwise(function, _primitive) for name, function in (BUILT_IN | EXTERNAL).items()},
     **{name: _elementwise(getattr(np, name)) for name in ("floor", "ceil", "real", "imag", "log2", "log1p", "expm1")},
+    "log10": _elementwise(np.log10),
     **{name: _elementwise(getattr(np, name)) for name in ("isnan", "isinf", "isfinite", "power", "atan2")},
     **{name: _along(getattr(np, name), keepdims=True) for name in ("sum", "prod", "mean", "median", "any", "all")},
     **{name: _along(getattr(np, name)) for name in ("cumsum", "cumprod", "sort")},
     "diff": lambda x: _along(np.diff)(x),
     "fix": _elementwise(np.trunc),
     "round": _elementwise(lambda x: np.copysign(np.floor(np.abs(x) + 0.5), x)),
-    "mod": _elementwise(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
-    "rem": _elementwise(np.fmod),
+    "mod": _remainder(lambda x, y: np.where(y == 0, x, np.mod(x, y))),
+    "rem": _remainder(np.fmod),
     "factorial": _elementwise(lambda x: np.round(ON_ARRAYS["gamma"](x + 1))),
     "nthroot": _elementwise(lambda x, n: np.where(n % 2 == 1, np.sign(x) * np.abs(x) ** (1 / n), x ** (1 / n))),
     "double": v.numeric,

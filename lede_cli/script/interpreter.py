@@ -11,11 +11,14 @@ from lede_cli import limits
 from lede_cli.errors import LimitError, Note, counted, lines_of, listing
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
+from lede_cli.language.options.invocation import HELPERS
 from lede_cli.script import matlab, statements
 from lede_cli.script import values as v
 from lede_cli.script.context import Context
 from lede_cli.script.evaluation import FAULTS
-from lede_cli.script.spoiling import spoil_all
+from lede_cli.script.neighbours import Effects
+from lede_cli.script.settings import take_options
+from lede_cli.script.spoiling import spoil, spoil_all
 from lede_cli.script.unknown import Unknown
 
 Stop = s.Command | s.Unsupported
@@ -75,13 +78,11 @@ class Interpreter:
             if isinstance(statement, s.Assignment):
                 statements.assign(context, statement)
             elif isinstance(statement, s.Command):
-                if statement.keyword not in keywords.DECLARATIONS and statement.keyword not in keywords.BLOCKS:
-                    if "print" in statement.options:
-                        context.state.options.pop("noprint", None)
-                    context.state.options |= statement.options
+                take_options(context.state, statement)
                 if statement.keyword in statements.ACTIONS:
                     statements.ACTIONS[statement.keyword](context, statement)
                 yield statement
+                self._lose_results(statement)
                 context.computed |= statement.keyword in keywords.COMPUTING
             elif isinstance(statement, s.Native):
                 if statement.text in _JUMPS:
@@ -100,13 +101,15 @@ class Interpreter:
         if statement.keyword == "unit_root_vars":
             self.context.state.options["nocheck"] = s.Option(statement.at, "nocheck")
         if statement.keyword in keywords.LOAD_VALUES:
-            state, unknown = (
-                self.context.state,
-                Unknown(statement.keyword, "lede does not read", statement.at),
-            )
-            state.lost["history"] = unknown
-            if statement.keyword == "initval_file":
-                state.levels[:] = [unknown] * len(state.levels)
+            self.context.state.lost["history"] = Unknown(statement.keyword, "lede does not read", statement.at)
+        if statement.keyword == "method_of_moments" or "estimated_params" in self._passed_over:
+            self._lose_results(statement)
+
+    def _lose_results(self, statement: Stop) -> None:
+        """A computation that is not done would have left other values behind."""
+        if helper := HELPERS.get(statement.keyword):
+            cause = Unknown(statement.keyword, "lede does not do", statement.at)
+            spoil(self.context, Effects(frozenset(helper.results)), statement.at, cause)
 
     def _control(self, statement: s.Branches | s.Loop | s.Attempt) -> Iterator[Stop]:
         if isinstance(statement, s.Loop):
@@ -115,12 +118,17 @@ class Interpreter:
             yield from self._branches(statement)
         else:
             skipped = len(self.context.skipped)
+            failed = False
+            self.context.attempts += 1
             try:
                 yield from self._block(statement.body)
             except matlab.Raised:
+                failed = True
+            finally:
+                self.context.attempts -= 1
+            if failed:
                 yield from self._block(statement.rescue)
-                return
-            if len(self.context.skipped) > skipped:
+            elif len(self.context.skipped) > skipped:
                 cause = Unknown("try", "may fail in code that lede does not run", statement.at)
                 spoil_all(self.context, [statement] if statement.rescue else [], cause, statement.at)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import fnmatch
 import os
 import re
 from typing import Any
@@ -14,13 +15,15 @@ from lede_cli.script import values as v
 from lede_cli.script.context import Context
 from lede_cli.script.evaluation import FAULTS, Partial
 from lede_cli.script.neighbours import Effects
+from lede_cli.script.settings import set_field
 from lede_cli.script.shocks import set_triangle
 from lede_cli.script.spoiling import effects_of, spoil
 from lede_cli.script.structures import level_range
 from lede_cli.script.unknown import Unknown, known
 
 _LOAD_COMMAND = re.compile(r"load\s+([^(=].*)")
-_CLEAR_COMMAND = re.compile(r"clear(?:vars)?\s+([\w\s]+)")
+_CLEAR_COMMAND = re.compile(r"clear(?:vars)?(\s+[\w\s*]+|\s*\([\w\s*',]+\))")
+_MOVING = re.compile(r"(cd|chdir|addpath|path)\b\s*[^\s=]")
 _EMPTY = np.zeros((0, 0))
 
 
@@ -47,11 +50,14 @@ def execute(context: Context, statement: s.Native) -> None:
 
 def _done(context: Context, statement: s.Native) -> bool:
     value, evaluate = statement.value, context.in_matlab
+    if moving := _MOVING.match(statement.text):
+        context.moved, context.path_changed = context.moved or moving[1] in ("cd", "chdir"), True
     if command := _LOAD_COMMAND.fullmatch(statement.text):
         return _load(context, [word.strip("'\"`") for word in command[1].split()], statement.at)
     if cleared := _CLEAR_COMMAND.fullmatch(statement.text):
-        for name in set(cleared[1].split()) - context.fixed.keys():
-            context.state.workspace.pop(name, None)
+        for pattern in re.findall(r"[\w*]+", cleared[1]):
+            for name in set(fnmatch.filter(context.state.workspace, pattern)) - context.fixed.keys():
+                del context.state.workspace[name]
         return True
     if isinstance(value, s.Matrix) and isinstance(statement.target, s.Name) and statement.target.name == "Sigma_e":
         set_triangle(context, value)
@@ -65,7 +71,13 @@ def _done(context: Context, statement: s.Native) -> bool:
         name = evaluate(value.arguments[0])
         if isinstance(name, str) and name not in context.model.parameter_numbers:
             raise Raised(statement.at, f"`{name}` is not a parameter")
-        context.set_parameter(name, evaluate.number(value.arguments[1], name, statement.at), statement.at)
+        number = evaluate.number(value.arguments[1], name, statement.at)
+        context.state.workspace[name] = context.set_parameter(name, number, statement.at)
+        return True
+    if value.target.name == "set_shock_stderr_value" and len(value.arguments) == 2:
+        name = evaluate(value.arguments[0])
+        shock, size = context.model.shocks.index(name), v.scalar(evaluate(value.arguments[1]))
+        context.state.covariances[shock, shock] = (size**2, statement.at)
         return True
     if value.target.name == "error":
         words = [argument.value for argument in value.arguments if isinstance(argument, s.Text)]
@@ -76,8 +88,14 @@ def _done(context: Context, statement: s.Native) -> bool:
 def _load(context: Context, words: list[str], at: int) -> bool:
     name, *wanted = (word for word in words if not str.startswith(word, "-"))
     try:
+        if context.moved:
+            raise OSError("lede does not follow `cd`")
         contents = context.script.neighbours.load(name)
     except OSError as error:
+        if context.attempts and isinstance(error, FileNotFoundError) and not context.path_changed:
+            raise Raised(at, str(error)) from None
+        if context.attempts:
+            context.skipped.append(at)
         context.warn(at, f"{error}, so the values that this line loads are unknown")
         spoil(context, Effects(any_variable=True), at)
         return True
@@ -121,7 +139,7 @@ def _assign(context: Context, target: s.Expression, value: Any, at: int) -> None
         workspace[path], context.state.edited = v.numeric(value), True
     elif root == "options_" and fields:
         text = " ".join(map(repr, v.numeric(value).ravel().tolist()))
-        context.state.options[fields[-1] if fields[-1] == "nocheck" else ".".join(fields)] = s.Option(at, text)
+        set_field(context.state, ".".join(fields), s.Option(at, text))
     elif root in ("M_", "oo_", "options_", "ys0_", "ex0_"):
         raise TypeError("a part of Dynare's state")
     elif root in context.fixed and not context.computed:

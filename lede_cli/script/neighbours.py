@@ -13,12 +13,14 @@ from lede_cli.errors import ModelError
 from lede_cli.language.decoding import decode, read_bytes
 from lede_cli.language.files import locate
 from lede_cli.language.matlab_lines import split_line
+from lede_cli.language.options.invocation import HELPERS
 from lede_cli.script import values as v
 from lede_cli.script.unknown import Unknown
 
 _PIECES = re.compile(r"""'[^']*'|"[^"]*"|[=~<>!]=|\+\+|--|[\w.]+|\S""")
 _READS_PARAMETER = re.compile(r"\w+\s*=\s*(M_?\.params\s*\([^()]*(\([^()]*\))?\)|get_param_by_name\s*\([^()]*\))")
 _RUNS_TEXT = re.compile(r"(?:^|(?<![\w.])(?=\w+\s*\())(eval|evalc|evalin|assignin|run|source|load|dynare)\b(?!\s*=)")
+_READERS = {name for name, helper in HELPERS.items() if not helper.results} - {"set_shock_stderr_value"}
 
 
 class Effects(NamedTuple):
@@ -84,12 +86,13 @@ class Neighbours:
         code = re.sub(r"'[^']*'", "''", statement)
         calls = re.findall(r"""set_param_value\b(?:\s*\(\s*['"](\w+)['"]\s*,)?""", statement)
         effects = Effects(targets_of(statement), frozenset(name or None for name in calls))
-        if re.search(r"\b(set_all_parameters|set_parameters)\b", code):
-            effects = effects.joined(Effects(frozenset({"M_"})))
+        for word in HELPERS.keys() & set(re.findall(r"(?:^|(?<![\w.])(?=\w+\s*\())\w+", code)) - effects.targets:
+            changed = ("M_.Sigma_e",) if word == "set_shock_stderr_value" else HELPERS[word].results
+            effects = effects.joined(Effects(frozenset(changed)))
         if (runs := _RUNS_TEXT.search(code)) and not (runs[0] == "load" and effects.targets):
             is_opaque = runs[0] != "load" and not re.search("['\"]", statement)
             touches_model = is_opaque or runs[0] in ("run", "source", "dynare")
-            structures = re.findall(r"\b(?:M_|oo_)\.\w+(?=[^=]*=)", statement)
+            structures = re.findall(r"\b(?:M_|oo_|options_)(?:\.\w+)*(?=[^=]*=)", statement)
             effects = effects.joined(ANYTHING if touches_model else Effects(frozenset(structures), any_variable=True))
         for word in set(re.findall(r"(?<![\w.])[A-Za-z]\w*", code)) - effects.targets:
             if file := self.program(word):
@@ -107,6 +110,11 @@ class Neighbours:
                 shared = {word for line in statements if line.startswith("global") for word in line.split()}
                 targets = frozenset(name for name in effects.targets if name.split(".")[0] in shared)
                 reaches_out = any(re.search(r"\b(evalin|assignin)\b", line) for line in statements)
+                # Dynare's own helpers, and text that is run outside, need no `global`.
+                if reaches_out or any(
+                    HELPERS.keys() & set(re.findall(r"\w+(?=\s*\()", line)) - _READERS for line in statements
+                ):
+                    targets |= {name for name in effects.targets if name.split(".")[0] in ("M_", "oo_", "options_")}
                 effects = Effects(targets, effects.parameters, reaches_out)
             self._effects[file] = effects
         return self._effects[file]
@@ -132,7 +140,7 @@ class Neighbours:
         if name not in self._loaded:
             path = locate(f"{name}.mat", [self.folder]) or locate(name, [self.folder])
             if path is None:
-                raise OSError(f"there is no file {name}")
+                raise FileNotFoundError(f"there is no file {name}")
             try:
                 data = read_bytes(path)
                 self._loaded[name] = (
@@ -144,6 +152,8 @@ class Neighbours:
 
 
 def _text_file(text: str) -> Any:
+    if re.search(r"(?m)^# name:", text):
+        raise ValueError("Octave's own format, which names its variables")
     lines = [re.split(r"[\s,;]+", line.strip(" \t,;")) for line in re.sub(r"[%#].*", "", text).split("\n")]
     return v.settled(np.array([line for line in lines if line != [""]], dtype=float))
 

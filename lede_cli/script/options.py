@@ -10,6 +10,10 @@ from lede_cli.script.context import Context
 from lede_cli.script.unknown import Unknown
 
 
+def is_on(option: s.Option) -> bool:
+    return option.text.lower() not in ("0", "0.0", "false")
+
+
 class Options:
     """Options persist from one statement to the next, as they do in Dynare."""
 
@@ -25,7 +29,7 @@ class Options:
 
     def flag(self, name: str) -> bool:
         option = self.get(name)
-        return option is not None and option.text.lower() not in ("0", "0.0", "false")
+        return option is not None and is_on(option)
 
     def numbers(self, name: str) -> list[float]:
         """The option's number, or its list such as `[1 4 8]` or `[1:10]`. Empty if it has no value."""

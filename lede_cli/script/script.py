@@ -39,6 +39,24 @@ class Script:
         return items if blocks else None
 
     @cached_property
+    def formula_targets(self) -> list[str]:
+        """The names that `steady_state_model` sets before it reads them."""
+        read: set[str] = set()
+        targets = []
+        for formula in self.formulas or ():
+            read.update(node.name for node in s.names_in(formula.value))
+            targets += [] if formula.name in read else [formula.name]
+        return list(dict.fromkeys(targets))
+
+    def reads_parameter(self, name: str) -> bool:
+        """False only if the file does no more than declare and assign it."""
+        if self.model.parameter_numbers.get(name) in (None, *self.model.used_parameters):
+            return True
+        assignments = sum(isinstance(item, s.Assignment) and item.name == name for item in self.written)
+        mentions = len(re.findall(rf"\b{re.escape(name)}\b", self.source.text))
+        return mentions > 1 + assignments or "M_.params" in self.source.text
+
+    @cached_property
     def mentions_path_arrays(self) -> bool:
         return any(isinstance(line, s.Native) and re.search("endo_simul|exo_simul", line.text) for line in self.written)
 

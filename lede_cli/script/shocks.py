@@ -12,17 +12,19 @@ from lede_cli.language import syntax as s
 from lede_cli.script import values as v
 from lede_cli.script.context import Context
 from lede_cli.script.evaluation import FAULTS
+from lede_cli.script.news import learnt_in
 from lede_cli.script.state import KnownShock, Scalar
 from lede_cli.script.unknown import Unknown
 
 
 def run_block(context: Context, block: s.Command) -> None:
     state, error = context.state, context.script.error
+    learnt = learnt_in(context, block)
     if "overwrite" in block.options:
-        state.covariances, state.known_shocks = {}, ()
-        state.lost.pop("covariance", None)
-    if other := block.options.keys() - {"overwrite"}:
-        state.lost["path"] = Unknown(f"{block.keyword}({other.pop()})", "lede does not do", block.at)
+        state.known_shocks = tuple(shock for shock in state.known_shocks if shock.learnt != learnt)
+        if block.keyword == "shocks" and learnt == 1:
+            state.covariances = {}
+            state.lost.pop("covariance", None)
     items = [item for item in block.items if isinstance(item, s.ShockItem)]
     correlations: list[tuple[int, int, Scalar, int]] = []
     seen: set[frozenset[str]] = set()
@@ -33,7 +35,8 @@ def run_block(context: Context, block: s.Command) -> None:
             if before.keyword != ("periods" if item.keyword == "values" else "var") or before.values:
                 raise error(item.at, f"`{item.keyword}` must follow " + _FOLLOWS[item.keyword])
         elif len(item.names) == 1 and not item.values and following == ["periods", "values"]:
-            _known_values(context, item.names[0], items[position + 1], items[position + 2], block.keyword == "mshocks")
+            _known_values(context, item.names[0], items[position + 1], items[position + 2], block)
+            state.last_block = block
         elif item.values or (len(item.names) == 1 and following[:1] == ["stderr"]):
             names = frozenset(name.name for name in item.names)
             if names in seen:
@@ -85,7 +88,7 @@ def _random_entry(
         )
 
 
-def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, scales: bool) -> None:
+def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, block: s.Command) -> None:
     state, error = context.state, context.script.error
     source = context.model.sources[name.name]
     if source < len(context.model.variables):
@@ -103,7 +106,8 @@ def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: 
             numbers = np.zeros(0)
         if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all() or numbers.dtype != float:
             raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
-        state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales),)
+        scales, learnt = block.keyword == "mshocks", learnt_in(context, block)
+        state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales, learnt),)
 
 
 def set_triangle(context: Context, matrix: s.Matrix) -> None:

@@ -6,8 +6,10 @@ import re
 
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
+from lede_cli.language.options.invocation import HELPERS
 from lede_cli.script.context import Context
 from lede_cli.script.neighbours import ANYTHING, Effects
+from lede_cli.script.settings import lose_fields
 from lede_cli.script.structures import level_range
 from lede_cli.script.unknown import Unknown
 
@@ -15,9 +17,15 @@ from lede_cli.script.unknown import Unknown
 _HARMLESS = frozenset(
     """clc close clear clearvars clf cla figure hold grid box axis legend tic toc format warning more pause beep
     home drawnow diary echo who whos pwd ls dir cd addpath rmpath path global pkg rng randn rand save shg
-    subplot orient print date clock version dynare_version keyboard dbstop profile return break continue
-    get_mean ans dynare_config""".split()
+    subplot orient print date clock version keyboard dbstop profile return break continue
+    ans""".split()
 )
+# After `addpath` or `cd`, so could a call of any function but those and these.
+_SHOWING = frozenset(
+    """disp display fprintf printf sprintf plot title xlabel ylabel xlim ylim set bar line saveas mkdir delete assert
+    error load eval""".split()
+)
+_OPTIONS = Effects(frozenset({"options_"}))
 _PARTS = {
     "M_.Sigma_e": "covariance",
     "M_.endo_histval": "history",
@@ -36,6 +44,8 @@ _BLOCK_TARGETS = {
     "endval": _LEVELS,
     "histval": ("M_.endo_histval",),
     "shocks": ("M_.Sigma_e", "M_.det_shocks"),
+    "histval_file": ("M_.endo_histval",),
+    "initval_file": ("oo_.endo_simul",),
     "markov": ("M_.params",),
     "mshocks": ("M_.det_shocks",),
     "homotopy_setup": ("M_.params", *_LEVELS),
@@ -47,8 +57,15 @@ _BLOCK_TARGETS = {
 def effects_of(context: Context, statement: s.Native) -> Effects:
     text, neighbours = statement.text, context.script.neighbours
     is_variable = text in context.state.workspace or text.partition("_")[0] in ("M", "oo", "options")
-    if re.fullmatch(r"[A-Za-z]\w*", text) and not (text in _HARMLESS or is_variable or neighbours.program(text)):
-        return ANYTHING
+    if re.fullmatch(r"[A-Za-z]\w*", text) and not (
+        text in _HARMLESS or text in HELPERS or is_variable or neighbours.program(text)
+    ):
+        return ANYTHING.joined(_OPTIONS) if context.path_changed else ANYTHING
+    if cleared := re.match(r"clear(vars)?\b(?!\s*=)(.*)", text):
+        return Effects(any_variable=bool(cleared[2]))
+    called = re.match(r"([A-Za-z]\w*)\s*\(.*\)$", text) if context.path_changed and statement.target is None else None
+    if called and not (called[1] in _HARMLESS | _SHOWING | HELPERS.keys() or neighbours.program(called[1])):
+        return ANYTHING.joined(_OPTIONS)
     return neighbours.effects(text)
 
 
@@ -77,8 +94,8 @@ def spoil(context: Context, effects: Effects, at: int, cause: Unknown | None = N
     for field in filter(hits, _PARTS):
         state.lost[_PARTS[field]] = unknown(field)
     for target in effects.targets:
-        if target.startswith("options_."):
-            state.options[target.split(".")[1]] = unknown(target)
+        if target.partition(".")[0] == "options_":
+            lose_fields(state, target.partition(".")[2], unknown(target))
 
 
 def spoil_all(context: Context, statements: list[s.Statement], cause: Unknown, at: int) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from lede_cli.arrays import Array
 from lede_cli.language import syntax as s
+from lede_cli.language.options.treatments import Treatment
 from lede_cli.script.unknown import Unknown
 from lede_cli.solvers.chains import Chain
 
@@ -15,7 +16,10 @@ Scalar = float | Unknown
 
 
 class KnownShock(NamedTuple):
-    """Values of a shock from period `first` on. `scales` is for `mshocks`, which multiplies."""
+    """Values of a shock from period `first` on. `scales` is for `mshocks`, which multiplies.
+
+    `learnt` is the period in which they become known.
+    """
 
     at: int
     source: int
@@ -23,6 +27,31 @@ class KnownShock(NamedTuple):
     last: int
     values: Array
     scales: bool
+    learnt: int = 1
+
+
+class News(NamedTuple):
+    """A shock's new level for good, from the period in which it is learnt."""
+
+    at: int
+    learnt: int
+    source: int
+    value: Scalar
+
+
+class Series(NamedTuple):
+    """A data file's values: a row for each variable and shock, with NaN for what the file lacks."""
+
+    at: int
+    name: str
+    values: Array
+
+
+class Refusal(NamedTuple):
+    """An option in force that lede cannot obey."""
+
+    at: int
+    treatment: Treatment
 
 
 @dataclass
@@ -33,6 +62,9 @@ class State:
     `lost` names the parts that a skipped line may have changed: `covariance`, `history` or `path`.
     MATLAB keeps its own copy of each parameter in `workspace`, and only an assignment changes both.
     `set_up` is the state at `perfect_foresight_setup`, and `edited` says that MATLAB lines changed its arrays.
+
+    The last four are for warnings of unused values. `written` has the place of each level that the last initval
+    or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
     """
 
     parameters: list[Scalar]
@@ -48,6 +80,13 @@ class State:
     set_up: State | None = None
     edited: bool = False
     lost: dict[str, Unknown] = field(default_factory=dict)
+    refusals: dict[str, Refusal] = field(default_factory=dict)
+    series: Series | None = None
+    news: tuple[News, ...] = ()
+    written: Mapping[int, int] = field(default_factory=dict)
+    assigned: dict[str, tuple[Scalar, int]] = field(default_factory=dict)
+    overruled: list[tuple[int, str]] = field(default_factory=list)
+    last_block: s.Command | None = None
 
     def copy(self) -> State:
         return replace(
@@ -58,4 +97,6 @@ class State:
             covariances=self.covariances.copy(),
             options=self.options.copy(),
             lost=self.lost.copy(),
+            refusals=self.refusals.copy(),
+            assigned=self.assigned.copy(),
         )

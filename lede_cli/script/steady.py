@@ -25,6 +25,7 @@ from lede_cli.script.evaluation import Evaluator
 from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar
 from lede_cli.script.unknown import Unknown
+from lede_cli.script.unused import warn_of_overruled_parameters
 from lede_cli.solvers.complementarity import Bounds
 from lede_cli.solvers.free_levels import anchored, free_levels
 from lede_cli.solvers.static_system import StaticSystem
@@ -38,7 +39,7 @@ _TOLERANCES = ("tolf", "solve_tolf", "dynatol.f")
 def steady_state(context: Context) -> Point:
     """Found once for each set of values, since `steady;` and the command after it ask for the same."""
     state, found = context.state, context.steady_states
-    key = (*state.parameters, *state.levels, "nocheck" in state.options)
+    key = (*state.parameters, *state.levels, state.options.get("nocheck"))
     if key not in found:
         try:
             found[key] = point = _steady_state(context)
@@ -186,6 +187,7 @@ def _stated(context: Context, parameters: list[Scalar], levels: list[Scalar]) ->
     for name in first.keys() & model.shown if not model.conditions else ():
         levels[model.sources[name]] = Unknown(name, "steady_state_model sets only further down", first[name])
     system, values = _by_formulas(context, parameters, levels)
+    warn_of_overruled_parameters(context, system.point.parameters.tolist())
     # The formulas may be conditional on what they omit, such as a planner's instruments: search for those.
     for _ in range(_INSTRUMENT_ROUNDS if model.conditions and omitted else 0):
         if (np.abs(system.residuals(values)) <= system.slopes(values).tolerance).all():

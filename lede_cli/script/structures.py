@@ -43,7 +43,7 @@ class Structure(Fields):
         kind, _, aspect = name.removeprefix("orig_").rpartition("_")
         if self.path == "M_" and kind in names and aspect in ("names", "nbr"):
             # Dynare counts its own helper variables, which differ from ours.
-            if name != "endo_nbr" or model.timing.size == len(model.shown):
+            if name not in ("endo_nbr", "endo_names") or model.timing.size == len(model.shown):
                 return names[kind] if aspect == "names" else float(len(names[kind]))
         elif path in ("M_.maximum_lag", "M_.maximum_lead"):
             return float(any(shift * (1 if name.endswith("lead") else -1) > 0 for *_, shift in model.dynamic_entries))

@@ -38,6 +38,10 @@ class TooLarge(ValueError):
     """An array past the limit."""
 
 
+class CellRow(list[Any]):
+    """A cell vector written as a row."""
+
+
 def check_size(*dimensions: float) -> None:
     if not math.prod(max(size, 1) for size in dimensions) <= limits.MATLAB_ARRAY:
         raise TooLarge
@@ -136,7 +140,8 @@ def whole(value: Any) -> int:
 def span(start: float, step: float, stop: float) -> Any:
     count = (stop - start) / step if step else -1
     check_size(count)
-    return settled(start + step * np.arange(max(math.floor(count + 1e-10) + 1, 0))[None])
+    items = start + step * np.arange(max(math.floor(count + 1e-10) + 1, 0))[None]
+    return settled(np.minimum(items, stop) if step > 0 else np.maximum(items, stop))
 
 
 def concatenated(rows: list[list[Any]]) -> Any:
@@ -150,7 +155,7 @@ def concatenated(rows: list[list[Any]]) -> Any:
 
 def shape(value: Any) -> tuple[int, ...]:
     if isinstance(value, str | list):
-        return (1, len(value)) if isinstance(value, str) else (len(value), 1)
+        return (1, len(value)) if isinstance(value, str | CellRow) else (len(value), 1)
     return (1, 1) if isinstance(value, dict) else array(value).shape
 
 
@@ -173,7 +178,7 @@ def indexed(value: Any, indices: list[Any], braces: bool) -> Any:
         picked = [value[int(i)] for i in np.ravel(indexed_array(np.arange(len(value)).reshape(shape(value)), indices))]
         if braces and (isinstance(value, str) or len(picked) != 1):
             raise TypeError("braces pick one element of a cell")
-        return picked[0] if braces else "".join(picked) if isinstance(value, str) else picked
+        return picked[0] if braces else "".join(picked) if isinstance(value, str) else type(value)(picked)
     if braces:
         raise TypeError("not a cell")
     return settled(indexed_array(array(value), indices))

@@ -1,0 +1,115 @@
+"""`initval_file`, `histval_file` and `datafile`: history, shocks and terminal values from a file of series."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import LedeError, counted, listing
+from lede_cli.language import syntax as s
+from lede_cli.language.files import locate
+from lede_cli.script.context import Context
+from lede_cli.script.state import Series
+from lede_cli.script.unknown import Unknown
+
+
+def load_course(context: Context, command: s.Command) -> None:
+    try:
+        context.state.series = _read(context, command)
+    except LedeError as error:
+        # Only a result that needs these values fails.
+        context.state.lost["path"] = Unknown("", "", failure=error)
+
+
+def load_history(context: Context, command: s.Command) -> None:
+    state, model, lag = context.state, context.model, context.model.reach[0]
+    try:
+        series = _read(context, command)
+        values = _first_rows(context, series, lag)
+        needed = {(source, shift + 1) for _, _, source, shift in model.dynamic_entries if shift < 0}
+        _require(context, series, [source for source, period in needed if np.isnan(values[source, period - 1])])
+    except LedeError as error:
+        state.lost["history"] = Unknown("", "", failure=error)
+        return
+    given = np.argwhere(np.isfinite(values)).tolist()
+    state.history = {(source, row + 1 - lag): float(values[source, row]) for source, row in given}
+    state.lost.pop("history", None)
+
+
+def lay_out(context: Context, series: Series, values: Array) -> None:
+    """Fill the columns of a path, from its longest lag to its longest lead."""
+    rows, model = _first_rows(context, series, values.shape[1]), context.model
+    written = [*range(len(model.shown)), *range(len(model.variables), len(model.names))]
+    _require(context, series, [source for source in written if not np.isfinite(rows[source]).all()])
+    values[:] = np.where(np.isnan(rows), values, rows)
+
+
+def _first_rows(context: Context, series: Series, count: int) -> Array:
+    if series.values.shape[1] < count:
+        rows = counted(series.values.shape[1], "row")
+        raise context.script.error(series.at, f"{series.name} gives {rows}; with the lags and leads this needs {count}")
+    return series.values[:, :count]
+
+
+def _require(context: Context, series: Series, lacking: list[int]) -> None:
+    if lacking:
+        names = listing(context.model.names[source] for source in sorted(set(lacking)))
+        raise context.script.error(series.at, f"{series.name} lacks values for {names}")
+
+
+def _read(context: Context, command: s.Command) -> Series:
+    error, model = context.script.error, context.model
+    option = command.options.get("datafile") or command.options.get("filename")
+    if option is None:
+        raise error(command.at, f"lede reads `{command.keyword}` only from a `datafile`")
+    name = option.text.strip("'\"")
+    columns, dates = _columns(context, name, option.at)
+    length = max(map(len, columns.values()), default=0)
+    values = np.full((len(model.names), length), np.nan)
+    for key, column in columns.items():
+        values[model.sources[key], : len(column)] = column
+
+    def row(key: str) -> int | None:
+        if (given := command.options.get(key)) is None:
+            return None
+        text = given.text.strip("'\"").lower()
+        if text in dates and not text.isdecimal():
+            return dates.index(text) + 1
+        if not text.isdecimal() or not 1 <= float(text) <= length + (key == "first_simulation_period"):
+            raise error(given.at, f"{name} has no row `{given.text}`")
+        return int(text)
+
+    first, start, last, count = map(row, ("first_obs", "first_simulation_period", "last_obs", "nobs"))
+    lag = model.reach[0]
+    if start is not None and (start <= lag or first not in (None, start - lag)):
+        raise error(command.at, f"`first_simulation_period` must come {counted(lag, 'row')} after the first one used")
+    first = first if start is None else start - lag
+    if last and count and first not in (None, last - count + 1):
+        raise error(command.at, "`first_obs`, `last_obs` and `nobs` do not agree")
+    first = first or (last - count + 1 if last and count else 1)
+    last = last or (first + count - 1 if count else length)
+    if not 1 <= first <= last <= length:
+        raise error(command.at, f"{name} has no rows {first} to {last} with the model's names")
+    return Series(command.at, name, values[:, first - 1 : last])
+
+
+def _columns(context: Context, name: str, at: int) -> tuple[dict[str, list[float]], list[str]]:
+    from lede_cli.language.series_files import read_series
+
+    script, names = context.script, list(context.model.names)
+    suffixes = ("",) if os.path.splitext(name)[1] else (".m", ".mat", ".csv", ".xls", ".xlsx")
+    path = next(filter(None, (locate(name + suffix, [script.neighbours.folder]) for suffix in suffixes)), None)
+    if path is None or context.moved:
+        raise script.error(at, f"cannot find {name}" + " after `cd`" * context.moved)
+    if path.lower().endswith(".csv"):
+        return read_series(path, names, script.source.place(at))
+    if not path.lower().endswith(".mat"):
+        raise script.error(at, f"lede reads series from .csv and .mat files, not from {os.path.basename(path)}")
+    try:
+        contents = script.neighbours.load(name)
+    except OSError as failure:
+        raise script.error(at, str(failure)) from None
+    numeric = [key for key in names if isinstance(contents.get(key), float | np.ndarray)]
+    return {key: np.ravel(contents[key]).tolist() for key in numeric}, []

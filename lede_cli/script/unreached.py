@@ -1,0 +1,48 @@
+"""What a file does after the computing statement at which a command stops."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from lede_cli.errors import Note
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.script.script import Script
+
+# The rest of the file is never parsed, as its faults must not matter. Comments are matched only to be skipped.
+_OPENING = re.compile(
+    r"""(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)
+      | (?:^|(?<=;))[ \t]*(?:set_(?:param|shock_stderr)_value\s*\(\s*['"](?P<named>\w+)
+                           | (?P<word>[A-Za-z_][\w.]*)[ \t]*(?P<assigns>=(?!=))?)""",
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
+)
+_COMPUTATIONS = keywords.COMPUTING | {"forecast"}
+_CALIBRATIONS = frozenset({"shocks", "mshocks", "initval", "endval", "histval", "load_params_and_steady_state"})
+
+
+def unreached(script: Script, command: s.Command) -> Iterator[Note]:
+    """Names the next calibration and the next computation."""
+    if command.keyword in ("estimation", "osr"):
+        place = script.source.place(command.at)
+        yield Note(
+            f"`{command.keyword}` is not done: this result is at the values that the file gives before it", place
+        )
+    events: dict[str, tuple[int, str]] = {}
+    for found in _OPENING.finditer(script.source.text, command.end):
+        word, at = found["named"] or found["word"] or "", found.end()
+        is_parameter = found["assigns"] and word in script.model.parameter_numbers
+        if found["named"] or is_parameter or word in ("M_.params", "M_.Sigma_e"):
+            events.setdefault("calibration", (at, f"sets `{word}`"))
+        elif word.lower() in _CALIBRATIONS and not found["assigns"]:
+            events.setdefault("calibration", (at, f"has `{word}`"))
+        elif word.lower() in _COMPUTATIONS and not found["assigns"]:
+            events["computation"] = (at, f"runs `{word}`")
+            break
+    later = [f"line {script.line(at)} {event}" for at, event in events.values()]
+    loops = (item for item in script.written if isinstance(item, s.Loop))
+    if loop := next((item for item in loops if any(inner is command for inner in s.flattened(item.body))), None):
+        later.insert(0, f"the loop of line {script.line(loop.at)} repeats it")
+    stop = f"this result stops at the `{command.keyword}` of line {script.line(command.at)}"
+    if later:
+        yield Note(f"{stop}, but {' and '.join(later)}; `lede run` does the whole file")
