@@ -56,7 +56,9 @@ def test_set_reaches_derived_parameters_and_warns_when_overridden():
         "var y; parameters a b c; a = 1; b = 2*a; c = 1; model; y = b*c; end; steady_state_model; c = 3; y = b*c; end;"
     )
     assert loaded.steady(a=2)["y"] == 12
-    assert not loaded.notes
+    assert [note.message for note in loaded.notes] == [
+        "steady_state_model replaces the value that the file gives to `c`"
+    ]
     assert loaded.steady(c=5)["y"] == 6
     assert "overrides the value" in notes(loaded)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lede_cli.errors import ModelError, Note, Place, listing, suggestion
 from lede_cli.flags import is_offered
+from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.options.fields import PASSBAND
 from lede_cli.script.context import Context
@@ -27,7 +28,9 @@ class Defaults:
 
     @property
     def loglinear(self) -> bool:
-        return self.options.flag("loglinear")
+        """Dynare's path solvers have no such option, and pass over one that is still in force."""
+        is_path = self._command is not None and self._command.keyword in keywords.PATH_SOLVERS
+        return not is_path and self.options.flag("loglinear")
 
     @property
     def cut(self) -> float:
@@ -65,8 +68,8 @@ class Defaults:
 
     @property
     def order(self) -> int:
-        """What Dynare would use: 2 for a `stoch_simul` that names none."""
-        is_simulation = self._command is not None and self._command.keyword == "stoch_simul"
+        """What Dynare would use: 2 for a `stoch_simul` or `ramsey_policy` that names none."""
+        is_simulation = self._command is not None and self._command.keyword in ("stoch_simul", "ramsey_policy")
         if self._context.model.linear or not self._command:
             return 1
         return self.options.count("order", 1) if "order" in self._command.options else 1 + is_simulation

@@ -54,8 +54,9 @@ class Run:
         action = self._ACTIONS.get(keyword)
         if action is None or not isinstance(command, s.Command):
             return
-        for error in context.refusals("run") if action is Run._stoch_simul else ():
-            self.errors.append(error)
+        for name, (_, treatment) in context.state.refusals.items():
+            if "run" in treatment.results and action is Run._stoch_simul:
+                self._not_done(command.at, f"`{keyword}` was done without `{name}`: {treatment.remark}")
         self._count += 1
         case = Case.of(context, command, self._log)
         quiet = case.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid", "forecast")

@@ -58,7 +58,7 @@ class Translator:
         return self._fail(node.at, "an equation cannot hold text or MATLAB values; assign a parameter instead")
 
     def as_dated(self, node: s.Expression) -> Expr:
-        """With predetermined variables left where they are written, as Dynare reads a planner's objective."""
+        """With predetermined variables left where they are written, as Dynare reads an objective or a trend."""
         kept, self.declarations.predetermined = self.declarations.predetermined, set()
         expression = self(node)
         self.declarations.predetermined = kept

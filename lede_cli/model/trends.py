@@ -24,7 +24,7 @@ def detrended(equations: list[Equation], translate: Translator) -> list[Equation
     for name, options in declarations.options.items():
         for option in _OPTIONS:
             if option in options and (expression := options[option].expression) is not None:
-                rules[name] = option, translate(expression)
+                rules[name] = option, translate.as_dated(expression)
         if declarations.kinds[name].endswith("trend_var") and name not in rules:
             raise ModelError(f"the trend `{name}` needs a growth factor", declarations.records[name].place)
     if not rules:

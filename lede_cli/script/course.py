@@ -142,6 +142,9 @@ def _laid_out(context: Context, state: State, periods: int, with_shocks: bool = 
         values[:, :before] = _completed(context, state.initial or [])[:, None] if history is None else history
     if with_shocks:
         apply_known_shocks(context, state, values[:, before : before + periods], strict=True)
+    # `steady_state()` is read when the path is solved, so a `steady` after the setup counts.
+    if any(shift is None for _, shift in context.model.arguments):
+        terminal = _completed(context, context.state.levels)
     return Course(values, before, after, terminal)
 
 

@@ -179,6 +179,8 @@ class Evaluator:
         if name not in BUILT_IN and self.names.is_replaced(name):
             raise Unknown(f"{name}(...)", f"is the program {name}.m, and that is not run", target.at)
         given = [self(argument) for argument in arguments]
+        if name in ("length", "numel", "size") and isinstance(given[0], v.OpenCell):
+            raise Unknown(_subject(arguments[0]), "holds Dynare's own helper variables too", target.at)
         if name in RUN_FUNCTIONS:
             return self.names.call(name, given)
         return _real(v.settled(FUNCTIONS[name](*given)), name, given)

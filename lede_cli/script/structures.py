@@ -43,8 +43,11 @@ class Structure(Fields):
         kind, _, aspect = name.removeprefix("orig_").rpartition("_")
         if self.path == "M_" and kind in names and aspect in ("names", "nbr"):
             # Dynare counts its own helper variables, which differ from ours.
-            if name not in ("endo_nbr", "endo_names") or model.timing.size == len(model.shown):
-                return names[kind] if aspect == "names" else float(len(names[kind]))
+            has_helpers = name.startswith("endo") and model.timing.size != len(model.shown)
+            if aspect == "names":
+                return v.OpenCell(names[kind]) if has_helpers else names[kind]
+            if not has_helpers:
+                return float(len(names[kind]))
         elif path in ("M_.maximum_lag", "M_.maximum_lead"):
             return float(any(shift * (1 if name.endswith("lead") else -1) > 0 for *_, shift in model.dynamic_entries))
         elif path == "M_.params":

@@ -42,6 +42,10 @@ class CellRow(list[Any]):
     """A cell vector written as a row."""
 
 
+class OpenCell(list[Any]):
+    """The first entries of a cell vector whose length is not known."""
+
+
 def check_size(*dimensions: float) -> None:
     if not math.prod(max(size, 1) for size in dimensions) <= limits.MATLAB_ARRAY:
         raise TooLarge
@@ -178,7 +182,15 @@ def indexed(value: Any, indices: list[Any], braces: bool) -> Any:
         picked = [value[int(i)] for i in np.ravel(indexed_array(np.arange(len(value)).reshape(shape(value)), indices))]
         if braces and (isinstance(value, str) or len(picked) != 1):
             raise TypeError("braces pick one element of a cell")
-        return picked[0] if braces else "".join(picked) if isinstance(value, str) else type(value)(picked)
+        return (
+            picked[0]
+            if braces
+            else "".join(picked)
+            if isinstance(value, str)
+            else CellRow(picked)
+            if isinstance(value, CellRow)
+            else picked
+        )
     if braces:
         raise TypeError("not a cell")
     return settled(indexed_array(array(value), indices))
