@@ -137,9 +137,9 @@ def test_a_shock_in_tiny_units_keeps_its_moments():
 
 
 def test_dust_from_a_unit_root_leaves_moments_and_a_tiny_unit_does_not():
-    equations = "p = p(-1) + e; x = 0.6*x(-1) + e + 1e-17*p; small = 1e-13*p;"
-    exact = model(f"var p x small; varexo e; model; {equations} end; shocks; var e = 1; end;").solve().moments()
-    assert exact.variance.values == close([np.nan, 1 / 0.64, np.nan])
+    equations = "p = p(-1) + e; x = 0.6*x(-1) + e + 1e-17*p; small = 1e-13*p; idle = 0.9*idle(-1) + 1e-17*p;"
+    exact = model(f"var p x small idle; varexo e; model; {equations} end; shocks; var e = 1; end;").solve().moments()
+    assert exact.variance.values == close([np.nan, 1 / 0.64, np.nan, 0])
 
 
 def test_dust_does_not_pin_down_the_level_of_a_unit_root():

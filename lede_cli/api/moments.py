@@ -15,7 +15,7 @@ from lede_cli.api.named import Named, check_cells, picked, positions
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, ignore, lines_of, listing
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
-from lede_cli.solvers.movement import NOISE
+from lede_cli.solvers.movement import NOISE, without_dust
 
 if TYPE_CHECKING:
     from lede_cli.api.solution import Solution
@@ -59,6 +59,11 @@ class Moments:
         if kind:
             process, loadings = without_roots(rule, self._factor, rows, kind.unbounded)
             self._engine, self._stationary = Filtered(process, kind), loadings <= LOADING_TOLERANCE
+        # A variable that only rounding dust ties to a unit root has its moments.
+        system = setting.extended or setting.system
+        if not self._has_mean.all() and (clean := without_dust(system, solution.rule, self._factor)):
+            self._has_mean = self._has_mean | stationary_part(clean, self._factor, rows)[1]
+            self._stationary = self._stationary | self._has_mean
         if not self._stationary.all():
             setting.notify(self._unit_root_note())
         for error in setting.case.defaults.lacking_variances(solution.order) if setting.case else ():

@@ -12,6 +12,7 @@ from lede_cli.arrays import Array
 from lede_cli.solvers import scaling
 from lede_cli.solvers.lapack import lu
 from lede_cli.solvers.linear_system import LinearSystem
+from lede_cli.solvers.refinement import verified_as_written
 from lede_cli.solvers.rule import Rule
 
 NOISE = 1e-13
@@ -47,6 +48,17 @@ def with_natural_units(system: LinearSystem, rule: Rule, factor: Array) -> Rule:
         units[rule.lagged] = np.maximum(units[rule.lagged], start)
     usable = (units > 1e-140) & (units < 1e140)
     return rule._replace(units=np.exp2(np.round(np.log2(np.where(usable, units, typical)))))
+
+
+def without_dust(system: LinearSystem, rule: Rule, factor: Array) -> Rule | None:
+    """The rule in natural units, if the coefficients that are zero but for rounding were zero. None if none are."""
+    scaled = system.scaled(*scaling.cautious(system.sizes()))
+    blocks = [np.where(np.abs(size) < scaling.DUST, 0.0, block) for block, size in zip(system[:3], scaled[:3])]
+    if all(np.array_equal(*pair) for pair in zip(blocks, system[:3])):
+        return None
+    clean = system._replace(lead=blocks[0], alpha1=blocks[1], lag=blocks[2])
+    found = verified_as_written(clean, rule)
+    return found and with_natural_units(clean, found, factor)
 
 
 @np.errstate(all="ignore")
