@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import csv
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from lede_cli import limits
-from lede_cli.errors import ModelError, Note, Notify, Place, listing, suggestion
-from lede_cli.language.decoding import decode, read_bytes
+from lede_cli.errors import ModelError, Note, Notify, closest, listing, suggestion
+from lede_cli.language.dates import read_dates
+from lede_cli.language.label_words import heading_kind, is_summary
+from lede_cli.language.row_periods import row_periods
+from lede_cli.language.text_tables import Row, TextTable, number_in, read_table
 
-_DELIMITERS = ";\t,| "
-_PERIOD_COLUMNS = ("period", "periods", "t", "time")
-_LABEL_COLUMNS = (*_PERIOD_COLUMNS, "", "date", "dates", "year", "quarter", "month", "obs", "index", "unnamed: 0")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-_TITLE_LINES = 30
+_LIKE_A_NUMBER = re.compile(r"[-+(]?[\d.,' ]+([eEdD][-+]?\d+)?\s*(%|bps?|pp)?\)?")
+_FOOTNOTE = re.compile(r"(?i)[#*]|(sources?|notes?)\b")
 
 
 class ShockSeries(NamedTuple):
@@ -27,17 +25,26 @@ class ShockSeries(NamedTuple):
     columns: dict[str, list[float]]
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(
-            csv.reader([line.strip() if delimiter == " " else line], delimiter=delimiter, skipinitialspace=True), []
-        )
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().strip("\u200b\ufeff") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Notify) -> ShockSeries:
+    table = read_table(path, lambda heading: _shock_named(heading, shocks), heading_kind)
+    if table is None:
+        raise ModelError(f"{os.fspath(path)} needs a header that names the shocks, and a row for each period")
+    named = _shock_columns(table, shocks)
+    if named:
+        table = _without_summaries(table, named.values(), notify)
+    kinds = _label_columns(table, named.values(), shocks, notify)
+    if not named or not table.rows:
+        message = f"expected a column for one of {listing(shocks) or 'the shocks'}, with numbers below it"
+        raise table.error(table.header, 0, message)
+    columns = {shock: table.numbers(column, "write 0 for no shock") for shock, column in named.items()}
+    spans = row_periods(table, kinds, notify)
+    if absent := [shock for shock in shocks if shock not in columns]:
+        notify(Note(f"{table.name} has no column for {listing(absent, 5)}"))
+    if spans is None:
+        _warn_of_doubtful_rows(table, named.values(), notify)
+        return ShockSeries(list(range(1, len(table.rows) + 1)), columns)
+    repeated = {shock: [value for value, span in zip(values, spans) for _ in span] for shock, values in columns.items()}
+    return ShockSeries([period for span in spans for period in span], repeated)
 
 
 def _shock_named(cell: str, shocks: Sequence[str]) -> str | None:
@@ -45,122 +52,89 @@ def _shock_named(cell: str, shocks: Sequence[str]) -> str | None:
     return matches[0] if len(matches) == 1 else None
 
 
-def _header(lines: list[tuple[int, str]], shocks: Sequence[str]) -> tuple[int, str]:
-    """The position of the header among the lines, and the delimiter: the last line of names before the numbers."""
-
-    def fit(position: int, delimiter: str) -> tuple[bool, ...]:
-        cells = _cells(lines[position][1], delimiter)
-        below = _cells(lines[position + 1][1], delimiter) if position + 1 < len(lines) else []
-        named = [bool(_shock_named(cell, shocks)) for cell in cells]
-        known = all(is_shock or cell.lower() in _LABEL_COLUMNS for cell, is_shock in zip(cells, named))
-        is_text = not any(map(_NUMBER.fullmatch, cells))
-        return (
-            any(named) and known,
-            any(map(_NUMBER.fullmatch, below)) and is_text,
-            any(named),
-            len(cells) == len(below),
-        )
-
-    options = [(position, delimiter) for position in range(min(len(lines), _TITLE_LINES)) for delimiter in _DELIMITERS]
-    return max(options, key=lambda option: fit(*option))
+def _shock_columns(table: TextTable, shocks: Sequence[str]) -> dict[str, int]:
+    named: dict[str, int] = {}
+    for column, heading in enumerate(table.header.cells):
+        if shock := _shock_named(heading, shocks):
+            if shock in named:
+                raise table.error(table.header, column, f"there are two columns for `{shock}`")
+            named[shock] = column
+    return named
 
 
-def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Notify) -> ShockSeries:
-    name = os.fspath(path)
-    text = decode(read_bytes(name), name).replace("\u2212", "-").replace("\u00a0", " ")
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(_DELIMITERS + '"')]
-    if len(lines) < 2:
-        raise ModelError(f"{name} needs a header that names the shocks, and a row for each period")
-    position, delimiter = _header(lines, shocks)
-    table = _Table(name, lines[position], lines[position + 1 :], delimiter)
-    columns: dict[str, list[float]] = {}
-    periods = list(range(1, len(table.rows) + 1))
-    for index, cell in enumerate(table.header):
-        if (shock := _shock_named(cell, shocks)) in columns:
-            raise table.error(-1, index, f"there are two columns for `{shock}`")
-        if shock:
-            columns[shock] = table.numbers(index)
-        elif cell.lower() not in _LABEL_COLUMNS:
-            hint = suggestion(cell, shocks) or f"; the shocks are {listing(shocks) or 'none'}"
-            raise table.error(-1, index, f"the column `{cell}` is not a shock{hint}")
+def _label_columns(table: TextTable, taken: Collection[int], shocks: Sequence[str], notify: Notify) -> dict[int, str]:
+    """The kind of each column of labels. Text is passed over; numbers under an unknown name may be a misspelt shock."""
+    kinds = {}
+    for column, heading in enumerate(table.header.cells):
+        if column in taken:
+            continue
+        if kind := heading_kind(heading):
+            kinds[column] = kind
+            continue
+        cells = [cell for cell in table.column(column) if cell]
+        numbers = sum(bool(_LIKE_A_NUMBER.fullmatch(cell)) for cell in cells)
+        if cells and all(math.isnan(number_in(cell)) for cell in cells) and read_dates(cells):
+            kinds[column] = "date"
+        elif taken and (not cells or 2 * numbers < len(cells)) and not (numbers and closest(heading, shocks)):
+            is_timing = bool(cells) and all(re.search(r"\d", cell) for cell in cells)
+            advice = "; if it holds the periods, call it `period`" if is_timing else ""
+            message = f"passed over the column `{heading}`, which is not a shock{advice}"
+            notify(Note(message, table.place(table.header, column), is_timing or bool(closest(heading, shocks))))
         else:
-            periods = table.periods(index, notify) or periods
-    if not columns or not table.rows:
-        raise table.error(
-            -1, 0, f"expected a column for one of {listing(shocks) or 'the shocks'}, with numbers below it"
-        )
-    if absent := [shock for shock in shocks if shock not in columns]:
-        notify(Note(f"{name} has no column for {listing(absent, 5)}"))
-    return ShockSeries(periods, columns)
+            hint = suggestion(heading, shocks) or f"; the shocks are {listing(shocks) or 'none'}"
+            if taken and all(cell.isdigit() for cell in cells) and not closest(heading, shocks):
+                hint += ". If it holds the periods, call it `period`"
+            raise table.error(table.header, column, f"the column `{heading}` is not a shock{hint}")
+    return kinds
 
 
-def _is_later(first: str, last: str) -> bool:
-    """Whether one date is after another, whichever of day and month comes first."""
-    dates = []
-    for cell in (first, last):
-        numbers = [int(digits) for digits in re.findall(r"[0-9]{1,9}", cell)]
-        years = [number for number in numbers if 1000 <= number < 3000]
-        if not years:
-            return False
-        rest = [number for number in numbers if number != years[0]]
-        dates.append([[years[0], *rest], [years[0], *(rest if numbers[0] == years[0] else rest[::-1])]])
-    return all(one > other for one, other in zip(*dates))
+def _without_summaries(table: TextTable, shocks: Collection[int], notify: Notify) -> TextTable:
+    """Without footnotes, and rows that sum up the others."""
+    others = [column for column in range(len(table.header.cells)) if column not in shocks]
+    labels = [column for column in others if heading_kind(table.header.cells[column])]
+    rows = list(table.rows)
+    while rows and _is_footnote(rows[-1], shocks):
+        notify(Note("passed over this line, which has no shocks", table.place(rows.pop(), 0)))
+    kept = []
+    for row in rows:
+        telling = labels if any(row.cells[column] for column in labels) else others
+        if summaries := [column for column in telling if is_summary(row.cells[column])]:
+            message = f"left out the row `{row.cells[summaries[0]]}`, which is not a period"
+            notify(table.warning(row, summaries[0], message))
+        else:
+            kept.append(row)
+    unlabelled = [row for row in kept if not any(row.cells[column] for column in labels)]
+    if unlabelled == kept[-1:] and len(kept) > 2 and (what := _summary_in_last(kept, shocks)):
+        notify(table.warning(kept.pop(), 0, f"left out this row, which has no label and is the {what} of those above"))
+    return table._replace(rows=kept)
 
 
-class _Table:
-    def __init__(self, name: str, header: tuple[int, str], body: list[tuple[int, str]], delimiter: str) -> None:
-        self._name = name
-        self._delimiter = delimiter
-        self._lines = [*body, header]
-        self.header = _cells(header[1], delimiter)
-        self.rows = [_cells(line, delimiter) for _, line in body]
-        for number, row in enumerate(self.rows):
-            if len(row) > len(self.header):
-                raise self.error(
-                    number, len(self.header), f"this row has {len(row)} cells, and the header {len(self.header)}"
-                )
-            row += [""] * (len(self.header) - len(row))
+def _is_footnote(row: Row, shocks: Collection[int]) -> bool:
+    first, *rest = row.cells
+    if not first or any(rest):
+        return False
+    return bool(_FOOTNOTE.match(first)) or (0 not in shocks and len(re.findall(r"[^\W\d_]{3,}", first)) > 1)
 
-    def error(self, row: int, column: int, message: str) -> ModelError:
-        number, line = self._lines[row]
-        offset = 0
-        for cell in _cells(line, self._delimiter)[:column]:
-            offset = line.find(cell, offset) + len(cell) + 1
-        return ModelError(message, Place(self._name, number, min(offset, len(line)) + 1, line))
 
-    def numbers(self, column: int) -> list[float]:
-        cells, name = [row[column] for row in self.rows], self.header[column]
-        commas = [cell for cell in cells if "," in cell]
-        # 1,234 is a thousand and more in one country, and just over 1 in the next.
-        doubtful = (
-            commas and self._delimiter != ";" and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", c) for c in commas)
-        )
-        mixed = commas and any("." in cell for cell in cells)
-        values = []
-        for row, cell in enumerate(cells):
-            if "," in cell and (doubtful or mixed):
-                raise self.error(row, column, f"the comma in `{cell}` could mark decimals or thousands; use a point")
-            values.append(float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan)
-            if not math.isfinite(values[-1]):
-                found = f"`{cell}`" if cell else "an empty cell; write 0 for no shock"
-                raise self.error(row, column, f"expected a number for `{name}`, but found {found}")
-        return values
+def _summary_in_last(rows: list[Row], shocks: Collection[int]) -> str | None:
+    """`total` or `mean`, if the last row is that of the others in every column, and not by being all zeros."""
+    columns = [[number_in(row.cells[column]) for row in rows] for column in shocks]
+    for what, count in (("total", 1), ("mean", len(rows) - 1)):
+        holds = all(math.isclose(sum(above) / count, last, rel_tol=1e-6, abs_tol=1e-15) for *above, last in columns)
+        if holds and any(last and last not in above for *above, last in columns):
+            return what
+    return None
 
-    def periods(self, column: int, notify: Notify) -> list[int] | None:
-        """The periods that a column of small whole numbers gives. Dates and years only label the rows."""
-        cells = [row[column] for row in self.rows]
-        if self.header[column] and len(cells) > 1 and _is_later(cells[0], cells[-1]):
-            raise self.error(0, column, "the dates run backwards; put the earliest first")
-        wholes = [re.fullmatch(r"(\d{1,9})([.,]0*)?", cell) for cell in cells]
-        if self.header[column].lower() not in _PERIOD_COLUMNS or not cells or not all(wholes):
-            return None
-        numbers = [int(whole[1]) for whole in wholes if whole]
-        if numbers == list(range(len(numbers))):
-            notify(Note(f"{self._name} counts from 0; its first row is taken as period 1", warning=True))
-            return None
-        if min(numbers) >= 1000:
-            return None
-        for row, (before, period) in enumerate(zip([0, *numbers], numbers)):
-            if not before < period <= limits.PERIODS:
-                raise self.error(row, column, f"periods must rise, from 1 to at most {limits.PERIODS:,}")
-        return numbers
+
+def _warn_of_doubtful_rows(table: TextTable, shocks: Collection[int], notify: Notify) -> None:
+    """Where rows are only counted, an empty one or a total changes the path."""
+    empty = [row for row in table.empty if row.line < table.rows[-1].line]
+    lines = [row.line for row in (table.header, *table.rows)]
+    is_double_spaced = lines == list(range(lines[0], lines[-1] + 1, 2)) and not any(row.text for row in empty)
+    if empty and not (is_double_spaced and len(empty) > 1):
+        more = f" (and {len(empty) - 1:,} more)" if empty[1:] else ""
+        message = f"this empty row{more} is not counted as a period; for a period without shocks, write zeros"
+        notify(table.warning(empty[0], 0, message))
+    if len(table.rows) > 3 and _summary_in_last(table.rows, shocks) == "total":
+        message = "this row is the total of those above, but is taken as a period; delete it if it is none"
+        notify(table.warning(table.rows[-1], 0, message))
