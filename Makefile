@@ -1,7 +1,14 @@
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+SCRIPTS := Scripts
+else
 PYTHON ?= python3
-BIN := .venv/bin
+SCRIPTS := bin
+endif
+BIN := .venv/$(SCRIPTS)
+LOWEST := .venv-lowest
 
-.PHONY: demo install test bench format clean
+.PHONY: demo install test test-lowest bench format clean
 
 demo: install
 	$(BIN)/lede solve models/new_keynesian.mod
@@ -22,6 +29,16 @@ test: install
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
 
+# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/$(SCRIPTS)/pytest -q -n auto
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest_versions.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet -c $(LOWEST)/constraints.txt --editable ".[plot,cluster,test]"
+	touch $@
+
 bench: install
 	$(BIN)/python benchmarks/bench.py
 
@@ -30,4 +47,4 @@ format: install
 	$(BIN)/ruff check --fix .
 
 clean:
-	rm -rf .venv dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv $(LOWEST) dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

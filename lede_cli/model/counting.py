@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import ModelError, counted, lines_of, listing
+from lede_cli.patterns import largest_matching
 
 
 def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: list[set[int]]) -> None:
@@ -43,14 +44,11 @@ def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: l
 
 def _unmatched(variables: int, uses: list[set[int]]) -> tuple[list[int], list[int]]:
     """The variables, and the equations, that some largest matching leaves without a partner."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     pairs = [(row, column) for row, used in enumerate(uses) for column in used]
     if not pairs:
         return list(range(variables)), list(range(len(uses)))
-    incidence = csr_array(([1] * len(pairs), tuple(zip(*pairs))), shape=(len(uses), variables))
-    variable_of = maximum_bipartite_matching(incidence, perm_type="column").tolist()
+    rows, columns = zip(*pairs)
+    variable_of = largest_matching(rows, columns, (len(uses), variables)).tolist()
     equation_of = [-1] * variables
     users: list[set[int]] = [set() for _ in range(variables)]
     for row, column in pairs:
