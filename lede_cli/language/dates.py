@@ -43,7 +43,11 @@ class _Label(NamedTuple):
 def read_dates(cells: Sequence[str]) -> Dates | None:
     """None unless all are dates in one style. Of two readings, as of 01/04/2020, the one that rises is taken."""
     readings = list(_readings([_CLOCK.sub("", folded(cell)) for cell in cells]))
-    return min(readings, key=lambda dates: (dates.counts != sorted(dates.counts), dates.unit == "day"), default=None)
+    return min(readings, key=_oddness, default=None)
+
+
+def _oddness(dates: Dates) -> tuple[bool, bool, int]:
+    return dates.counts != sorted(dates.counts), dates.unit == "day", dates.counts[-1] - dates.counts[0]
 
 
 def _readings(cells: list[str]) -> Iterator[Dates]:
@@ -54,6 +58,8 @@ def _readings(cells: list[str]) -> Iterator[Dates]:
             whole = not any(round(month) % 12 for month in months)
             yield Dates("year" if whole else "month", [round(month / 12 if whole else month) for month in months])
             return
+        if any(len(cell) == 7 for cell in cells):  # a spreadsheet shortens October, 2020.10, to 2020.1
+            yield from _of_labels([_Label([cell[:4], cell[5:].ljust(2, "0")], None, "month") for cell in cells])
     if all(re.fullmatch(r"[1-7]\d{4}", cell) for cell in cells) and not all(map(_PACKED.fullmatch, cells)):
         yield _of_days([datetime.date.fromordinal(_SPREADSHEET_ORIGIN + int(cell)) for cell in cells])
         return

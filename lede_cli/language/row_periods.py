@@ -15,7 +15,7 @@ from lede_cli.language.text_tables import TextTable
 
 _TO = r"\s*(?:[-:\u2013\u2014]|\.\.+|to)\s*"
 _WHOLE = r"([0-9]{1,9})(?:[.,]0*)?"
-_SPAN = re.compile(rf"{_WHOLE}|([0-9]{{1,9}}){_TO}([0-9]{{1,9}})")
+_SPAN = re.compile(rf"{_WHOLE}|(0|[1-9][0-9]{{0,8}}){_TO}([1-9][0-9]{{0,8}})")
 _COUNT = re.compile(rf"([^\W\d_]*)[ _]?{_WHOLE}")
 _DATE_RANGE = re.compile(rf"(?i)\d{{4}}\S*?(?:\s*(?::|\.\.+|to)\s*|\s+-\s+|(?<=[qm]\d){_TO})(?:\d{{4}}|q\d)")
 _CYCLES = {"quarter": 4, "month": 12}
@@ -50,9 +50,9 @@ def _singly(periods: list[int] | range) -> list[range]:
 class _Labels:
     def __init__(self, table: TextTable, column: int, kind: str, cells: list[str] | None = None) -> None:
         self._table, self._column, self.kind = table, column, kind
-        self._cells = cells or table.column(column)
+        self._cells: list[str] = cells or table.column(column)
         self.repeats = len(set(self._cells)) < len(self._cells)
-        is_row_number = kind == "index" and all(cell.isdigit() for cell in self._cells)
+        is_row_number = kind == "index" and all(cell.isdigit() and len(cell) < 5 for cell in self._cells)
         self.dates = None if is_row_number else read_dates(self._cells)
 
     def _error(self, row: int, message: str) -> ModelError:
@@ -125,9 +125,9 @@ class _Labels:
     def _disordered(self, dates: Dates, steps: list[int], doubt: Notify) -> list[range] | None:
         row = next(row for row, step in enumerate(steps, 1) if step < 1)
         cell, before = self._cells[row], self._cells[row - 1]
-        # A year may label each of its quarters, and an index keeps its numbers when rows are sorted.
+        # A year may label each of its quarters, and a bare count may start again or have been sorted.
         is_coarse = min(steps) == 0 and (dates.unit == "year" or cell != before or steps.count(0) > len(steps) / 2)
-        if is_coarse or (self.kind == "index" and not self.dates):
+        if is_coarse or (not self.dates and dates.unit not in _CYCLES):
             doubt(self._warning(row, f"`{cell}` follows `{before}`, so each row is taken as one period; {_ADVICE}"))
             return None
         if max(steps) < 0:
@@ -169,7 +169,8 @@ class _Labels:
         row = is_read.index(False) if not all(is_read) else 0
         found = f"`{cells[row]}`" if cells[row] else "an empty cell"
         spans = [(number, cell) for number, cell in enumerate(cells, 1) if _SPAN.fullmatch(cell)]
-        misplaced = self.kind == "period" and any(len(cell) < 4 and cell != str(number) for number, cell in spans)
+        in_order = any(all(cell == str(number - base) for number, cell in spans) for base in (0, 1))
+        misplaced = self.kind == "period" and not in_order and any(len(cell) < 4 for _, cell in spans)
         is_decimal = all(re.fullmatch(r"-?[\d.,]+", cell) for cell in cells)
         if any(is_read[:-1]) and cells[-1] and not with_digits[-1]:
             raise self._error(len(cells) - 1, f"expected a period or a date, but found `{cells[-1]}`")

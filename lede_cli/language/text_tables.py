@@ -6,7 +6,7 @@ import csv
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from lede_cli.errors import ModelError, Note, Place
@@ -14,6 +14,8 @@ from lede_cli.language.decoding import decode, read_bytes
 
 _DELIMITERS = ";\t,| "
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+# A quote opens a cell only at the cell's start, and closes it only at its end, so a stray one swallows no rows.
+_RECORD = re.compile(r"""((?:(?<![^;\t,|\n])"(?:[^"]++|"")*+"(?![^;\t,|\n])|[^"\n]++|")*+)(?:\n|\Z)""")
 _TITLE_LINES = 30
 
 HeadingTest = Callable[[str], object]
@@ -76,20 +78,30 @@ def read_table(path: str | os.PathLike[str], is_wanted: HeadingTest, is_label: H
     """None if the file has fewer than two lines. The tests tell the header from a title above it."""
     name = os.fspath(path)
     text = decode(read_bytes(name), name).replace("\u2212", "-").replace("\u00a0", " ")
-    every_line = text.split("\n")
-    lines = [(number, line) for number, line in enumerate(every_line, 1) if line.strip(_DELIMITERS + '"')]
+    records = list(_records(text))
+    lines = [(number, line) for number, line in records if line.strip(_DELIMITERS + '"`')]
+    if lines and lines[0][1].startswith("```"):  # pasted from Markdown
+        del lines[0]
     if len(lines) < 2:
         return None
     position, delimiter = _header([line for _, line in lines[: _TITLE_LINES + 1]], is_wanted, is_label)
     header, *rows = (Row(number, line, _cells(line, delimiter)) for number, line in lines[position:])
     filled = {number for number, _ in lines}
-    empty = [Row(n, every_line[n - 1], []) for n in range(header.line, lines[-1][0]) if n not in filled]
+    empty = [Row(n, line, []) for n, line in records if header.line < n < lines[-1][0] and n not in filled]
     table, width = TextTable(name, delimiter, header, rows, empty), len(header.cells)
     for row in rows:
         if len(row.cells) > width:
             raise table.error(row, width, f"this row has {len(row.cells)} cells, and the header {width}")
         row.cells.extend([""] * (width - len(row.cells)))
     return table
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number. A line break inside a quoted cell becomes a space."""
+    number = 1
+    for record in _RECORD.findall(text):
+        yield number, record.replace("\n", " ")
+        number += 1 + record.count("\n")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
