@@ -8,12 +8,13 @@ _TOKEN = re.compile(
     r"""(?P<comment>(?://|%|\#)[^\n]*|/\*.*?(?:\*/|\Z))
       | (?P<continuation>\.\.\.[ \t]*(?:/\*.*?\*/)?[^\n]*\n?)
       | (?P<space>[^\S\n]+)
-      | (?P<word>\w+|"[^"\n]*")
+      | (?P<word>[0-9]+\.[0-9]+\w*|\w+|"[^"\n]*")
       | .""",
     re.VERBOSE | re.DOTALL,
 )
 _STRING = re.compile(r"'(?:[^'\n]|'')*'")
 _OPENS_VALUE = re.compile(r"""[\w'"(\[{@]|\.\d|[-+](?!\s)|[~!](?!=)""")
+_CLOSES_VALUE = re.compile(r"""[\w'"`)\]}.]""")
 _KEYWORDS = frozenset({"if", "elseif", "case", "while", "switch"})
 
 
@@ -31,7 +32,7 @@ def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
     while found := _TOKEN.match(text, at):
         piece = found[0]
         in_matrix = bool(brackets) and brackets[-1] != "("
-        after_value = previous not in _KEYWORDS and bool(re.match(r"""[\w'"`)\]}.]""", previous))
+        after_value = previous not in _KEYWORDS and bool(_CLOSES_VALUE.match(previous))
         if piece == "\n" and not in_matrix:
             break
         at = found.end()

@@ -11,7 +11,7 @@ from lark import Lark, UnexpectedInput
 
 from lede_cli import limits
 from lede_cli.errors import LimitError, ModelError
-from lede_cli.language import grammar, keywords
+from lede_cli.language import bulk, grammar, keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.builders import MatlabBuilder, Misread, ModBuilder
 from lede_cli.language.slips import syntax_error
@@ -42,6 +42,8 @@ class Parser:
         self.declared: list[tuple[str, s.Entry]] = []
 
     def parse(self, rule: str, start: int, end: int) -> Any:
+        if rule in ("assignment", "value_item") and (plain := bulk.plain_assignment(self.source.text, start, end)):
+            return plain
         parser, builder = _mod(self.cached)
         piece = self.source.text[start:end]
         with _BUILDERS_IN_USE:
@@ -56,6 +58,8 @@ class Parser:
         return node
 
     def native(self, text: str, at: int) -> s.Native:
+        if plain := bulk.plain_matrix(text, at):
+            return plain
         parser, builder = _matlab(self.cached)
         with _BUILDERS_IN_USE:
             builder.base = at

@@ -10,7 +10,7 @@ import re
 
 from lede_cli import limits
 from lede_cli.errors import LedeError, LimitError, ModelError, Note, Notify, listing
-from lede_cli.language import keywords, misspellings
+from lede_cli.language import bulk, keywords, misspellings
 from lede_cli.language import syntax as s
 from lede_cli.language.control_flow import ControlFlow
 from lede_cli.language.matlab_lines import split_line
@@ -39,6 +39,7 @@ _EXPRESSION_OPTIONS = ("discount", "planner_discount", "deflator", "log_deflator
 
 def read(source: Source, whole: bool, cached: bool, notify: Notify) -> list[s.Statement]:
     """The statements of the text: all of them, or those up to the first sure computing statement."""
+    bulk.check_length(source, whole)
     return _Reader(source, cached, notify).read(whole)
 
 
@@ -206,6 +207,8 @@ class _Reader:
         if keyword == "var" and self.variables + more > limits.VARIABLES:
             message = f"the model has more variables than the limit of {limits.VARIABLES:,}"
             raise LimitError(message, self.source.place(at))
+        if len(self.names) + more > limits.NAMES:
+            raise LimitError(f"the file declares more names than the limit of {limits.NAMES:,}", self.source.place(at))
 
     def _check_runs_on(self, command: s.Command) -> None:
         """A declaration that lacks its `;` would take the next keyword for one more name."""
