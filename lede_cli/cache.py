@@ -48,7 +48,10 @@ def store(key: str, value: object) -> None:
         partial = path.with_suffix(f".{os.getpid()}")
         with open(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
             file.write(_checksum(path, payload) + payload)
-        os.replace(partial, path)
+        try:
+            os.replace(partial, path)
+        except PermissionError:  # on Windows, another run is reading the entry
+            os.unlink(partial)
         _trim(path.parent)
 
 
@@ -56,9 +59,16 @@ def _checksum(path: Path, payload: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + payload).digest()
 
 
+def user_folder() -> Path:
+    """Where this system keeps a user's caches."""
+    for variable in ("XDG_CACHE_HOME", "LOCALAPPDATA") if sys.platform == "win32" else ("XDG_CACHE_HOME",):
+        if os.path.isabs(folder := os.environ.get(variable, "")):
+            return Path(folder)
+    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
+
+
 def _entry(key: str) -> Path:
-    base = os.environ.get("XDG_CACHE_HOME", "")
-    folder = (Path(base) if os.path.isabs(base) else Path.home() / ".cache") / "lede"
+    folder = user_folder() / "lede"
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     status = folder.stat()
     # Entries are pickles, so a folder that someone else can write to is never read.

@@ -37,7 +37,7 @@ def example(name):
 
 
 def source(name):
-    return (MODELS / f"{name}.mod").read_text()
+    return (MODELS / f"{name}.mod").read_text("utf-8")
 
 
 def notes(loaded):

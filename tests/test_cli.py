@@ -173,6 +173,7 @@ def test_a_full_disk():
     assert (done.returncode, done.stderr) == (1, "error: cannot write the result: no space left on device\n")
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="SIGTERM cannot be caught there")
 def test_an_interrupt_leaves_the_output_as_it_was(tmp_path):
     (tmp_path / "out.txt").write_text("old")
     command = [*LEDE, "irf", RBC, "--periods", "500000", "-o", tmp_path / "out.txt"]

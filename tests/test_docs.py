@@ -21,11 +21,11 @@ def words_and_numbers(text):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(cli, tmp_path, page):
     shutil.copytree(MODELS, tmp_path / "models")
-    text, namespace = page.read_text(), {}
+    text, namespace = page.read_text("utf-8"), {}
     assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^)#]+)", text))
     for kind, name, body in re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", text):
         if name:
-            (tmp_path / name).write_text(body)
+            (tmp_path / name).write_text(body, "utf-8")
         elif kind == "python":
             exec(body, namespace)
         for line, shown in re.findall(r"(?m)^\$ lede (.*)\n((?:(?!\$ ).*\n)*)", body):
@@ -41,7 +41,7 @@ def test_page(cli, tmp_path, page):
 
 
 def test_every_command_and_option_is_documented():
-    text = "".join(page.read_text() for page in PAGES)
+    text = "".join(page.read_text("utf-8") for page in PAGES)
     for name, command in lede.commands.items():
         assert f"`{name}" in text
         assert all(

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from helpers import LEDE, MODELS, ROOT
 
 
@@ -28,6 +29,7 @@ def test_the_wheel_runs_from_another_folder(tmp_path):
     assert output(*LEDE, "solve", "rbc.mod", "--no-cache").startswith("The model has a unique stable solution")
 
 
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_the_example_makefile(tmp_path):
     folder = shutil.copytree(MODELS, tmp_path / "models", ignore=shutil.ignore_patterns("results"))
     subprocess.run(["make", "-j2", f"LEDE={shlex.join(LEDE)}"], cwd=folder, check=True, capture_output=True)

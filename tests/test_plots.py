@@ -24,7 +24,7 @@ def test_in_the_terminal_and_in_a_file(cli, tmp_path, arguments, label):
     assert re.search("[⠁-⣿█]", out)
     assert max(map(len, out.split("\n"))) <= 80
     assert cli(*arguments, "--plot", "picture.svg")[:2] == (0, "")
-    assert label in (tmp_path / "picture.svg").read_text()
+    assert label in (tmp_path / "picture.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("name", "opening"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])

@@ -61,7 +61,7 @@ def test_rows_are_the_same_on_a_cluster_that_loses_a_worker():
 
         def kill_one(done, total):
             if victims:
-                os.kill(victims.pop(), signal.SIGKILL)
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
         verdicts, _ = nk.sweep(grid, scheduler=cluster.scheduler_address, progress=kill_one).results()
     assert not victims

@@ -9,16 +9,16 @@ beside the model are read afresh on every run.
 from __future__ import annotations
 
 import os
-import sys
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lede_cli import cache, limits
+from lede_cli import cache
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import Note, Notify, ignore
 from lede_cli.language import syntax as s
 from lede_cli.language.files import Include, Request
 from lede_cli.language.source import Source
 from lede_cli.script.script import Script
+from lede_cli.stack import allow_nesting
 
 if TYPE_CHECKING:
     from lede_cli.language.program import Program
@@ -31,10 +31,6 @@ class _Entry(NamedTuple):
     includes: list[Include]
     notes: list[Note]
     model_key: str
-
-
-def allow_nesting() -> None:
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.RECURSION))
 
 
 def load_script(request: Request, notify: Notify) -> Script:

@@ -37,8 +37,11 @@ def _within(seconds: float, what: str) -> Iterator[None]:
     try:
         with deadline(seconds):
             yield
-    except (OutOfTime, RecursionError):
-        raise ModelError(f"no closed form for {what} was found in {seconds} seconds", None, advice) from None
+    except OutOfTime:
+        message = f"no closed form for {what} was found in {seconds} seconds of processor time"
+        raise ModelError(message, None, advice) from None
+    except RecursionError:
+        raise ModelError(f"the formulas of {what} nest too deeply to be worked out", None, advice) from None
     except (OutOfReach, sp.PolynomialError) as reason:
         raise ModelError(f"there is no closed form for {what} that lede can find: {reason}", None, advice) from None
 

@@ -5,21 +5,23 @@ from __future__ import annotations
 import collections
 import itertools
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from lede_cli.api.loading import allow_nesting
 from lede_cli.errors import LedeError
+from lede_cli.stack import allow_nesting
 
 T = TypeVar("T")
 _IN_FLIGHT = 256
+_MOST_ON_WINDOWS = 61
 _held: list[Any] = []
 
 
 def mapped(function: Callable[[int], T], arguments: range, jobs: int, scheduler: str | None) -> Iterator[T]:
     if scheduler:
         return _on_cluster(function, arguments, scheduler)
-    jobs = min(jobs, len(arguments))
+    jobs = min(jobs, len(arguments), _MOST_ON_WINDOWS if sys.platform == "win32" else jobs)
     return _on_cores(function, arguments, jobs) if jobs > 1 else map(function, arguments)
 
 
@@ -44,13 +46,17 @@ def _call(argument: int, function: Any = None) -> Any:
 
 
 def _on_cores(function: Callable[[int], T], arguments: range, jobs: int) -> Iterator[T]:
+    import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(jobs, initializer=_hold, initargs=(function,))
     try:
         yield from _in_order(lambda argument: pool.submit(_call, argument), arguments)
     except BrokenExecutor:
-        raise LedeError("a worker process was killed; try fewer --jobs") from None
+        # Except after a fork, each worker starts by importing the caller's script.
+        advice = 'In a Python script, put the work under `if __name__ == "__main__":`.'
+        details = [] if multiprocessing.get_start_method() == "fork" else [advice]
+        raise LedeError("a worker process was killed; try fewer --jobs", None, details) from None
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import os
 import signal
 from collections.abc import Iterator, Sequence
 
@@ -12,6 +13,7 @@ import click
 from lede_cli import __version__
 from lede_cli.cli import completion, exploring, files, optimal, paths, solving
 from lede_cli.cli.messages import say
+from lede_cli.cli.streams import allow_any_character, is_closed_pipe
 from lede_cli.errors import LedeError, printable
 
 _EXIT_CODES = """\b
@@ -44,15 +46,18 @@ for module in (solving, paths, exploring, optimal, files, completion):
 
 @contextlib.contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """So that `kill` too removes a half-written file."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """So that `kill`, and Ctrl-Break on Windows, also remove a half-written file."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+    previous = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def run(arguments: Sequence[str]) -> int:
+    allow_any_character()
     try:
         with _termination_as_interrupt():
             return lede.main(list(arguments), "lede", standalone_mode=False) or 0
@@ -67,7 +72,13 @@ def run(arguments: Sequence[str]) -> int:
         say("error", str(error))
         return error.exit_code
     except OSError as error:
-        say("error", f"cannot read or write: {(error.strerror or str(error)).lower()}")
+        if error.filename or not is_closed_pipe(error):
+            say("error", f"cannot read or write: {(error.strerror or str(error)).lower()}")
+        return 1
+    except RecursionError:
+        if os.environ.get("LEDE_TRACEBACK"):
+            raise
+        say("error", "an expression nests too deeply for this system; split it into shorter ones")
         return 1
     except MemoryError:
         say("error", "there is not enough memory for this")

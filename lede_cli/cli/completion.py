@@ -43,7 +43,7 @@ def completion(context: click.Context, shell: str) -> None:
     """
     kind = get_completion_class(shell)
     assert kind is not None
-    click.echo(kind(context.find_root().command, {}, "lede", "_LEDE_COMPLETE").source())
+    click.echo(kind(context.find_root().command, {}, "lede", "_LEDE_COMPLETE").source().encode())  # bytes keep LF
 
 
 COMMANDS = [completion]

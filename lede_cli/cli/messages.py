@@ -15,6 +15,9 @@ _COLOURS = {"error": "red", "warning": "yellow", "note": "blue"}
 
 
 def is_coloured(stream: TextIO) -> bool:
+    # The older Windows console prints colour codes as text. Terminals that obey them set one of these.
+    if sys.platform == "win32" and not any(map(os.environ.get, ("WT_SESSION", "TERM_PROGRAM", "TERM"))):
+        return False
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 

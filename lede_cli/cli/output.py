@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from lede_cli.cli.messages import is_coloured
+from lede_cli.cli.streams import for_reading, is_closed_pipe
 from lede_cli.errors import OutputError, UsageError
 from lede_cli.report import PICTURE_SUFFIXES
 
@@ -70,7 +71,8 @@ class Output:
             write_files(files, make_folders=True)
         else:
             width = 80 if self.path else shutil.get_terminal_size().columns
-            self.write(render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout)))
+            chunks = render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout))
+            self.write(for_reading(chunks) if self.format == "table" and not self.path else chunks)
 
     def _draw(self, picture: Picture, aside: bool) -> None:
         """With `aside`, standard output is taken by a table."""
@@ -86,7 +88,7 @@ class Output:
         if aside:
             sys.stderr.write(text)
         else:
-            Output(None, None, None, None).write([text.encode()])
+            Output(None, None, None, None).write(for_reading([text.encode()]))
 
     def write(self, chunks: Iterable[bytes]) -> None:
         from lede_cli.report.files import write_files
@@ -100,7 +102,6 @@ class Output:
                     while chunk:
                         chunk = chunk[sys.stdout.buffer.write(chunk) :]
                 sys.stdout.buffer.flush()
-        except BrokenPipeError:
-            pass
         except OSError as error:
-            raise OutputError(f"cannot write the result: {(error.strerror or str(error)).lower()}") from None
+            if not is_closed_pipe(error):
+                raise OutputError(f"cannot write the result: {(error.strerror or str(error)).lower()}") from None

@@ -96,7 +96,7 @@ def _put(matrix: Matrix, rows: Sequence[int], columns: Sequence[int], entries: A
 def _solved(residuals: Matrix, unknowns: list[Expr]) -> list[Expr]:
     # Powers and functions are hidden from the solver, which is fast only on rational functions.
     opaque = {atom for atom in residuals.atoms(sp.Pow, sp.Function) if not (atom.is_Pow and atom.exp.is_Integer)}
-    masks = {atom: sp.Dummy() for atom in opaque}
+    masks = {atom: sp.Dummy() for atom in sp.ordered(opaque)}
     solutions = list(sp.linsolve(list(residuals.xreplace(masks)), unknowns))
     if not solutions or any(entry.has(*unknowns) for entry in solutions[0]):
         raise OutOfReach("its coefficients are not determined for general parameter values")

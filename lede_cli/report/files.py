@@ -5,9 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
+import stat
+import sys
+import time
 from collections.abc import Iterable
 
 from lede_cli.errors import OutputError
+
+_PAUSES = (0.05, 0.2, 0.5)
 
 
 def write_files(files: Iterable[tuple[str, Iterable[bytes]]], make_folders: bool = False) -> None:
@@ -29,7 +34,7 @@ def write_files(files: Iterable[tuple[str, Iterable[bytes]]], make_folders: bool
         for partial, path in ready:
             if os.path.exists(path):
                 shutil.copymode(path, partial)
-            os.replace(partial, path)
+            _replace(partial, path)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -37,4 +42,17 @@ def write_files(files: Iterable[tuple[str, Iterable[bytes]]], make_folders: bool
     finally:
         for partial, _ in ready:
             with contextlib.suppress(OSError):
+                os.chmod(partial, stat.S_IRUSR | stat.S_IWUSR)  # Windows deletes no read-only file
+            with contextlib.suppress(OSError):
                 os.unlink(partial)
+
+
+def _replace(partial: str, path: str) -> None:
+    """Windows replaces no file that is open. A virus scanner soon lets go of it; a spreadsheet does not."""
+    if sys.platform != "win32":
+        return os.replace(partial, path)
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return os.replace(partial, path)
+        time.sleep(pause)
+    raise OutputError(f"cannot write {path}: it is open in another program, or is read-only")

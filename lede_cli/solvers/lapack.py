@@ -19,6 +19,8 @@ def _wrappers() -> Any:
     name = "scipy.linalg._flapack"
     if name in sys.modules:
         return sys.modules[name]
+    if sys.platform == "win32":
+        importlib.import_module("scipy")  # which tells Windows where scipy keeps its DLLs
     scipy = importlib.util.find_spec("scipy")
     folders = [os.path.join(folder, "linalg") for folder in (scipy and scipy.submodule_search_locations) or ()]
     try:
