@@ -50,7 +50,7 @@ def _singly(periods: list[int] | range) -> list[range]:
 class _Labels:
     def __init__(self, table: TextTable, column: int, kind: str, cells: list[str] | None = None) -> None:
         self._table, self._column, self.kind = table, column, kind
-        self._cells: list[str] = cells or table.column(column)
+        self._cells = cells or table.column(column)
         self.repeats = len(set(self._cells)) < len(self._cells)
         is_row_number = kind == "index" and all(cell.isdigit() and len(cell) < 5 for cell in self._cells)
         self.dates = None if is_row_number else read_dates(self._cells)
@@ -63,11 +63,11 @@ class _Labels:
 
     def within(self, years: _Labels) -> _Labels:
         """These quarters or months joined to their years, which may stand in the first row of each alone."""
-        filled = itertools.accumulate(years._cells, lambda before, year: year or before)
-        cells = [
-            f"{year.partition('.')[0]}{self.kind[0].upper() if cell.isdigit() else ' '}{cell}"
-            for year, cell in zip(filled, self._cells)
-        ]
+        year, cells = "", []
+        for written, part in zip(years._cells, self._cells):
+            year = written.partition(".")[0] or year
+            mark = self.kind[0].upper() if part.isdigit() else " "
+            cells.append(year + mark + part)
         joined = _Labels(self._table, self._column, "date", cells)
         return joined if joined.dates else self
 
