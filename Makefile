@@ -7,6 +7,8 @@ SCRIPTS := bin
 endif
 BIN := .venv/$(SCRIPTS)
 LOWEST := .venv-lowest
+# Each core already runs a test, so threads for linear algebra would only fight.
+test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: demo install test test-lowest bench format clean
 
