@@ -1,7 +1,10 @@
 """What is said of a model that does not solve."""
 
+import itertools
+import time
+
 import pytest
-from helpers import AR1, failure, model, notes, source
+from helpers import AR1, example, failure, model, notes, source
 
 import lede_cli as lede
 
@@ -169,3 +172,16 @@ def test_the_stock_is_blamed_before_the_euler_equation():
     message = failure(text, lede.IndeterminateError, repairs=True)
     assert message.startswith("m.mod:3:1")
     assert "Try this: declare `predetermined_variables k;`" in message
+
+
+def test_advice_does_not_depend_on_the_clock(monkeypatch):
+    def advice():
+        with pytest.raises(lede.IndeterminateError) as caught:
+            example("new_keynesian").solve(phi_pi=0.9, repairs=True)
+        return str(caught.value)
+
+    expected, hours = advice(), itertools.count(step=3600.0)
+    for clock in ("monotonic", "perf_counter", "process_time"):
+        monkeypatch.setattr(time, clock, lambda: next(hours))
+    assert advice() == expected
+    assert "`phi_pi` passes" in expected

@@ -20,7 +20,7 @@ from lede_cli.solvers.linear_system import LinearSystem, redated
 from lede_cli.solvers.rule import Rule
 
 # A few seconds' worth. Counting work, not time, gives the same advice on any machine.
-_MOST_WORK = 3_000_000
+_MOST_WORK = 2_000_000
 
 
 class Patient(NamedTuple):
@@ -64,7 +64,7 @@ class _Search:
         self.faults = faults
         system, steps = patient.system, len(self.model.jacobian.steps)
         self.work_left = _MOST_WORK
-        self.linearizing_work = 300 + steps * (1 if self.model.linear else 8) // 4 + system.size**2 // 200
+        self.linearizing_work = 300 + steps * (1 if self.model.linear else 24) // 4 + system.size**2 // 200
         self.solving_work = 500 + system.size**2 // 20 + (len(system.led) + len(system.lagged)) ** 3 // 1000
 
     def _rule(self, system: Callable[[], LinearSystem]) -> Rule | None:
