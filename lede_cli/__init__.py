@@ -9,6 +9,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lede_cli import released
 from lede_cli.errors import (
     IndeterminateError,
     LedeError,
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
     from lede_cli.api.model import Model, expand, load
     from lede_cli.api.rendering import plot, render
     from lede_cli.api.solution import Solution
+
+released.install()
 
 __version__ = "0.1.0"
 __all__ = [

@@ -11,6 +11,7 @@ import hashlib
 import os
 import pickle
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -83,13 +84,21 @@ def code_version() -> str:
     from importlib.util import find_spec
 
     version = hashlib.sha256(sys.version.encode())
-    for path in sorted([*PACKAGE.glob("*.py"), *PACKAGE.glob("*/*.py"), *shipped("grammars").glob("*.lark")]):
-        version.update(path.read_bytes())
+    for path, status in sorted([*_sources(str(PACKAGE), ".py"), *_sources(str(shipped("grammars")), ".lark")]):
+        version.update(os.fsencode(f"{path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"))
     for library in ("lark", "sympy"):
         spec = find_spec(library)
         if spec and spec.origin:
             version.update(f"{spec.origin} {os.stat(spec.origin).st_mtime_ns}".encode())
     return version.hexdigest()
+
+
+def _sources(folder: str, suffix: str) -> Iterator[tuple[str, os.stat_result]]:
+    for entry in os.scandir(folder):
+        if entry.name.endswith(suffix):
+            yield entry.path, entry.stat()
+        elif entry.name != "__pycache__" and entry.is_dir():
+            yield from _sources(entry.path, suffix)
 
 
 def _trim(folder: Path) -> None:

@@ -1,1 +1,1 @@
-"""The objects that library users hold, and that the commands are written on."""
+"""What library users hold: thin, documented methods that each call a task."""

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from lede_cli.api.solution import Setting, Solution
+from lede_cli.api.solution import Solution
 from lede_cli.arrays import Array
 from lede_cli.errors import SearchError, UsageError, ignore, verdict_error
-from lede_cli.solvers import scaling
-from lede_cli.solvers.first_order import DEFAULT_CUT, solve_linear
-from lede_cli.solvers.linear_system import LinearSystem
-from lede_cli.solvers.refinement import verified_as_written
-from lede_cli.solvers.rule import Rule
-from lede_cli.solvers.sylvester import solve_sylvester
+from lede_cli.problem.solved import RuleInfo
+from lede_cli.solvers.algebra import scaling
+from lede_cli.solvers.algebra.sylvester import solve_sylvester
+from lede_cli.solvers.linear.first_order import DEFAULT_CUT, solve_linear
+from lede_cli.solvers.linear.refinement import verified_as_written
+from lede_cli.solvers.linear.rule import Rule
+from lede_cli.solvers.linear.system import LinearSystem
 
 
 def solve_matrices(
@@ -57,7 +58,7 @@ def solve_matrices(
     count = rule.impact.shape[1]
     names, shocks = tuple(f"z{n + 1}" for n in range(size)), tuple(f"e{n + 1}" for n in range(count))
     states = tuple(f"z{n + 1}(-1)" if n < size else f"s{n - size + 1}(-1)" for n in rule.lagged)
-    setting = Setting(
+    info = RuleInfo(
         names,
         names,
         states,
@@ -70,7 +71,7 @@ def solve_matrices(
         None,
         extended=extended,
     )
-    return Solution(rule, result, setting)
+    return Solution(rule, result, info)
 
 
 def _forced(system: LinearSystem, rule: Rule, beta0: Array, beta1: Array, p: Array) -> tuple[LinearSystem, Rule]:

@@ -9,29 +9,33 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from lede_cli.api import loading
-from lede_cli.api.case import Case
-from lede_cli.api.linear import Check, Linearization
-from lede_cli.api.named import position
+from lede_cli.api.calibrated import CalibratedModel
 from lede_cli.api.solution import Solution
-from lede_cli.api.steady import SteadyState
-from lede_cli.api.sunspots import carriers, shock_names
+from lede_cli.compiled.records import sunspot_names
 from lede_cli.errors import LedeWarning, Note, Notify, UsageError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
-from lede_cli.script.context import Context
+from lede_cli.problem import loading
+from lede_cli.problem.problem import Problem
+from lede_cli.released import keeps_released_attributes
+from lede_cli.report.named import Names, position
+from lede_cli.script.execution import Execution
 
 if TYPE_CHECKING:
-    from lede_cli.api.derivation import Derivation
-    from lede_cli.api.discretion import Comparison
-    from lede_cli.api.global_solution import GlobalSolution
-    from lede_cli.api.msv import MsvSolutions
-    from lede_cli.api.running import Run
-    from lede_cli.api.series import Series, ShockInput, Start
-    from lede_cli.api.sweep import Sweep
-    from lede_cli.api.symbolic import ClosedForms
     from lede_cli.model.model import SymbolicModel
+    from lede_cli.problem.start import Start
     from lede_cli.report.table import Report
+    from lede_cli.tasks.check import Check
+    from lede_cli.tasks.closed_forms import ClosedForms
+    from lede_cli.tasks.compare import Comparison
+    from lede_cli.tasks.derive import Derivation
+    from lede_cli.tasks.global_solution import GlobalSolution
+    from lede_cli.tasks.linearize import Linearization
+    from lede_cli.tasks.msv import MsvSolutions
+    from lede_cli.tasks.run import Run
+    from lede_cli.tasks.series import Series, ShockInput
+    from lede_cli.tasks.steady import SteadyState
+    from lede_cli.tasks.sweep import Sweep
 
 Values = Mapping[str, float]
 PathLike = str | os.PathLike[str]
@@ -51,6 +55,7 @@ def request_for(
     folders: Iterable[PathLike],
     cache: bool,
 ) -> Request:
+    """What `load` reads: the file's bytes, with all else that their meaning depends on."""
     data = read_bytes(path) if text is None else text.encode() if isinstance(text, str) else text
     macros = {
         name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (defines or {}).items()
@@ -89,8 +94,17 @@ def expand(
     return loading.expanded_text(request_for(path, text, defines, include_dirs, True), notify)
 
 
+@keeps_released_attributes
 class Model:
-    """Each method takes parameter values as keywords, or as a mapping for names such as `lambda`."""
+    """A model file, with its `variables`, `shocks` and `parameters` as tuples of names. `load` makes one.
+
+    Each method takes the same four arguments beside its own, and leaves the model as it was:
+
+    - `values`, a mapping, and `**parameters` replace the file's parameter values, and what the file computes from
+      them follows. Use the mapping for a name such as `lambda`: `model.solve({"lambda": 0.3}, beta=0.98)`.
+    - `std` replaces shocks' standard deviations: `std={"e": 0.02}`.
+    - `log` gives log deviations for the variables whose steady state is positive.
+    """
 
     def __init__(self, request: Request, notify: Notify) -> None:
         self.request = request
@@ -108,12 +122,14 @@ class Model:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
 
     def notify(self, note: Note) -> None:
+        """Keep a note in `notes` and pass it to the listener, unless it was seen before."""
         if note not in self.notes:
             self.notes[:] = [*self.notes[1 - _NOTES_KEPT :], note]
             self._listener(note)
 
     @cached_property
     def symbolic(self) -> SymbolicModel:
+        """The equations and declarations in sympy, read when first needed."""
         return loading.load_symbolic(self.request)
 
     @cached_property
@@ -124,20 +140,20 @@ class Model:
         written = [equation for equation in self.symbolic.equations if "static" not in equation.tags]
         return [sympy.Eq(equation.left, equation.right, evaluate=False) for equation in written]
 
-    def context(self, values: Values, std: Values | None) -> Context:
+    def execution(self, values: Values, std: Values | None) -> Execution:
         """A fresh run of the file, with these parameter values and standard deviations in place of its own."""
         fixed = {name: _finite(name, value) for name, value in values.items()}
         deviations = {name: _finite(name, value) for name, value in (std or {}).items()}
         for name in fixed:
             position(name, self.parameters, "parameter")
         for name, value in deviations.items():
-            if name not in shock_names(carriers(self.script.model)):
+            if name not in sunspot_names(self.script.model.sunspot_carriers):
                 position(name, self.shocks, "shock")
             if any(name == chain.shock for chain in self.script.model.chains):
                 raise UsageError(f"the size of `{name}` follows from its markov block")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
-        return Context(self.script, fixed, deviations, self.notify)
+        return Execution(self.script, fixed, deviations, self.notify)
 
     def at(
         self,
@@ -147,19 +163,36 @@ class Model:
         std: Values | None = None,
         log: bool = False,
         **parameters: float,
-    ) -> Case:
-        """The model as it stands at the file's first computing statement, or at its end."""
-        return Case.at_first_computation(self.context({**(values or {}), **parameters}, std), log)
+    ) -> CalibratedModel:
+        """The model as it stands at the file's first computing statement, or at its end.
 
-    def steady(self, values: Values | None = None, /, **options: Any) -> SteadyState:
-        return self.at(values, **options).steady()
+        Use it to get several results from one steady state.
+        """
+        return CalibratedModel.at_first_computation(self.execution({**(values or {}), **parameters}, std), log)
 
-    def linearize(self, values: Values | None = None, /, **options: Any) -> Linearization:
-        return self.at(values, **options).linearize()
+    def steady(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> SteadyState:
+        """f(y, y, y) = 0 for the n levels y: `steady()["k"]`, and `steady().parameters["beta"]`.
 
-    def check(self, values: Values | None = None, /, **options: Any) -> Check:
-        """The verdict and the roots, whatever the verdict is."""
-        return self.at(values, **options).check()
+        Raises `SteadyStateError` if none is found.
+        """
+        return self.at(values, std=std, log=log, **parameters).steady()
+
+    def linearize(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> Linearization:
+        """E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0, with each α n × n and β n × m.
+
+        The result has `alpha0`, `alpha1`, `alpha2` and `beta`, for left side − right side, and names z in `variables`.
+        """
+        return self.at(values, std=std, log=log, **parameters).linearize()
+
+    def check(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> Check:
+        """det(α0 z² + α1 z + α2) = 0: the `roots`, and the `verdict` that follows, whatever it is."""
+        return self.at(values, std=std, log=log, **parameters).check()
 
     def solve(
         self,
@@ -170,13 +203,18 @@ class Model:
         sunspot: Iterable[str] | None = None,
         msv: int | None = None,
         repairs: bool = False,
-        **options: Any,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
     ) -> Solution:
-        """The unique stable solution, or a `VerdictError`. With `repairs`, the error says what would cure it.
+        """z(t) = A z(t−1) + B ε(t), with A n × n and B n × m: the unique stable solution, or a `VerdictError`.
 
-        `sunspot` names the variables that carry the sunspots of an indeterminate model; `msv` is a candidate's id.
+        `order=2` adds the second-order terms. With `repairs`, the error says what would cure the model. To select one
+        solution of many, `sunspot` names the variables that carry sunspots, or `msv` is a candidate's id.
         """
-        return self.at(values, **options).solve(order=order, sunspot=sunspot, msv=msv, repairs=repairs)
+        return self.at(values, std=std, log=log, **parameters).solve(
+            order=order, sunspot=sunspot, msv=msv, repairs=repairs
+        )
 
     def msv(
         self,
@@ -186,12 +224,22 @@ class Model:
         stable: bool = False,
         states_only: bool = False,
         limit: int | None = None,
-        **options: Any,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
     ) -> MsvSolutions:
-        return self.at(values, **options).msv(stable=stable, states_only=states_only, limit=limit)
+        """Every real n × n matrix A with α0 A² + α1 A + α2 = 0: the minimal state variable solutions.
 
-    def explain(self, values: Values | None = None, /, **options: Any) -> Report:
-        return self.at(values, **options).explain()
+        `stable` keeps those with no explosive root, and `states_only` those that depend on the lagged variables
+        alone. No more than `limit` are listed, 500 by default.
+        """
+        return self.at(values, std=std, log=log, **parameters).msv(stable=stable, states_only=states_only, limit=limit)
+
+    def explain(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> Report:
+        """Each root, whether it is solved forward or backward, and the restrictions of the saddle path."""
+        return self.at(values, std=std, log=log, **parameters).explain()
 
     def path(
         self,
@@ -202,10 +250,16 @@ class Model:
         linear: bool = False,
         start: Start = None,
         shocks: ShockInput = None,
-        **options: Any,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
     ) -> Series:
-        """The perfect-foresight path. `start` has levels for period 0; `shocks` is a CSV file or a mapping."""
-        return self.at(values, **options).path(periods, linear=linear, start=start, shocks=shocks)
+        """f(y(t+1), y(t), y(t−1), x(t)) = 0 for t = 1 … periods, with x known in advance, as period × variable.
+
+        `path()["c"]` is in levels, from period 0. `periods` is the file's, else 200. `linear` solves the linearised
+        model. `start` has levels for period 0, and `shocks` is a CSV file or a mapping of shocks to their levels.
+        """
+        return self.at(values, std=std, log=log, **parameters).path(periods, linear=linear, start=start, shocks=shocks)
 
     def run(
         self,
@@ -219,15 +273,18 @@ class Model:
         lists: bool = True,
         **parameters: float,
     ) -> Run:
-        """Do the whole file's statements. Without `lists`, their lists of what to show are ignored."""
-        from lede_cli.api.running import Run
+        """Do the whole file's statements in order. The result has their tables in `report()`, and `errors`.
 
-        def shown(case: Case) -> tuple[list[str] | None, list[str] | None]:
-            listed = (case.defaults.variables, case.defaults.shocks) if lists else (None, None)
+        `variables` and `shocks` pick what to show. Without `lists`, the statements' own lists are ignored.
+        """
+        from lede_cli.tasks.run import Run
+
+        def shown(problem: Problem) -> tuple[list[str] | None, list[str] | None]:
+            listed = (problem.defaults.variables, problem.defaults.shocks) if lists else (None, None)
             return variables or listed[0], shocks or listed[1]
 
         model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
-        return Run(model.context({**(values or {}), **parameters}, std), log, shown)
+        return Run(model.execution({**(values or {}), **parameters}, std), log, shown)
 
     def solve_globally(
         self,
@@ -237,18 +294,26 @@ class Model:
         grid: Mapping[str, Iterable[float]] | None = None,
         nodes: int = 5,
         progress: Callable[[float, float], None] | None = None,
-        **options: Any,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
     ) -> GlobalSolution:
-        """`grid` maps endogenous states to their values; `nodes` is the size of the chain made for each process."""
-        from lede_cli.api.global_solution import GlobalSolution
+        """y = g(states, Markov state) on a grid, by time iteration: `solve_globally()["c"]` has an axis for each.
 
-        return GlobalSolution(self.at(values, **options), grid or {}, nodes, progress)
+        `grid` maps endogenous states to their values, and `nodes` is the size of the chain made for each process.
+        `progress` is called with the work done and its total.
+        """
+        from lede_cli.tasks.global_solution import GlobalSolution
 
-    def derive(self, values: Values | None = None, /, **options: Any) -> Derivation:
+        return GlobalSolution(self.at(values, std=std, log=log, **parameters), grid or {}, nodes, progress)
+
+    def derive(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> Derivation:
         """The model with its first-order conditions written out: `.text()`, `.latex()` and `.equations`."""
-        from lede_cli.api.derivation import Derivation
+        from lede_cli.tasks.derive import Derivation
 
-        return Derivation(self.symbolic, self.at(values, **options))
+        return Derivation(self.symbolic, self.at(values, std=std, log=log, **parameters))
 
     def under(self, regime: str) -> Model:
         """The same file with its planner under `commitment` or `discretion`."""
@@ -261,21 +326,29 @@ class Model:
         /,
         *,
         periods: int | None = None,
-        variables: Iterable[str] | None = None,
-        shocks: Iterable[str] | None = None,
-        **options: Any,
-    ) -> Comparison:
-        from lede_cli.api.discretion import Comparison
+        variables: Names = None,
+        shocks: Names = None,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
+    ) -> Comparison[Solution]:
+        """The planner under commitment and under discretion: `solutions`, `responses` and `losses` by regime.
 
-        return Comparison(
-            {regime: self.under(regime).at(values, **options) for regime in REGIMES}, periods, variables, shocks
-        )
+        `periods`, `variables` and `shocks` are those of the responses.
+        """
+        from lede_cli.tasks.compare import Comparison
 
-    def closed_forms(self, values: Values | None = None, /, **options: Any) -> ClosedForms:
-        """`.linearization()` and `.rule()` as sympy matrices."""
-        from lede_cli.api.symbolic import ClosedForms
+        models = {regime: self.under(regime).at(values, std=std, log=log, **parameters) for regime in REGIMES}
+        solutions = {regime: model.solve(repairs=True) for regime, model in models.items()}
+        return Comparison(solutions, periods, variables, shocks)
 
-        return ClosedForms(self.symbolic, self.at(values, **options))
+    def closed_forms(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> ClosedForms:
+        """The linear system and its rule as formulas: `.linearization()` and `.rule()` give sympy matrices."""
+        from lede_cli.tasks.closed_forms import ClosedForms
+
+        return ClosedForms(self.symbolic, self.at(values, std=std, log=log, **parameters))
 
     def sweep(
         self,
@@ -291,10 +364,16 @@ class Model:
         log: bool = False,
         **parameters: float,
     ) -> Sweep:
-        """`grid` maps each swept parameter to its values. A report is text such as `std:y`."""
-        from lede_cli.api.sweep import Sweep
+        """The verdict at each point of a grid of parameter values: `sweep(grid).results()`.
 
-        return Sweep(self.context({**(values or {}), **parameters}, std), log, grid, reports, jobs, scheduler, progress)
+        `grid` maps each swept parameter to its values. `reports` are moments to add, such as `std:y`. The work
+        runs in `jobs` processes, or on the Dask cluster at `scheduler`. `progress` gets the points done and in all.
+        """
+        from lede_cli.tasks.sweep import Sweep
+
+        return Sweep(
+            self.execution({**(values or {}), **parameters}, std), log, grid, reports, jobs, scheduler, progress
+        )
 
 
 def _finite(name: str, value: float) -> float:

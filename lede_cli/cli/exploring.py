@@ -20,14 +20,16 @@ from lede_cli.cli.progress import progress_bar
 )
 def msv(call: Invocation, stable: bool, states_only: bool, limit: int | None) -> None:
     """Every minimal state variable solution, stable or not."""
-    case = call.case()
-    call.emit(case.msv(stable=stable, states_only=states_only, limit=limit).report(call.shown(case), call.shocks))
+    calibrated = call.calibrated()
+    call.emit(
+        calibrated.msv(stable=stable, states_only=states_only, limit=limit).report(call.shown(calibrated), call.shocks)
+    )
 
 
 @command()
 def explain(call: Invocation) -> None:
     """Each root, how it is solved, and the saddle path."""
-    call.emit(call.case().explain())
+    call.emit(call.calibrated().explain())
 
 
 @command(
@@ -83,12 +85,12 @@ def sweep(
 )
 def solve_globally(call: Invocation, grid: dict[str, list[float]], nodes: int) -> None:
     """Policy functions on a grid, by time iteration."""
-    from lede_cli.api.global_solution import GlobalSolution
+    from lede_cli.tasks.global_solution import GlobalSolution
 
-    case = call.case()
+    calibrated = call.calibrated()
     with progress_bar("time iteration", call.quiet) as progress:
-        solution = GlobalSolution(case, grid, nodes, progress)
-    call.emit(solution.report(call.shown(case)))
+        solution = GlobalSolution(calibrated, grid, nodes, progress)
+    call.emit(solution.report(call.shown(calibrated)))
 
 
 COMMANDS = [msv, explain, sweep, solve_globally]

@@ -16,7 +16,7 @@ from lede_cli.resources import shipped
 @command(shared=READING)
 def expand(call: Invocation) -> None:
     """The file's text after macro expansion."""
-    from lede_cli.api.loading import expanded_text
+    from lede_cli.problem.loading import expanded_text
 
     text = expanded_text(call.request(), call.notify)
     if not call.output.path and sys.stdout.isatty():

@@ -12,7 +12,7 @@ from lede_cli.cli.output import Output
 from lede_cli.errors import Note, UsageError
 
 if TYPE_CHECKING:
-    from lede_cli.api.case import Case
+    from lede_cli.api.calibrated import CalibratedModel
     from lede_cli.api.model import Model
     from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
@@ -64,22 +64,22 @@ class Invocation:
 
     def model(self, request: Request | None = None) -> Model:
         from lede_cli.api.model import Model
-        from lede_cli.api.named import positions
-        from lede_cli.api.sunspots import shock_names
+        from lede_cli.compiled.records import sunspot_names
+        from lede_cli.report.named import positions
 
         model = Model(request or self.request(), self.notify)
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")
-        positions(self.shocks, model.shocks + shock_names(self._given.get("sunspot") or ()), "shock")
+        positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")
         for message in idle_flags(self._command, self._given, model):
             model.notify(Note(message))
         return model
 
-    def case(self, model: Model | None = None) -> Case:
+    def calibrated(self, model: Model | None = None) -> CalibratedModel:
         return (model or self.model()).at(self.values, std=self.deviations, log=self.log)
 
-    def solution(self, case: Case) -> Solution:
-        return case.solve(
+    def solution(self, calibrated: CalibratedModel) -> Solution:
+        return calibrated.solve(
             order=self._given.get("order", 1),
             sunspot=self._given.get("sunspot"),
             msv=self._given.get("msv"),
@@ -94,14 +94,14 @@ class Invocation:
     def wants_plain_solution(self) -> bool:
         return not (self.has_sunspots or self._given.get("msv") or self._given.get("order", 1) > 1)
 
-    def shown(self, case: Case) -> list[str] | None:
+    def shown(self, calibrated: CalibratedModel) -> list[str] | None:
         """The variables to show: those asked for, else those that the file lists, else all."""
         if self.variables or self.everything:
             return self.variables
-        listed = case.defaults.variables
-        if listed and len(set(listed)) < len(case.model.shown):
-            share = f"{len(set(listed))} of {len(case.model.shown)}"
-            case.notify(Note(f"showing the {share} variables that the file lists; --all shows all"))
+        listed = calibrated.defaults.variables
+        if listed and len(set(listed)) < len(calibrated.model.shown):
+            share = f"{len(set(listed))} of {len(calibrated.model.shown)}"
+            calibrated.notify(Note(f"showing the {share} variables that the file lists; --all shows all"))
         return listed
 
     def emit(self, report: Report) -> None:

@@ -23,9 +23,14 @@ def derive(call: Invocation) -> None:
 def compare(call: Invocation, periods: int | None) -> None:
     """Commitment beside discretion: responses and loss."""
     model = call.model(call.request()._replace(regime="commitment"))
-    case = call.case(model)
+    calibrated = call.calibrated(model)
     comparison = model.compare(
-        call.values, periods=periods, variables=call.shown(case), shocks=call.shocks, std=call.deviations, log=call.log
+        call.values,
+        periods=periods,
+        variables=call.shown(calibrated),
+        shocks=call.shocks,
+        std=call.deviations,
+        log=call.log,
     )
     call.emit(comparison.report())
 

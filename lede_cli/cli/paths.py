@@ -21,8 +21,8 @@ _SHOCKS = click.option(
 @command(*CHOICE)
 def statespace(call: Invocation) -> None:
     """The matrices of x' = A x + C w', y = G x."""
-    case = call.case()
-    call.emit(call.solution(case).statespace(variables=call.shown(case)).report(call.shocks))
+    calibrated = call.calibrated()
+    call.emit(call.solution(calibrated).statespace(variables=call.shown(calibrated)).report(call.shocks))
 
 
 @command(
@@ -39,9 +39,9 @@ def simulate(
     call: Invocation, periods: int | None, seed: int, burn: int, file: str | None, start: dict[str, float]
 ) -> None:
     """A simulated history, in levels."""
-    case = call.case()
-    series = call.solution(case).simulate(
-        periods, seed=seed, burn=burn, shocks=file, start=start, variables=call.shown(case)
+    calibrated = call.calibrated()
+    series = call.solution(calibrated).simulate(
+        periods, seed=seed, burn=burn, shocks=file, start=start, variables=call.shown(calibrated)
     )
     call.emit(series.report())
 
@@ -55,9 +55,11 @@ def simulate(
 )
 def forecast(call: Invocation, periods: int | None, start: dict[str, float], level: float) -> None:
     """The expected path, with error bands."""
-    case = call.case()
+    calibrated = call.calibrated()
     call.emit(
-        call.solution(case).forecast(periods or 20, start=start, level=level, variables=call.shown(case)).report()
+        call.solution(calibrated)
+        .forecast(periods or 20, start=start, level=level, variables=call.shown(calibrated))
+        .report()
     )
 
 
@@ -70,8 +72,10 @@ def forecast(call: Invocation, periods: int | None, start: dict[str, float], lev
 )
 def path(call: Invocation, periods: int | None, linear: bool, start: dict[str, float], file: str | None) -> None:
     """The nonlinear perfect-foresight path."""
-    case = call.case()
-    call.emit(case.path(periods, linear=linear, start=start, shocks=file, variables=call.shown(case)).report())
+    calibrated = call.calibrated()
+    call.emit(
+        calibrated.path(periods, linear=linear, start=start, shocks=file, variables=call.shown(calibrated)).report()
+    )
 
 
 @command()

@@ -12,56 +12,56 @@ from lede_cli.cli.options import CHOICE, ORDER, PLOT, SYMBOLIC, command, periods
 from lede_cli.errors import UsageError
 
 if TYPE_CHECKING:
-    from lede_cli.api.case import Case
+    from lede_cli.api.calibrated import CalibratedModel
     from lede_cli.api.model import Model
-    from lede_cli.api.symbolic import ClosedForms
+    from lede_cli.tasks.closed_forms import ClosedForms
 
 
 @command(ORDER, SYMBOLIC, *CHOICE, PLOT)
 def solve(call: Invocation, symbolic: bool) -> None:
     """The verdict and the policy rule."""
     model = call.model()
-    case = call.case(model)
+    calibrated = call.calibrated(model)
     if not symbolic:
-        return call.emit(call.solution(case).report(call.shown(case), call.shocks))
+        return call.emit(call.solution(calibrated).report(call.shown(calibrated), call.shocks))
     if not call.wants_plain_solution:
         raise UsageError("--symbolic gives only the unique stable rule, at first order")
-    call.emit(_closed_forms(model, case).rule_report(call.shown(case), call.shocks))
+    call.emit(_closed_forms(model, calibrated).rule_report(call.shown(calibrated), call.shocks))
 
 
 def _whole_numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[int] | None:
     return [click.IntRange(min=1)(part, option) for part in text.split(",")] if text else None
 
 
-def _closed_forms(model: Model, case: Case) -> ClosedForms:
-    from lede_cli.api.symbolic import ClosedForms
+def _closed_forms(model: Model, calibrated: CalibratedModel) -> ClosedForms:
+    from lede_cli.tasks.closed_forms import ClosedForms
 
-    return ClosedForms(model.symbolic, case)
+    return ClosedForms(model.symbolic, calibrated)
 
 
 @command(PLOT)
 def check(call: Invocation) -> None:
     """The verdict and the roots behind it."""
-    case = call.case()
-    result = case.check()
+    calibrated = call.calibrated()
+    result = calibrated.check()
     call.emit(result.report())
     if result.verdict != "unique":
-        raise case.failure(repairs=True)
+        raise calibrated.failure(repairs=True)
 
 
 @command()
 def steady(call: Invocation) -> None:
     """The steady state, parameters and residuals."""
-    case = call.case()
-    call.emit(case.steady().report(call.shown(case)))
+    calibrated = call.calibrated()
+    call.emit(calibrated.steady().report(call.shown(calibrated)))
 
 
 @command(SYMBOLIC)
 def linearize(call: Invocation, symbolic: bool) -> None:
     """The matrices alpha0, alpha1, alpha2 and beta."""
     model = call.model()
-    case = call.case(model)
-    report = _closed_forms(model, case).linearization_report if symbolic else case.linearize().report
+    calibrated = call.calibrated(model)
+    report = _closed_forms(model, calibrated).linearization_report if symbolic else calibrated.linearize().report
     call.emit(report(call.variables, call.shocks))
 
 
@@ -80,14 +80,14 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
 
     Several models are set side by side, and overlaid by --plot.
     """
-    from lede_cli.api.responses import overlay
+    from lede_cli.tasks.responses import overlay
 
     models = {}
     for path in call.paths:
-        case = call.case(call.model(call.request(path)))
-        shocks = call.shocks or (None if call.everything or call.has_sunspots else case.defaults.shocks)
-        models[path] = call.solution(case).irf(
-            periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(case), shocks=shocks
+        calibrated = call.calibrated(call.model(call.request(path)))
+        shocks = call.shocks or (None if call.everything or call.has_sunspots else calibrated.defaults.shocks)
+        models[path] = call.solution(calibrated).irf(
+            periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(calibrated), shocks=shocks
         )
     stems = {Path(path).stem: responses for path, responses in models.items()}
     call.emit(overlay(stems if len(stems) == len(models) else models) if len(models) > 1 else models[path].report())
@@ -107,10 +107,10 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
 )
 def moments(call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None) -> None:
     """Exact means, variances, correlations and decompositions."""
-    case = call.case()
+    calibrated = call.calibrated()
     call.emit(
-        call.solution(case)
-        .moments(lags, filter=filter, horizons=horizons, variables=call.shown(case))
+        call.solution(calibrated)
+        .moments(lags, filter=filter, horizons=horizons, variables=call.shown(calibrated))
         .report(call.shocks)
     )
 

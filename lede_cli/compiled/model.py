@@ -151,6 +151,13 @@ class CompiledModel:
     def state_names(self) -> tuple[str, ...]:
         return tuple(map(self.lagged_name, self.timing.lagged))
 
+    @cached_property
+    def sunspot_carriers(self) -> dict[str, int]:
+        """What can have a forecast error: each variable, and under a long lead its expectations, such as `x(+1)`."""
+        timing, count = self.timing, len(self.shown)
+        indices = [*range(count), *np.flatnonzero((timing.offsets > 0) & (timing.sources < count)).tolist()]
+        return {self.system_names[index]: index for index in indices}
+
     def lagged_name(self, index: int) -> str:
         """Yesterday's value of a variable of the linear system."""
         source, offset = self.timing.sources[index], int(self.timing.offsets[index])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from lede_cli.errors import Place
@@ -54,3 +55,7 @@ class StandIn(NamedTuple):
 def dated(name: str, shift: int | None) -> str:
     """`k`, `k(-1)`, `k(+2)` or `steady_state(k)`."""
     return f"steady_state({name})" if shift is None else f"{name}({shift:+d})" if shift else name
+
+
+def sunspot_names(variables: Iterable[str]) -> tuple[str, ...]:
+    return tuple(f"sunspot_{name}" for name in variables)

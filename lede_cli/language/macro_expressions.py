@@ -13,7 +13,7 @@ from lede_cli.errors import suggestion
 from lede_cli.language import grammar
 from lede_cli.language import macro_values as values
 from lede_cli.language.macro_values import MacroFault, Value
-from lede_cli.language.slips import expected_words
+from lede_cli.language.syntax_errors import expected_words
 
 Node = Tree[Any]
 

@@ -14,8 +14,8 @@ from lede_cli.errors import LimitError, ModelError
 from lede_cli.language import bulk, grammar, keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.builders import MatlabBuilder, Misread, ModBuilder
-from lede_cli.language.slips import syntax_error
 from lede_cli.language.source import Source
+from lede_cli.language.syntax_errors import syntax_error
 
 _STARTS = ["statement", "assignment", "objective", "agent", "expression", *sorted(set(keywords.BLOCKS.values()))]
 _BUILDERS_IN_USE = threading.Lock()

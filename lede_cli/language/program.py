@@ -16,8 +16,8 @@ from lede_cli.language.files import Include, Request
 from lede_cli.language.macros import Expansion, expand
 from lede_cli.language.option_review import unknown_options
 from lede_cli.language.reader import read
-from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
+from lede_cli.language.syntax_errors import without_comments
 
 _LATE = re.compile(r"^[ \t]*(steady_state_model|predetermined_variables)\b", re.MULTILINE)
 

@@ -15,8 +15,8 @@ from lede_cli.language import syntax as s
 from lede_cli.language.control_flow import ControlFlow
 from lede_cli.language.matlab_lines import split_line
 from lede_cli.language.parsing import Parser
-from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
+from lede_cli.language.syntax_errors import without_comments
 
 _BLANK = r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+"
 _GAP = re.compile(r"(?:[\s;]+|(?://|%)[^\n]*|/\*.*?\*/)*+", re.DOTALL)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
-from lede_cli.language.slips import without_comments
 from lede_cli.language.source import Source
+from lede_cli.language.syntax_errors import without_comments
 from lede_cli.model import differencing, optimisers
 from lede_cli.model.chains import stand_ins
 from lede_cli.model.declarations import Declarations

@@ -11,7 +11,7 @@ from lede_cli.compiled.operations import BUILT_IN, EXTERNAL
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import LimitError, raise_all, suggestion
 from lede_cli.language import syntax as s
-from lede_cli.language.slips import IMPLICIT_EXPECTATIONS
+from lede_cli.language.syntax_errors import IMPLICIT_EXPECTATIONS
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import CLASSES, Expr, add, invert, multiply, negate, number, primitive
 from lede_cli.model.model import Bound, Equation

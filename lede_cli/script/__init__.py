@@ -1,1 +1,1 @@
-"""Runs a file's statements, MATLAB lines included, to find the values that a command sees."""
+"""Runs a file's statements to find the values that a command sees."""

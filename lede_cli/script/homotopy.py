@@ -6,21 +6,21 @@ import numpy as np
 
 from lede_cli.errors import SteadyStateError
 from lede_cli.language import syntax as s
-from lede_cli.script.context import Context
+from lede_cli.script.execution import Execution
 from lede_cli.script.state import Scalar
 from lede_cli.script.steady import adopt, steady_state
 
 _SMALLEST_STEP = 1e-3
 
 
-def walk(context: Context, block: s.Command) -> None:
+def walk(execution: Execution, block: s.Command) -> None:
     """Leaves the parameters and shocks at their final values, and the last steady state found as the guess."""
-    moves = _moves(context, block)
-    starts = context.require([start for _, _, start, _ in moves], "homotopy_setup")
-    ends = context.require([end for _, _, _, end in moves], "homotopy_setup")
+    moves = _moves(execution, block)
+    starts = execution.require([start for _, _, start, _ in moves], "homotopy_setup")
+    ends = execution.require([end for _, _, _, end in moves], "homotopy_setup")
 
     if not np.isfinite([starts, ends]).all():
-        raise context.script.error(block.at, "homotopy_setup needs finite values")
+        raise execution.script.error(block.at, "homotopy_setup needs finite values")
 
     def go(share: float) -> None:
         for (store, index, _, _), value in zip(moves, np.where(share == 1, ends, starts + share * (ends - starts))):
@@ -30,7 +30,7 @@ def walk(context: Context, block: s.Command) -> None:
     while done < 1:
         go(share := min(done + step, 1.0))
         try:
-            adopt(context, steady_state(context))
+            adopt(execution, steady_state(execution))
             done, step = share, min(2 * step, 0.25) or 0.1
         except SteadyStateError:
             step /= 4
@@ -39,9 +39,9 @@ def walk(context: Context, block: s.Command) -> None:
     go(1.0)
 
 
-def _moves(context: Context, block: s.Command) -> list[tuple[list[Scalar], int, Scalar, Scalar]]:
+def _moves(execution: Execution, block: s.Command) -> list[tuple[list[Scalar], int, Scalar, Scalar]]:
     """For each value that moves: the list that holds it, its index there, its start and its end."""
-    model, state = context.model, context.state
+    model, state = execution.model, execution.state
     moves = []
     if "from_initval_to_endval" in block.options and state.initial:
         shocks = range(len(model.variables), len(model.names))
@@ -52,10 +52,12 @@ def _moves(context: Context, block: s.Command) -> list[tuple[list[Scalar], int, 
         name = target.name if isinstance(target, s.Name) else ""
         is_parameter = name in model.parameter_numbers
         if len(nodes) not in (1, 2) or not (is_parameter or model.sources.get(name, -1) >= len(model.variables)):
-            raise context.script.error(item.at, "expected a parameter or shock, perhaps its first value, and its last")
+            raise execution.script.error(
+                item.at, "expected a parameter or shock, perhaps its first value, and its last"
+            )
         store, index = (
             (state.parameters, model.parameter_numbers[name]) if is_parameter else (state.levels, model.sources[name])
         )
-        start, end = [store[index], *(context.in_dynare.number(node, name, node.at) for node in nodes)][-2:]
-        moves.append((store, index, start, context.fixed.get(name, end)))
+        start, end = [store[index], *(execution.in_dynare.number(node, name, node.at) for node in nodes)][-2:]
+        moves.append((store, index, start, execution.fixed.get(name, end)))
     return moves

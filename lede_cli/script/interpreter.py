@@ -12,14 +12,14 @@ from lede_cli.errors import LimitError, Note, counted, lines_of, listing
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.options.invocation import HELPERS
-from lede_cli.script import matlab, statements
-from lede_cli.script import values as v
-from lede_cli.script.context import Context
-from lede_cli.script.evaluation import FAULTS
-from lede_cli.script.neighbours import Effects
+from lede_cli.matlab import values as v
+from lede_cli.matlab.evaluation import FAULTS
+from lede_cli.matlab.folder import Effects
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.script import matlab_statements, statements
+from lede_cli.script.execution import Execution
+from lede_cli.script.invalidation import invalidate, invalidate_all
 from lede_cli.script.settings import take_options
-from lede_cli.script.spoiling import spoil, spoil_all
-from lede_cli.script.unknown import Unknown
 
 Stop = s.Command | s.Unsupported
 _JUMPS = ("break", "continue", "return")
@@ -34,19 +34,19 @@ class _Jump(Exception):
 
 
 class Interpreter:
-    def __init__(self, context: Context) -> None:
-        self.context = context
+    def __init__(self, execution: Execution) -> None:
+        self.execution = execution
         self._passed_over: list[str] = []
-        self._steps = -len(context.script.written)
+        self._steps = -len(execution.script.written)
 
     def commands(self) -> Iterator[Stop]:
         """Each command of the model language, once the state is what that command sees."""
-        script = self.context.script
+        script = self.execution.script
         try:
             yield from self._block(script.statements)
         except _Jump:
             return
-        except matlab.Raised as raised:
+        except matlab_statements.Raised as raised:
             raise script.error(raised.at, f"the file stops with an error: {raised.message}") from None
 
     def first_computation(self) -> s.Command | None:
@@ -57,37 +57,37 @@ class Interpreter:
 
     def report_skipped(self) -> None:
         """One note for all that was passed over."""
-        skipped = set(self.context.skipped)
+        skipped = set(self.execution.skipped)
         parts = [listing(dict.fromkeys(self._passed_over), 6)] if self._passed_over else []
         if skipped:
-            lines = lines_of(map(self.context.script.source.place, skipped), 5)
+            lines = lines_of(map(self.execution.script.source.place, skipped), 5)
             parts.append(f"{counted(len(skipped), 'MATLAB statement')} ({lines})")
         if parts:
-            self.context.notify(Note(f"passed over {', and '.join(parts)}"))
+            self.execution.notify(Note(f"passed over {', and '.join(parts)}"))
 
     def _count(self, at: int) -> None:
         self._steps += 1
         if self._steps > limits.MATLAB_STEPS:
             message = f"the file's loops take more than the limit of {limits.MATLAB_STEPS:,} steps"
-            raise LimitError(message, self.context.script.source.place(at))
+            raise LimitError(message, self.execution.script.source.place(at))
 
     def _block(self, body: list[s.Statement]) -> Iterator[Stop]:
-        context = self.context
+        execution = self.execution
         for statement in body:
             self._count(statement.at)
             if isinstance(statement, s.Assignment):
-                statements.assign(context, statement)
+                statements.assign(execution, statement)
             elif isinstance(statement, s.Command):
-                take_options(context.state, statement)
+                take_options(execution.state, statement)
                 if statement.keyword in statements.ACTIONS:
-                    statements.ACTIONS[statement.keyword](context, statement)
+                    statements.ACTIONS[statement.keyword](execution, statement)
                 yield statement
                 self._lose_results(statement)
-                context.computed |= statement.keyword in keywords.COMPUTING
+                execution.computed |= statement.keyword in keywords.COMPUTING
             elif isinstance(statement, s.Native):
                 if statement.text in _JUMPS:
                     raise _Jump(statement.text)
-                matlab.execute(context, statement)
+                matlab_statements.execute(execution, statement)
             elif isinstance(statement, s.Unsupported):
                 self._pass_over(statement)
                 yield statement
@@ -99,9 +99,9 @@ class Interpreter:
     def _pass_over(self, statement: s.Unsupported) -> None:
         self._passed_over.append(statement.keyword)
         if statement.keyword == "unit_root_vars":
-            self.context.state.options["nocheck"] = s.Option(statement.at, "nocheck")
+            self.execution.state.options["nocheck"] = s.Option(statement.at, "nocheck")
         if statement.keyword in keywords.LOAD_VALUES:
-            self.context.state.lost["history"] = Unknown(statement.keyword, "lede does not read", statement.at)
+            self.execution.state.lost["history"] = Unknown(statement.keyword, "lede does not read", statement.at)
         if statement.keyword == "method_of_moments" or "estimated_params" in self._passed_over:
             self._lose_results(statement)
 
@@ -109,7 +109,7 @@ class Interpreter:
         """A computation that is not done would have left other values behind."""
         if helper := HELPERS.get(statement.keyword):
             cause = Unknown(statement.keyword, "lede does not do", statement.at)
-            spoil(self.context, Effects(frozenset(helper.results)), statement.at, cause)
+            invalidate(self.execution, Effects(frozenset(helper.results)), statement.at, cause)
 
     def _control(self, statement: s.Branches | s.Loop | s.Attempt) -> Iterator[Stop]:
         if isinstance(statement, s.Loop):
@@ -117,25 +117,25 @@ class Interpreter:
         elif isinstance(statement, s.Branches):
             yield from self._branches(statement)
         else:
-            skipped = len(self.context.skipped)
+            skipped = len(self.execution.skipped)
             failed = False
-            self.context.attempts += 1
+            self.execution.attempts += 1
             try:
                 yield from self._block(statement.body)
-            except matlab.Raised:
+            except matlab_statements.Raised:
                 failed = True
             finally:
-                self.context.attempts -= 1
+                self.execution.attempts -= 1
             if failed:
                 yield from self._block(statement.rescue)
-            elif len(self.context.skipped) > skipped:
+            elif len(self.execution.skipped) > skipped:
                 cause = Unknown("try", "may fail in code that lede does not run", statement.at)
-                spoil_all(self.context, [statement] if statement.rescue else [], cause, statement.at)
+                invalidate_all(self.execution, [statement] if statement.rescue else [], cause, statement.at)
 
     def _value(self, heading: s.Native, as_condition: bool) -> Any:
         try:
             if heading.value is not None and (heading.target is None) == as_condition:
-                value = self.context.in_matlab(heading.value)
+                value = self.execution.in_matlab(heading.value)
                 return v.truth(value) if as_condition else value if isinstance(value, list) else v.array(value)
         except FAULTS:
             pass
@@ -147,7 +147,7 @@ class Interpreter:
                 holds = condition is None or self._value(condition, as_condition=True)
             except Unknown as cause:
                 doubtful = [inner for _, arm in statement.arms[position:] for inner in arm]
-                spoil_all(self.context, doubtful, cause, statement.at)
+                invalidate_all(self.execution, doubtful, cause, statement.at)
                 if any(isinstance(inner, s.Native) and inner.text in _JUMPS[:2] for inner in _outside_loops(doubtful)):
                     raise _Jump("break", cause) from None
                 return
@@ -169,7 +169,7 @@ class Interpreter:
                     if jump.word == "break":
                         break
         except Unknown as cause:
-            spoil_all(self.context, [loop], cause, loop.at)
+            invalidate_all(self.execution, [loop], cause, loop.at)
 
     def _rounds(self, loop: s.Loop) -> Iterator[None]:
         if loop.keyword == "while":
@@ -180,7 +180,7 @@ class Interpreter:
         if not isinstance(target, s.Name):
             raise Unknown(loop.heading.text[:40], "lede cannot evaluate", loop.at)
         for item in values.T if isinstance(values, np.ndarray) else values:
-            self.context.state.workspace[target.name] = v.settled(item) if isinstance(values, np.ndarray) else [item]
+            self.execution.state.workspace[target.name] = v.settled(item) if isinstance(values, np.ndarray) else [item]
             yield
 
 

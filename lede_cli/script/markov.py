@@ -6,37 +6,37 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.language import syntax as s
-from lede_cli.script import values as v
-from lede_cli.script.context import Context
-from lede_cli.script.evaluation import FAULTS
-from lede_cli.script.unknown import Unknown
-from lede_cli.solvers.chains import Chain
+from lede_cli.matlab import values as v
+from lede_cli.matlab.evaluation import FAULTS
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.script.execution import Execution
+from lede_cli.solvers.grids.chains import Chain
 
 
-def _numbers(context: Context, item: s.Assignment) -> Array:
+def _numbers(execution: Execution, item: s.Assignment) -> Array:
     try:
-        numbers = v.numeric(context.in_dynare(item.value))
+        numbers = v.numeric(execution.in_dynare(item.value))
     except Unknown as unknown:
-        raise unknown.passed_to(item.name, item.at).error("the chain", context.script.source) from None
+        raise unknown.passed_to(item.name, item.at).error("the chain", execution.script.source) from None
     except FAULTS:
         numbers = np.array([np.nan])
     if numbers.dtype != float or not numbers.size or not np.isfinite(numbers).all():
-        raise context.script.error(item.at, f"`{item.name}` must be finite real numbers")
+        raise execution.script.error(item.at, f"`{item.name}` must be finite real numbers")
     return numbers
 
 
-def run_block(context: Context, block: s.Command) -> None:
-    model, state, error = context.model, context.state, context.script.error
+def run_block(execution: Execution, block: s.Command) -> None:
+    model, state, error = execution.model, execution.state, execution.script.error
     items = {item.name: item for item in block.items if isinstance(item, s.Assignment)}
     if len(items) != 2 or len(block.items) != 2:
         raise error(block.at, "a markov block has one `states` line and one `transition` line")
-    states, at = _numbers(context, items["states"]).ravel(), items["transition"].at
+    states, at = _numbers(execution, items["states"]).ravel(), items["transition"].at
     rows = items["transition"].value
     while isinstance(rows, s.Matrix) and len(rows.rows) == len(rows.rows[0]) == 1:
         rows = rows.rows[0][0]
     if isinstance(rows, s.Matrix) and len({len(row) for row in rows.rows}) > 1:
         raise error(at, f"each row of the transition matrix needs {len(states)} entries, one for each state")
-    transition = _numbers(context, items["transition"])
+    transition = _numbers(execution, items["transition"])
     if transition.shape != (count := len(states), count):
         raise error(
             at,

@@ -6,8 +6,8 @@ import math
 import re
 
 from lede_cli.language import syntax as s
-from lede_cli.script.context import Context
-from lede_cli.script.unknown import Unknown
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.script.execution import Execution
 
 
 def is_on(option: s.Option) -> bool:
@@ -17,9 +17,9 @@ def is_on(option: s.Option) -> bool:
 class Options:
     """Options persist from one statement to the next, as they do in Dynare."""
 
-    def __init__(self, context: Context) -> None:
-        self._script = context.script
-        self._options = context.state.options
+    def __init__(self, execution: Execution) -> None:
+        self._script = execution.script
+        self._options = execution.state.options
 
     def get(self, name: str) -> s.Option | None:
         option = self._options.get(name)

@@ -12,8 +12,8 @@ from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.misspellings import shortenings
 from lede_cli.language.source import Source
-from lede_cli.script.neighbours import Neighbours
-from lede_cli.script.unknown import Unknown
+from lede_cli.matlab.folder import ModelFolder
+from lede_cli.matlab.unknown import Unknown
 
 
 class Script:
@@ -21,7 +21,7 @@ class Script:
         self.source = source
         self.statements = statements
         self.model = model
-        self.neighbours = Neighbours(os.path.dirname(source.name))
+        self.folder = ModelFolder(os.path.dirname(source.name))
         self.written = list(s.flattened(statements) if whole else s.before_computing(statements))
         self.commands = [statement for statement in self.written if isinstance(statement, s.Command)]
 
@@ -63,7 +63,7 @@ class Script:
     @cached_property
     def steady_state_file(self) -> str | None:
         stem = os.path.splitext(os.path.basename(self.source.name))[0]
-        return self.neighbours.program(f"{stem}_steadystate")
+        return self.folder.program(f"{stem}_steadystate")
 
     @cached_property
     def unassigned(self) -> list[float | Unknown]:
@@ -100,7 +100,9 @@ class Script:
                 strays += [] if name in assigned and name in read else [(name, name, at)]
             elif name not in read and (meant := [near[key] for key in shortenings(name) if key in near]):
                 likeliest = min(meant, key=lambda parameter: parameter in assigned)
-                strays += [(name, likeliest, at)] if likeliest not in assigned or _is_slip(name, likeliest) else []
+                strays += (
+                    [(name, likeliest, at)] if likeliest not in assigned or _is_misspelling(name, likeliest) else []
+                )
         return strays
 
     def _names_read(self) -> set[str]:
@@ -141,7 +143,7 @@ class Script:
         return errors
 
 
-def _is_slip(name: str, parameter: str) -> bool:
+def _is_misspelling(name: str, parameter: str) -> bool:
     """Families of names differ in their first letter or their last, as `cy_ss` and `y_ss` or `rho_a` and `rho_b`."""
     a, b = name.lower(), parameter.lower()
     in_family = a[0] != b[0] or (a[:-1] == b[:-1] and not a[-2:].isalpha()) or a[-1].isdigit() or b[-1].isdigit()

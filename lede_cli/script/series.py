@@ -10,26 +10,26 @@ from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, counted, listing
 from lede_cli.language import syntax as s
 from lede_cli.language.files import locate
-from lede_cli.script.context import Context
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.script.execution import Execution
 from lede_cli.script.state import Series
-from lede_cli.script.unknown import Unknown
 
 
-def load_course(context: Context, command: s.Command) -> None:
+def load_trajectory(execution: Execution, command: s.Command) -> None:
     try:
-        context.state.series = _read(context, command)
+        execution.state.series = _read(execution, command)
     except LedeError as error:
         # Only a result that needs these values fails.
-        context.state.lost["path"] = Unknown("", "", failure=error)
+        execution.state.lost["path"] = Unknown("", "", failure=error)
 
 
-def load_history(context: Context, command: s.Command) -> None:
-    state, model, lag = context.state, context.model, context.model.reach[0]
+def load_history(execution: Execution, command: s.Command) -> None:
+    state, model, lag = execution.state, execution.model, execution.model.reach[0]
     try:
-        series = _read(context, command)
-        values = _first_rows(context, series, lag)
+        series = _read(execution, command)
+        values = _first_rows(execution, series, lag)
         needed = {(source, shift + 1) for _, _, source, shift in model.dynamic_entries if shift < 0}
-        _require(context, series, [source for source, period in needed if np.isnan(values[source, period - 1])])
+        _require(execution, series, [source for source, period in needed if np.isnan(values[source, period - 1])])
     except LedeError as error:
         state.lost["history"] = Unknown("", "", failure=error)
         return
@@ -38,34 +38,36 @@ def load_history(context: Context, command: s.Command) -> None:
     state.lost.pop("history", None)
 
 
-def lay_out(context: Context, series: Series, values: Array) -> None:
+def lay_out(execution: Execution, series: Series, values: Array) -> None:
     """Fill the columns of a path, from its longest lag to its longest lead."""
-    rows, model = _first_rows(context, series, values.shape[1]), context.model
+    rows, model = _first_rows(execution, series, values.shape[1]), execution.model
     written = [*range(len(model.shown)), *range(len(model.variables), len(model.names))]
-    _require(context, series, [source for source in written if not np.isfinite(rows[source]).all()])
+    _require(execution, series, [source for source in written if not np.isfinite(rows[source]).all()])
     values[:] = np.where(np.isnan(rows), values, rows)
 
 
-def _first_rows(context: Context, series: Series, count: int) -> Array:
+def _first_rows(execution: Execution, series: Series, count: int) -> Array:
     if series.values.shape[1] < count:
         rows = counted(series.values.shape[1], "row")
-        raise context.script.error(series.at, f"{series.name} gives {rows}; with the lags and leads this needs {count}")
+        raise execution.script.error(
+            series.at, f"{series.name} gives {rows}; with the lags and leads this needs {count}"
+        )
     return series.values[:, :count]
 
 
-def _require(context: Context, series: Series, lacking: list[int]) -> None:
+def _require(execution: Execution, series: Series, lacking: list[int]) -> None:
     if lacking:
-        names = listing(context.model.names[source] for source in sorted(set(lacking)))
-        raise context.script.error(series.at, f"{series.name} lacks values for {names}")
+        names = listing(execution.model.names[source] for source in sorted(set(lacking)))
+        raise execution.script.error(series.at, f"{series.name} lacks values for {names}")
 
 
-def _read(context: Context, command: s.Command) -> Series:
-    error, model = context.script.error, context.model
+def _read(execution: Execution, command: s.Command) -> Series:
+    error, model = execution.script.error, execution.model
     option = command.options.get("datafile") or command.options.get("filename")
     if option is None:
         raise error(command.at, f"lede reads `{command.keyword}` only from a `datafile`")
     name = option.text.strip("'\"")
-    columns, dates = _columns(context, name, option.at)
+    columns, dates = _columns(execution, name, option.at)
     length = max(map(len, columns.values()), default=0)
     values = np.full((len(model.names), length), np.nan)
     for key, column in columns.items():
@@ -95,20 +97,20 @@ def _read(context: Context, command: s.Command) -> Series:
     return Series(command.at, name, values[:, first - 1 : last])
 
 
-def _columns(context: Context, name: str, at: int) -> tuple[dict[str, list[float]], list[str]]:
-    from lede_cli.language.series_files import read_series
+def _columns(execution: Execution, name: str, at: int) -> tuple[dict[str, list[float]], list[str]]:
+    from lede_cli.data.series_files import read_series
 
-    script, names = context.script, list(context.model.names)
+    script, names = execution.script, list(execution.model.names)
     suffixes = ("",) if os.path.splitext(name)[1] else (".m", ".mat", ".csv", ".xls", ".xlsx")
-    path = next(filter(None, (locate(name + suffix, [script.neighbours.folder]) for suffix in suffixes)), None)
-    if path is None or context.moved:
-        raise script.error(at, f"cannot find {name}" + " after `cd`" * context.moved)
+    path = next(filter(None, (locate(name + suffix, [script.folder.path]) for suffix in suffixes)), None)
+    if path is None or execution.moved:
+        raise script.error(at, f"cannot find {name}" + " after `cd`" * execution.moved)
     if path.lower().endswith(".csv"):
         return read_series(path, names, script.source.place(at))
     if not path.lower().endswith(".mat"):
         raise script.error(at, f"lede reads series from .csv and .mat files, not from {os.path.basename(path)}")
     try:
-        contents = script.neighbours.load(name)
+        contents = script.folder.load(name)
     except OSError as failure:
         raise script.error(at, str(failure)) from None
     numeric = [key for key in names if isinstance(contents.get(key), float | np.ndarray)]

@@ -6,9 +6,9 @@ from lede_cli.language import syntax as s
 from lede_cli.language.option_review import is_lasting, treatment_of, treatment_of_field
 from lede_cli.language.options.fields import ALIASES, FIELDS, PASSBAND
 from lede_cli.language.options.treatments import Treatment
+from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.options import is_on
 from lede_cli.script.state import Refusal, State
-from lede_cli.script.unknown import Unknown
 
 
 def take_options(state: State, command: s.Command) -> None:

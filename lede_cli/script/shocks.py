@@ -9,17 +9,17 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, listing
 from lede_cli.language import syntax as s
-from lede_cli.script import values as v
-from lede_cli.script.context import Context
-from lede_cli.script.evaluation import FAULTS
+from lede_cli.matlab import values as v
+from lede_cli.matlab.evaluation import FAULTS
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.script.execution import Execution
 from lede_cli.script.news import learnt_in
 from lede_cli.script.state import KnownShock, Scalar
-from lede_cli.script.unknown import Unknown
 
 
-def run_block(context: Context, block: s.Command) -> None:
-    state, error = context.state, context.script.error
-    learnt = learnt_in(context, block)
+def run_block(execution: Execution, block: s.Command) -> None:
+    state, error = execution.state, execution.script.error
+    learnt = learnt_in(execution, block)
     if "overwrite" in block.options:
         state.known_shocks = tuple(shock for shock in state.known_shocks if shock.learnt != learnt)
         if block.keyword == "shocks" and learnt == 1:
@@ -35,14 +35,14 @@ def run_block(context: Context, block: s.Command) -> None:
             if before.keyword != ("periods" if item.keyword == "values" else "var") or before.values:
                 raise error(item.at, f"`{item.keyword}` must follow " + _FOLLOWS[item.keyword])
         elif len(item.names) == 1 and not item.values and following == ["periods", "values"]:
-            _known_values(context, item.names[0], items[position + 1], items[position + 2], block)
+            _known_values(execution, item.names[0], items[position + 1], items[position + 2], block)
             state.last_block = block
         elif item.values or (len(item.names) == 1 and following[:1] == ["stderr"]):
             names = frozenset(name.name for name in item.names)
             if names in seen:
                 raise error(item.at, f"this block sets the (co)variance of {listing(sorted(names))} twice")
             seen.add(names)
-            _random_entry(context, item, item if item.values else items[position + 1], correlations)
+            _random_entry(execution, item, item if item.values else items[position + 1], correlations)
         else:
             raise error(item.at, "expected `= value`, `stderr`, or `periods` and `values` for this shock")
     for first, second, value, at in correlations:
@@ -52,53 +52,55 @@ def run_block(context: Context, block: s.Command) -> None:
         covariance = unknown or rho * math.sqrt(abs(a * b))
         state.covariances[first, second] = state.covariances[second, first] = (covariance, at)
         if rho and not unknown and not a * b:
-            context.warn(at, "this correlation has no effect: a shock in it has no variance yet")
+            execution.warn(at, "this correlation has no effect: a shock in it has no variance yet")
 
 
 _FOLLOWS = {"stderr": "`var NAME;`", "periods": "`var NAME;`", "values": "`periods`"}
 
 
 def _random_entry(
-    context: Context,
+    execution: Execution,
     entry: s.ShockItem,
     holder: s.ShockItem,
     correlations: list[tuple[int, int, Scalar, int]],
 ) -> None:
-    model, names = context.model, [name.name for name in entry.names]
+    model, names = execution.model, [name.name for name in entry.names]
     numbers = [model.sources[name] - len(model.variables) for name in names]
     if max(numbers) < 0:
         # A measurement error, which only estimation uses.
-        return context.warn(entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over")
+        return execution.warn(entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over")
     if min(numbers) < 0 or max(numbers) >= len(model.shocks):
-        raise context.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
-    value = context.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
+        raise execution.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
+    value = execution.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
     if holder.keyword == "stderr" and isinstance(value, float):
         if value < 0:
-            context.warn(holder.at, f"this standard deviation is negative; as in Dynare, {-value:g} is used")
+            execution.warn(holder.at, f"this standard deviation is negative; as in Dynare, {-value:g} is used")
         value *= value
     first, second = numbers[0], numbers[-1]
-    if first == second and names[0] in context.deviations:
-        value = context.deviations[names[0]] ** 2
+    if first == second and names[0] in execution.deviations:
+        value = execution.deviations[names[0]] ** 2
     if entry.keyword == "corr":
         correlations.append((first, second, value, entry.at))
     else:
-        context.state.covariances[first, second] = context.state.covariances[second, first] = (
+        execution.state.covariances[first, second] = execution.state.covariances[second, first] = (
             value,
             entry.at,
         )
 
 
-def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: s.ShockItem, block: s.Command) -> None:
-    state, error = context.state, context.script.error
-    source = context.model.sources[name.name]
-    if source < len(context.model.variables):
+def _known_values(
+    execution: Execution, name: s.Name, periods: s.ShockItem, values: s.ShockItem, block: s.Command
+) -> None:
+    state, error = execution.state, execution.script.error
+    source = execution.model.sources[name.name]
+    if source < len(execution.model.variables):
         raise error(name.at, f"`{name.name}` is a variable: only a shock can be given values by period")
     if len(periods.periods) != len(values.values):
         counts = f"{len(periods.periods)} periods or ranges and {len(values.values)} values"
         raise error(values.at, f"there are {counts}; give one value, or one vector in brackets, for each")
     for (first, last), node in zip(periods.periods, values.values):
         try:
-            numbers = v.numeric(context.in_dynare(node)).ravel("F")
+            numbers = v.numeric(execution.in_dynare(node)).ravel("F")
         except Unknown as unknown:
             state.lost["path"] = unknown.passed_to(name.name, node.at)
             continue
@@ -106,37 +108,39 @@ def _known_values(context: Context, name: s.Name, periods: s.ShockItem, values: 
             numbers = np.zeros(0)
         if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all() or numbers.dtype != float:
             raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
-        scales, learnt = block.keyword == "mshocks", learnt_in(context, block)
+        scales, learnt = block.keyword == "mshocks", learnt_in(execution, block)
         state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales, learnt),)
 
 
-def set_triangle(context: Context, matrix: s.Matrix) -> None:
+def set_triangle(execution: Execution, matrix: s.Matrix) -> None:
     """The old statement `Sigma_e = [...]`, which gives the upper or the lower triangle, or all of it."""
-    size, lengths = len(context.model.shocks), [len(row) for row in matrix.rows]
+    size, lengths = len(execution.model.shocks), [len(row) for row in matrix.rows]
     is_upper = lengths == list(range(size, 0, -1))
     if not (is_upper or lengths in (list(range(1, size + 1)), [size] * size)):
-        raise context.script.error(matrix.at, f"`Sigma_e` must be a triangle of the {size} × {size} covariance matrix")
-    context.state.lost.pop("covariance", None)
+        raise execution.script.error(
+            matrix.at, f"`Sigma_e` must be a triangle of the {size} × {size} covariance matrix"
+        )
+    execution.state.lost.pop("covariance", None)
     for row, nodes in enumerate(matrix.rows):
         for column, node in enumerate(nodes, row if is_upper else 0):
-            entry = context.in_dynare.number(node, "Sigma_e", node.at), node.at
-            context.state.covariances[row, column] = context.state.covariances[column, row] = entry
+            entry = execution.in_dynare.number(node, "Sigma_e", node.at), node.at
+            execution.state.covariances[row, column] = execution.state.covariances[column, row] = entry
 
 
-def covariance(context: Context) -> Array:
+def covariance(execution: Execution) -> Array:
     """The shocks' covariance matrix, checked. A value that is not known is an error."""
-    shocks, entries = context.model.shocks, context.state.covariances
-    context.require_part("covariance", "this result")
+    shocks, entries = execution.model.shocks, execution.state.covariances
+    execution.require_part("covariance", "this result")
     entries = entries | {
-        (i, i): (context.deviations[n] ** 2, 0) for i, n in enumerate(shocks) if n in context.deviations
+        (i, i): (execution.deviations[n] ** 2, 0) for i, n in enumerate(shocks) if n in execution.deviations
     }
     matrix = np.zeros((len(shocks),) * 2)
-    values = context.require([value for value, _ in entries.values()], "this result")
+    values = execution.require([value for value, _ in entries.values()], "this result")
     for ((row, column), (_, at)), value in zip(entries.items(), values.tolist()):
         matrix[row, column] = value
         if not math.isfinite(value) or (row == column and value < 0):
             raise InvalidCovariance(
-                f"`{shocks[row]}` cannot have a variance of {value:g}", context.script.source.place(at)
+                f"`{shocks[row]}` cannot have a variance of {value:g}", execution.script.source.place(at)
             )
     if pairs := [pair for pair in entries if pair[0] != pair[1] and matrix[pair]]:
         scales = np.sqrt(matrix.diagonal()).clip(1e-150)
@@ -149,7 +153,7 @@ def covariance(context: Context) -> Array:
             names = listing(name for name, weight in zip(shocks, weights) if weight > 1e-6)
             message = f"the covariance matrix of {names} is not symmetric positive semi-definite"
             hint = "No shocks can have these covariances: each correlation must lie within ±1, and agree with the rest."
-            raise InvalidCovariance(message, context.script.source.place(entries[worst][1]), [hint])
+            raise InvalidCovariance(message, execution.script.source.place(entries[worst][1]), [hint])
     return matrix
 
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from lede_cli.arrays import Array
 from lede_cli.language import syntax as s
 from lede_cli.language.options.treatments import Treatment
-from lede_cli.script.unknown import Unknown
-from lede_cli.solvers.chains import Chain
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.solvers.grids.chains import Chain
 
 Scalar = float | Unknown
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from lede_cli.compiled.model import CompiledModel
-from lede_cli.script import values as v
-from lede_cli.script.evaluation import Fields, Partial
+from lede_cli.matlab import values as v
+from lede_cli.matlab.evaluation import Fields, Partial
+from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.state import State
-from lede_cli.script.unknown import Unknown, known
 
 
 def level_range(model: CompiledModel, field: str) -> range:

@@ -1,1 +1,0 @@
-"""What follows from a solution, or from the lack of one."""

@@ -1,0 +1,1 @@
+"""Tables of series, as people save them."""

@@ -1,0 +1,1 @@
+"""Why a model has no unique solution, and which edit cures it."""

@@ -1,0 +1,122 @@
+"""Says, in the model's own names and lines, why it has no unique solution."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.diagnosis import tracing
+from lede_cli.diagnosis.tracing import Mode, Part
+from lede_cli.errors import Place, counted, lines_of, listing
+from lede_cli.solvers.linear.first_order import Determinacy
+from lede_cli.solvers.linear.moments import persistent
+from lede_cli.solvers.linear.system import LinearSystem
+
+
+class Fault(NamedTuple):
+    part: Part
+    modes: list[Mode]
+
+
+class Diagnosis(NamedTuple):
+    place: Place | None
+    findings: list[str]
+    faults: list[Fault]
+
+
+def root_text(root: complex) -> str:
+    digits = 4 if abs(abs(root) - 1) > 1e-3 else 7
+    if not root.imag:
+        return f"{root.real:.{digits}g}"
+    return f"{root.real:.4g} ± {abs(root.imag):.4g}i (modulus {abs(root):.{digits}g})"
+
+
+def variable_names(model: CompiledModel, columns: Iterable[int]) -> list[str]:
+    """A helper variable goes by the name of the variable whose lead or lag it holds."""
+    return list(dict.fromkeys(model.names[model.timing.sources[column]] for column in columns))
+
+
+def _places(model: CompiledModel, rows: Iterable[int]) -> list[Place]:
+    return [model.labels[row].place for row in rows if row < model.dynamic]
+
+
+def _parts(model: CompiledModel, system: LinearSystem, cut: float) -> Iterable[Part]:
+    return tracing.dynamic_parts(system, model.timing.sources, len(model.variables), cut)
+
+
+def diagnose(model: CompiledModel, system: LinearSystem, determinacy: Determinacy) -> Diagnosis:
+    if determinacy.verdict == "singular":
+        return _singular(model, system)
+    parts = [part for part in _parts(model, system, determinacy.cut) if not part.determinacy.rule]
+    faults = [Fault(part, tracing.offending_modes(part)) for part in parts[:6]]
+    findings, places = [], []
+    verdicts = {fault.part.determinacy.verdict for fault in faults}
+    if determinacy.verdict == "none" and determinacy.explosive <= determinacy.needed and len(verdicts) > 1:
+        findings.append("Two faults cancel in the count of roots.")
+    for fault in sorted(faults, key=lambda fault: fault.part.determinacy.verdict != determinacy.verdict):
+        rows = [row for mode in fault.modes for row in tracing.leading(mode.equations, fault.part.block.rows)]
+        places += _places(model, [*rows, *fault.part.block.rows])
+        findings += _describe(model, fault)
+    return Diagnosis(places[0] if places else None, findings, faults)
+
+
+def _describe(model: CompiledModel, fault: Fault) -> list[str]:
+    (rows, columns), result = fault.part.block, fault.part.determinacy
+    names, places = variable_names(model, columns), _places(model, rows)
+    block = f"The block {listing(names)} ({lines_of(places)})"
+    excess = result.explosive - result.needed
+    if not fault.modes or not excess:
+        return [f"{block} cannot reach a stable path from every starting point."]
+    first = fault.modes[0]
+    root = root_text(first.root)
+    if excess > 0 and not result.needed:
+        growing = listing(variable_names(model, tracing.leading(first.variables, columns)))
+        lines = lines_of(
+            places if len(places) <= 4 else _places(model, tracing.leading(first.equations, rows)) or places
+        )
+        return [f"{growing} grows by {root} a period ({lines}), and nothing can jump to offset it."]
+    if excess < 0 and len(names) == 1:
+        sets = f"{lines_of(places).capitalize()} sets only the expectation of `{names[0]}`"
+        return [f"{sets}, so today's `{names[0]}` is free; the spare root is {root}."]
+    nearest = min((r for r in result.roots if (abs(r) < result.cut) == (excess < 0)), key=lambda r: abs(abs(r) - 1))
+    count = counted(abs(excess), "explosive root").replace("1 ", "one ", abs(excess) == 1)
+    fault_words = f"lacks {count}" if excess < 0 else f"has {count} too many"
+    findings = [f"{block} {fault_words}; the nearest is {root_text(nearest)}."]
+    for mode in fault.modes[:3] if len(names) > 3 else ():
+        movers = listing(variable_names(model, tracing.leading(mode.variables, columns)))
+        lines = lines_of(_places(model, tracing.leading(mode.equations, rows)) or places)
+        side = "stable but comes from leads" if excess < 0 else "explosive but comes from lags"
+        findings.append(
+            f"The likeliest culprit, the root {root_text(mode.root)}, is {side}: mostly of {movers} ({lines})."
+        )
+    return findings
+
+
+def _singular(model: CompiledModel, system: LinearSystem) -> Diagnosis:
+    rows, columns, lacking = tracing.dependence(system)
+    places, names = _places(model, rows), variable_names(model, columns)
+    lines = lines_of(places, 12).capitalize()
+    cause = f"{lines} are dependent" if len(places) > 1 else f"{lines} says nothing at these values"
+    short = "one equation" if lacking == 1 else f"{lacking} equations"
+    findings = [f"{cause}, so {listing(names, 12)} {'are' if len(names) > 1 else 'is'} {short} short."]
+    if len(places) > 1:
+        findings.append(
+            "One of those equations follows from the others. Replace it with the condition that is missing."
+        )
+    else:
+        findings.append("Its derivatives are all zero: look for a parameter that is 0, or terms that cancel.")
+    return Diagnosis(places[-1] if places else None, findings, [])
+
+
+def unit_root_places(model: CompiledModel, system: LinearSystem, cut: float) -> list[Place]:
+    """The equations that give rise to the roots on the unit circle."""
+    places = []
+    for part in _parts(model, system, cut):
+        roots = part.determinacy.roots
+        for root in roots[persistent(roots) & (np.abs(roots) < cut)][:3]:
+            shares = tracing.mode(part.system, root).equations
+            places += _places(model, tracing.leading(shares, part.block.rows, most=2))
+    return places

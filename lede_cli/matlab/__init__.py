@@ -1,0 +1,1 @@
+"""MATLAB values, expressions and functions. Nothing here knows of models."""

@@ -1,0 +1,142 @@
+"""A model at one set of values, as one computing statement sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import Point
+from lede_cli.errors import ModelError, Note, ignore, listing
+from lede_cli.language import keywords
+from lede_cli.language import syntax as s
+from lede_cli.problem.defaults import Defaults
+from lede_cli.problem.regimes import Solver, solver_for
+from lede_cli.script import shocks
+from lede_cli.script.execution import Execution
+from lede_cli.script.interpreter import Interpreter
+from lede_cli.script.unreached import unreached
+from lede_cli.solvers.linear.first_order import Determinacy
+from lede_cli.solvers.linear.system import LinearSystem
+from lede_cli.solvers.steady.static_system import StaticSystem
+
+MakeSolver = Callable[[Execution], Solver]
+
+
+class Problem:
+    """The stages `point` (the steady state), `system` and `determinacy`, each computed when first needed.
+
+    `command` is the statement whose options are the defaults, and `log` asks for log deviations.
+    """
+
+    def __init__(
+        self, execution: Execution, command: s.Command | None, log: bool = False, make_solver: MakeSolver = solver_for
+    ) -> None:
+        self.execution = execution
+        self.command = command
+        self.log = log
+        self.notify = execution.notify
+        self.defaults = Defaults(execution, command)
+        self._make_solver = make_solver
+        self._solver = make_solver(execution)
+        self.model = self._solver.model
+
+    @classmethod
+    def at_first_computation(cls, execution: Execution, log: bool, make_solver: MakeSolver = solver_for) -> Self:
+        """Run the file up to its first computing statement, or to its end."""
+        interpreter = Interpreter(execution)
+        command = interpreter.first_computation()
+        interpreter.report_skipped()
+        if command and execution.notify is not ignore:
+            for note in unreached(execution.script, command):
+                execution.notify(note)
+        return cls(execution, command, log, make_solver)
+
+    def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Self:
+        """The same file, quietly, with further parameter values and a steady state to start from."""
+        old = self.execution
+        execution = Execution(old.script, {**old.fixed, **values}, old.deviations, ignore, guess)
+        return self.at_first_computation(execution, self.log, self._make_solver)
+
+    def in_levels(self) -> Self:
+        """The same problem with no variable in logs."""
+        problem = type(self)(self.execution, self.command, False, self._make_solver)
+        problem.point, problem.logged = self.point, np.zeros(len(self.model.variables), bool)
+        return problem
+
+    @cached_property
+    def point(self) -> Point:
+        """The steady state in levels, with the parameters that hold there."""
+        return self._solver.steady_state()
+
+    @cached_property
+    def logged(self) -> Array:
+        """Which of the model's variables are in logs."""
+        values, count = self.point.variables, len(self.model.shown)
+        if not (self.log or self.defaults.loglinear):
+            return np.zeros(len(values), bool)
+        positive = values > 1e-12 * min(max(np.abs(values).max(), 1e-3), 1)
+        for variable in np.flatnonzero(~positive & (values > 1e-15)).tolist():
+            positive[variable] = not StaticSystem(self.model, self.point).is_noise(values, variable)
+        if others := [name for name, is_positive in zip(self.model.shown, positive) if not is_positive]:
+            if self.defaults.loglinear:
+                message = f"`loglinear` needs a positive steady state, which {listing(others)} lacks"
+                raise ModelError(message, self.defaults.place("loglinear"), ["Remove it, and use --log instead."])
+            self.notify(Note(f"left in levels, for lack of a positive steady state: {listing(others)}"))
+        positive[count:] = False
+        return positive
+
+    @property
+    def levels(self) -> Array:
+        """The steady state as it is reported: in logs under `loglinear`."""
+        values = self.point.variables
+        return np.log(values, out=values.copy(), where=self.logged) if self.defaults.loglinear else values
+
+    @cached_property
+    def units(self) -> Array:
+        """The change in each variable of the linear system for one reported unit."""
+        scales = np.where(self.logged, self.point.variables, 1.0)
+        return np.concatenate((scales, np.ones(len(self.model.exogenous))))[self.model.timing.sources]
+
+    @cached_property
+    def system(self) -> LinearSystem:
+        """E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0, in the reported units."""
+        system = self._solver.linearize(self.point)
+        return system.scaled(np.ones(len(system.alpha1)), self.units) if self.logged.any() else system
+
+    @cached_property
+    def determinacy(self) -> Determinacy:
+        """The verdict and the roots, with the rule if it is unique."""
+        return self._solver.judge(self.system, self.units, self.defaults.cut)
+
+    def covariance(self) -> Array:
+        """Of the shocks, m × m."""
+        return shocks.covariance(self.execution)
+
+    def refuse_under_discretion(self, what: str) -> None:
+        """For a result that needs the planner's conditions as equations."""
+        if self.model.planner and self.model.under_discretion:
+            raise ModelError(
+                f"policy under discretion is a linear rule in numbers, so there is no {what}", self.model.planner.place
+            )
+
+    @cached_property
+    def honours_bounds(self) -> bool:
+        """Whether the model has bounds, and the file's path solver would keep to them."""
+        options, model = self.defaults.options, self.model
+        by_algorithm = options.count("stack_solve_algo", 0) == 7 and options.count("solve_algo", 0) in (10, 11)
+        honoured = not self.is_path or options.flag("lmmcp") or by_algorithm
+        if model.bounded and not honoured:
+            place = model.labels[model.bounded[0][0]].place
+            self.notify(
+                Note("as in Dynare, this bound is ignored unless the solver has the option `lmmcp`", place, True)
+            )
+        return honoured and bool(model.bounded)
+
+    @property
+    def is_path(self) -> bool:
+        """Whether the computing statement asks for a perfect-foresight path."""
+        return self.command is not None and self.command.keyword in keywords.PATH_SOLVERS

@@ -1,0 +1,1 @@
+"""Matrices in general: factorisations, scalings, block structure and matrix equations."""

@@ -1,0 +1,1 @@
+"""Global solutions on a grid of states."""

@@ -1,0 +1,1 @@
+"""The linear system: its verdict, its rules, and their responses and moments."""

@@ -1,0 +1,1 @@
+"""Paths through time: under perfect foresight, and under a linear rule."""

@@ -1,0 +1,164 @@
+"""Impulse responses as a result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+from lede_cli.errors import Note, UsageError, listing
+from lede_cli.flags import is_offered
+from lede_cli.problem.defaults import IRF_PERIODS
+from lede_cli.problem.solved import SolvedModel
+from lede_cli.report.named import Named, check_cells, picked, positions
+from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.table import Report, Rows, Table
+from lede_cli.solvers.linear.first_order import with_exact_roots
+from lede_cli.solvers.linear.responses import cholesky
+
+
+class Responses(Named):
+    """`responses["e", "y"]` is the path of y after e, from period 1."""
+
+    def __init__(
+        self,
+        values: Array,
+        shocks: Sequence[str],
+        variables: Sequence[str],
+        units: str,
+        cause: str,
+        caption: Callable[[str], str],
+    ) -> None:
+        super().__init__(values, shock=shocks, variable=variables)
+        self.shocks = shocks
+        self.variables = variables
+        self.units = f"{units} from the steady state"
+        self.description = f"{self.units.capitalize()} after {cause}."
+        self.caption = caption
+
+    def report(self) -> Report:
+        """The tables of `lede irf`."""
+
+        def parts() -> Iterator[Rows]:
+            for shock, paths in zip(self.shocks, self.values):
+                yield Rows([(shock, period + 1) for period in range(paths.shape[1])], paths.T)
+
+        table = Table("irf", "Responses to", ["shock", "period"], self.variables, parts, grouped=True)
+        return Report([table], [self.description], lambda: _picture({"": self}))
+
+    def line(self, label: str, shock: str, variable: str) -> Line:
+        """One response, ready to be drawn."""
+        return Line(label, np.arange(1, self.values.shape[2] + 1), self[shock, variable])
+
+
+def overlay(models: Mapping[str, Responses], key: str = "model") -> Report:
+    """Several models' responses in one table, with a first column `key`, and in one picture."""
+    variables = list(dict.fromkeys(name for responses in models.values() for name in responses.variables))
+
+    def parts() -> Iterator[Rows]:
+        for label, responses in models.items():
+            shocks, _, periods = responses.values.shape
+            values = np.full((shocks * periods, len(variables)), np.nan)
+            columns = [variables.index(name) for name in responses.variables]
+            values[:, columns] = responses.values.transpose(0, 2, 1).reshape(len(values), len(columns))
+            yield Rows([(label, shock, period + 1) for shock in responses.shocks for period in range(periods)], values)
+
+    table = Table("irf", "Responses under", [key, "shock", "period"], variables, parts, grouped=True)
+    return Report([table], list(dict.fromkeys(r.description for r in models.values())), lambda: _picture(models))
+
+
+def _picture(models: Mapping[str, Responses]) -> Multiples:
+    """A row of panels for each shock; or, if that would be too many, a line for each shock."""
+    shocks = {name: r.caption(name) for r in models.values() for name in r.shocks}
+    variables = {name: r.caption(name) for r in models.values() for name in r.variables}
+    first = next(iter(models.values()))
+    by_line = len(shocks) == 1 or len(variables) > 5 or len(shocks) > 6
+    if len(models) == 1 and shocks and by_line and "bubble_1" not in shocks:
+        panels = [Panel(title, [first.line(shocks[s], s, name) for s in shocks]) for name, title in variables.items()]
+        return Multiples(panels, "period", first.units)
+    panels = [
+        Panel(title, lines, row=caption)
+        for shock, caption in shocks.items()
+        for name, title in variables.items()
+        if (
+            lines := [
+                r.line(label, shock, name) for label, r in models.items() if shock in r.shocks and name in r.variables
+            ]
+        )
+    ]
+    is_grid = len(variables) <= 5 and len(panels) == len(shocks) * len(variables)
+    return Multiples(panels, "period", first.units, len(variables) if is_grid else None)
+
+
+def impulse_responses(
+    solution: SolvedModel,
+    periods: int | None = None,
+    size: float | None = None,
+    cumulative: bool = False,
+    bubbles: bool = False,
+    variables: Iterable[str] | None = None,
+    shocks: Iterable[str] | None = None,
+) -> Responses:
+    """z(t) = A^(t−1) B ε, as shock × variable × period. `Solution.irf` describes the arguments."""
+    info = solution.info
+    if periods is None:
+        periods = info.problem.defaults.periods if info.problem else IRF_PERIODS
+    rows = positions(variables, info.shown, "variable")
+    impulses, chosen, cause = _impulses(solution, shocks, size)
+    check_cells(periods, len(rows if solution.order == 1 else solution.variables), len(chosen))
+    paths = solution.response_paths(impulses, periods, rows)
+    names = picked(info.shocks, chosen)
+    if bubbles:
+        from lede_cli.solvers.linear import decoupling
+
+        check_cells(periods, len(info.shown), len(chosen) + solution.determinacy.explosive)
+        added = decoupling.bubbles(
+            info.system, with_exact_roots(info.system, solution.determinacy), len(info.shown), periods
+        )[:, rows]
+        paths, names = np.concatenate((paths, added)), (*names, *(f"bubble_{n + 1}" for n in range(len(added))))
+        if not len(added):
+            info.notify(Note("the model has no finite explosive root that moves its variables, and so no bubble"))
+    if size is None and info.problem and info.problem.defaults.options.flag("relative_irf"):
+        hint = "; --size sets the size of the shock" * is_offered("--size")
+        info.notify(Note(f"the file's `relative_irf` is not applied{hint}"))
+    units = f"cumulative {solution.units}" if cumulative else solution.units
+    with np.errstate(all="ignore"):
+        paths = paths.cumsum(axis=2) if cumulative else paths
+    return Responses(
+        paths,
+        names,
+        picked(info.shown, rows),
+        units,
+        cause,
+        info.caption,
+    )
+
+
+def _impulses(solution: SolvedModel, shocks: Iterable[str] | None, size: float | None) -> tuple[Array, Indices, str]:
+    """The innovations of period 1, a column for each chosen shock; those shocks; and their size in words."""
+    info = solution.info
+    chosen = positions(shocks, info.shocks, "shock")
+    if size is not None and not math.isfinite(size):
+        raise UsageError("the size of a shock must be a finite number")
+    if not info.shocks:
+        info.notify(Note("the model has no shocks, so there are no responses"))
+    covariance = info.covariance()
+    factor, active = cholesky(covariance), covariance.diagonal() > 0
+    if np.count_nonzero(factor) > np.count_nonzero(factor.diagonal()):
+        info.notify(Note("correlated shocks are made orthogonal by Cholesky, in the order of declaration"))
+    if len(chosen) and not active[chosen].any():
+        if size is None:
+            lack = "no shock has a variance" if shocks is None else "the chosen shocks have no variance"
+            info.notify(Note(f"{lack}, so these are unit shocks"))
+        size = 1.0 if size is None else size
+    elif size is None or shocks is None:
+        if left_out := picked(info.shocks, chosen[~active[chosen]]):
+            info.notify(Note(f"left out, for lack of a variance: {listing(left_out, 5)}"))
+        chosen = chosen[active[chosen]]
+    if size is None:
+        return factor[:, chosen], chosen, "a shock of one standard deviation"
+    own = factor.diagonal()
+    unit = np.divide(factor, own, out=np.eye(len(own)), where=own > 0)
+    return size * unit[:, chosen], chosen, f"a shock of {size:g}"

@@ -1,0 +1,83 @@
+"""Paths in levels as results, and the shock series that drive them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.data.shock_files import ShockSeries, read_shocks
+from lede_cli.errors import Notify, UsageError
+from lede_cli.problem.solved import RuleInfo
+from lede_cli.report.named import position
+from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.table import Report, Rows, Table
+
+ShockInput = str | os.PathLike[str] | Mapping[str, Any] | None
+
+
+class Series:
+    """`series["y"]` is a variable's path, over `series.periods`. A table streams it without holding it whole."""
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        captions: Mapping[str, str],
+        baselines: Array,
+        periods: range,
+        parts: Callable[[], Iterator[Array]],
+    ) -> None:
+        self.variables = tuple(captions)
+        self.periods = periods
+        self._name, self._title, self._captions, self._baselines, self._parts = name, title, captions, baselines, parts
+
+    @cached_property
+    def values(self) -> Array:
+        """A row for each period."""
+        return np.concatenate(list(self._parts()))
+
+    def __getitem__(self, variable: str) -> Array:
+        return self.values[:, position(variable, self.variables, "variable")]
+
+    def report(self) -> Report:
+        """The table of `lede simulate` or `lede path`."""
+
+        def parts() -> Iterator[Rows]:
+            period = self.periods.start
+            for values in self._parts():
+                yield Rows([(number,) for number in range(period, period + len(values))], values)
+                period += len(values)
+
+        def picture() -> Multiples:
+            x = np.array(self.periods)
+            panels = [
+                Panel(caption, [Line("", x, path)], float(baseline))
+                for caption, path, baseline in zip(self._captions.values(), self.values.T, self._baselines)
+            ]
+            return Multiples(panels, "period", self._title.partition(", in ")[2])
+
+        return Report([Table(self._name, self._title, ["period"], self.variables, parts)], picture=picture)
+
+
+def level_units(info: RuleInfo) -> tuple[Array, str]:
+    """What to add to a deviation to report it, and the units that result."""
+    if info.problem and info.problem.defaults.loglinear:
+        return info.steady, "logs"
+    words = "log deviations" if info.logged[: len(info.shown)].all() else "log deviations or levels"
+    return np.where(info.logged, 0.0, info.steady), words if info.logged.any() else "levels"
+
+
+def shock_series(given: ShockInput, shocks: Sequence[str], notify: Notify) -> ShockSeries | None:
+    """From a CSV file, or from a mapping of shocks to sequences of one length."""
+    if given is None or not isinstance(given, Mapping):
+        return None if given is None else read_shocks(given, shocks, notify)
+    columns = {shocks[position(name, shocks, "shock")]: np.asarray(v, dtype=float).ravel() for name, v in given.items()}
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) != 1 or 0 in lengths or not np.isfinite(list(columns.values())).all():
+        raise UsageError("shock series must hold finite numbers, and be of one length")
+    return ShockSeries(list(range(1, lengths.pop() + 1)), {name: column.tolist() for name, column in columns.items()})
