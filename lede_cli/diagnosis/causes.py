@@ -99,7 +99,8 @@ def _singular(model: CompiledModel, system: LinearSystem) -> Diagnosis:
     rows, columns, lacking = tracing.dependence(system)
     places, names = _places(model, rows), variable_names(model, columns)
     lines = lines_of(places, 12).capitalize()
-    cause = f"{lines} are dependent" if len(places) > 1 else f"{lines} says nothing at these values"
+    subject = lines if len({place[:2] for place in places}) > 1 else f"The equations on {lines.lower()}"
+    cause = f"{subject} are dependent" if len(places) > 1 else f"{lines} says nothing at these values"
     short = "one equation" if lacking == 1 else f"{lacking} equations"
     findings = [f"{cause}, so {listing(names, 12)} {'are' if len(names) > 1 else 'is'} {short} short."]
     if len(places) > 1:

@@ -59,7 +59,7 @@ class Moments:
             self._engine, self._stationary = Filtered(process, kind), loadings <= LOADING_TOLERANCE
         # A variable that only rounding dust ties to a unit root has its moments.
         system = info.extended or info.system
-        if not self._has_mean.all() and (clean := without_dust(system, solution.rule, self._factor)):
+        if not self._has_mean.all() and (clean := without_dust(system, rule, self._factor)):
             self._has_mean = self._has_mean | stationary_part(clean, self._factor, rows)[1]
             self._stationary = self._stationary | self._has_mean
         if not self._stationary.all():

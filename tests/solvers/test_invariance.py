@@ -218,7 +218,7 @@ def test_a_process_that_empties_the_economy_is_named():
 
 def test_what_collapses_is_named():
     text = "var y k; model; y = k(-1)^0.5; k = 0.9*k(-1) - 0.2*y; end; initval; y = 1; k = 1; end;"
-    assert "economy of zeros: `y` and `k`" in failure(text, lede.SteadyStateError)
+    assert "economy of zeros: with `y` and `k` at 0" in failure(text, lede.SteadyStateError)
 
 
 @pytest.mark.parametrize(
@@ -251,3 +251,53 @@ def test_a_level_that_is_not_held_is_reported(monkeypatch):
     loaded = model("var p y; model; p = p(-1); y = p^2; end; initval; p = 3; end;")
     loaded.steady()
     assert "level is not held" in notes(loaded)
+
+
+def test_the_log_of_a_huge_random_walk_has_no_moments():
+    text = "var Y ly; varexo e; model; Y = Y(-1)*exp(e); ly = log(Y); end; initval; Y = 5e16; ly = log(Y); end;"
+    assert np.isnan(model(text + "shocks; var e; stderr 0.01; end;").solve().moments().std.values).all()
+
+
+SAVER = "var c b; model; {}; b = 1.010101*b(-1) + 1 - c; end; initval; c = 1; end;"
+
+
+@pytest.mark.parametrize("euler", ["1/c = .99*1.010101/c(+1)", "c^-3 = .99*1.0101*c(+1)^-3"])
+def test_a_unit_root_that_rounding_misses_keeps_its_guess(euler):
+    loaded = model(SAVER.format(euler))
+    assert loaded.steady().values == close([1, 0])
+    assert "misses a unit root in `c`" in notes(loaded)
+
+
+def test_a_level_that_a_near_unit_root_sends_to_zero_is_flagged():
+    loaded = model(SAVER.format("c(+1) = .99*1.010101*c; z = exp(b)").replace("var c", "var z c"))
+    loaded.steady()
+    assert "misses a unit root in `c`" in notes(loaded)
+
+
+def test_dust_in_a_drift():
+    text = "var x y; varexo e; parameters g; g = .1 + .2 - .3; model; x = x(-1) + g + e; y = 2*x + 1; end;"
+    assert model(text).steady().values == close([0, 1])
+
+
+@pytest.mark.parametrize(
+    ("equations", "warning"),
+    [
+        ("y = a*n^0.7; n = 1; a = 0.9*a(-1) + e;", "makes `a` 0, against a guess of 1"),
+        ("y = exp(e)*n; a = y; n^2*a = -y;", "economy of zeros"),
+    ],
+)
+def test_zeros_that_solve_the_equations_draw_a_warning(equations, warning):
+    loaded = model(f"var y n a; varexo e; model; {equations} end; initval; y = 1; n = 1; a = 1; end;")
+    loaded.steady()
+    assert warning in notes(loaded)
+
+
+@given(seeds)
+def test_discretion_in_other_units(seed):
+    draw = np.random.default_rng(seed)
+    (a, b), (p, x, u) = 10.0 ** draw.integers(-8, 9, 2), 10.0 ** draw.integers(-8, 9, 3)
+    text = f"""var p x u; varexo e;
+    model(linear); {a}*p/{p} = {a}*(0.99*p(+1)/{p} + 0.1*x/{x} + u/{u}); {b}*u/{u} = {b}*(0.5*u(-1)/{u} + e); end;
+    planner_objective (p/{p})^2 + 0.25*(x/{x})^2; discretionary_policy(planner_discount=0.99);"""
+    inflation = 0.25 / (0.01 + 0.25 * (1 - 0.99 * 0.5))
+    assert model(text).solve().B[:, 0] / [p, x, u] == close([inflation, -0.4 * inflation, 1], 1e-8)

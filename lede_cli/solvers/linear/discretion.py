@@ -16,6 +16,7 @@ from lede_cli.compiled.graph import Graph
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.routine import Routine
 from lede_cli.errors import ModelError, Place, SearchError, SingularError
+from lede_cli.solvers.algebra import scaling
 from lede_cli.solvers.algebra.echelon import echelon
 from lede_cli.solvers.algebra.lapack import lu, smallest_solution
 from lede_cli.solvers.linear.rule import Rule, today
@@ -73,6 +74,19 @@ def quadratic_objective(model: CompiledModel, point: Point) -> QuadraticObjectiv
 
 def solve_discretion(system: LinearSystem, free_rows: Indices, objective: QuadraticObjective) -> Discretion:
     """`free_rows` are the system's empty rows, one for each instrument."""
+    # The iteration judges its changes by their size, so the variables must be in comparable units.
+    sizes = np.vstack((system.sizes(), np.sqrt(np.abs(objective.hessian.diagonal()))))
+    rows, units = scaling.by_geometric_mean(sizes)
+    balanced = objective._replace(
+        gradient=objective.gradient * units, hessian=objective.hessian * units * units[:, None]
+    )
+    found = _solve_balanced(system.scaled(rows[:-1], units), free_rows, balanced)
+    alpha1 = system.alpha1.copy()
+    alpha1[free_rows] = echelon(found.system.alpha1[free_rows] / units)[0]
+    return Discretion(system._replace(alpha1=alpha1), found.rule.in_units(1 / units), found.bias * units)
+
+
+def _solve_balanced(system: LinearSystem, free_rows: Indices, objective: QuadraticObjective) -> Discretion:
     kept = np.delete(np.arange(system.size), free_rows)
     scale = np.abs(objective.hessian).max() or 1.0
     weights, size = objective.hessian / scale, system.size

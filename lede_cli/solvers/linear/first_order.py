@@ -97,7 +97,7 @@ def solve_linear(system: LinearSystem, cut: float = DEFAULT_CUT) -> Determinacy:
 
 def decisive_dust(system: LinearSystem, result: Determinacy) -> tuple[int, int] | None:
     """The equation and variable of a coefficient at the level of rounding, if the rule exists only by such."""
-    if result.rule is None or np.abs(result.rule.columns).max(initial=0) < 1e-2 / scaling.DUST:
+    if result.rule is None or result.rule.units.max() < 1e-2 / scaling.DUST * result.rule.units.min():
         return None
     sizes = system.sizes()
     least = scaling.DUST * np.minimum(sizes.max(axis=1, keepdims=True), 1)
@@ -108,7 +108,7 @@ def decisive_dust(system: LinearSystem, result: Determinacy) -> tuple[int, int] 
     with contextlib.suppress(SearchError):
         if solve_linear(system._replace(lead=lead, alpha1=alpha1, lag=lag), result.cut).rule:
             return None
-    row, column = np.unravel_index((dust * sizes * np.abs(result.rule.columns).max(axis=1)).argmax(), sizes.shape)
+    row, column = np.unravel_index((dust * sizes * result.rule.units).argmax(), sizes.shape)
     return int(row), int(column)
 
 

@@ -51,9 +51,16 @@ def with_natural_units(system: LinearSystem, rule: Rule, factor: Array) -> Rule:
 
 
 def without_dust(system: LinearSystem, rule: Rule, factor: Array) -> Rule | None:
-    """The rule in natural units, if the coefficients that are zero but for rounding were zero. None if none are."""
-    scaled = system.scaled(*scaling.cautious(system.sizes()))
-    blocks = [np.where(np.abs(size) < scaling.DUST, 0.0, block) for block, size in zip(system[:3], scaled[:3])]
+    """The rule if the coefficients that are zero but for rounding were zero, or None if none are.
+
+    Both rules have natural units. A small coefficient on a variable that moves by a lot is no dust.
+    """
+    sizes = system.sizes()
+    largest, scaled = sizes.max(axis=1, keepdims=True), system.scaled(*scaling.cautious(sizes))
+    blocks = []
+    for block, balanced, columns in zip(system[:3], scaled[:3], (system.led, np.arange(system.size), system.lagged)):
+        is_dust = (np.abs(block) < 4e-16 * largest) & (np.abs(block) * rule.units[columns] < 1e-12 * largest)
+        blocks.append(np.where(is_dust & (np.abs(balanced) < scaling.DUST), 0.0, block))
     if all(np.array_equal(*pair) for pair in zip(blocks, system[:3])):
         return None
     clean = system._replace(lead=blocks[0], alpha1=blocks[1], lag=blocks[2])

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import Place, SteadyStateError, listing
+from lede_cli.errors import Note, Place, SteadyStateError, listing
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 
@@ -30,12 +30,34 @@ def refuse_runaway(system: StaticSystem, values: Array) -> None:
         raise SteadyStateError(message, model.labels[model.static_rows[row]].place, [hint])
 
 
+def empty_economy_warnings(system: StaticSystem, values: Array) -> list[Note]:
+    """Zeros can solve the equations, and still not be the economy that the user's guesses describe."""
+    model, guess, layout = system.model, system.point.variables, system.layout
+    lost = (np.abs(values) <= 1e-9 * np.abs(guess)) & (guess != 0)
+    lost[list(model.multipliers)] = False
+    if model.linear or not lost.any():
+        return []
+    findings, place = _emptying_process(system, values)
+    if place:
+        return [Note(f"{findings[0][0].lower()}{findings[0][1:]} {findings[1]}", place, warning=True)]
+    # An equation has emptied if its sides are gone, and with them a slope: its variables multiply each other.
+    before, after = np.abs(system.sides(guess)).min(axis=1), np.abs(system.sides(values)).max(axis=1)
+    flattened = system.cells(values)[1] <= 1e-6 * system.cells(guess)[1]
+    has_emptied = (after <= 1e-9 * before) & (before > 0)
+    rows = layout.rows[has_emptied[layout.rows] & flattened & (system.cells(guess)[1] > 0)]
+    if not len(rows) or lost.sum() < 2:
+        return []
+    names = listing(model.names[variable] for variable in np.flatnonzero(lost))
+    message = f"this may be an economy of zeros: {names} are 0 in the steady state, against their guesses"
+    return [Note(f"{message}, which empties this equation", model.labels[layout.equations[rows[0]]].place, True)]
+
+
 def collapse_findings(system: StaticSystem, values: Array) -> tuple[list[str], Place | None]:
     """What went to zero in a failed search, and the line that sent it there if one did."""
     findings, place = _emptying_process(system, values)
     if system.collapsed:
         names = listing(system.model.names[variable] for variable in system.collapsed)
-        findings.append(f"The search slides to an economy of zeros: {names} shrink to 0, where equations fail.")
+        findings.append(f"The search slides to an economy of zeros: with {names} at 0, the equations fail.")
     return findings, place
 
 

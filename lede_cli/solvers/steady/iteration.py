@@ -79,7 +79,7 @@ class Iteration:
         """Scales that make the equations comparable whatever their units."""
         least = np.minimum(100 * self.system.typical, 0.1)
         reach = np.abs(self.jacobian) @ np.maximum(np.abs(self.values), least)[self.block.columns]
-        return 1 / np.maximum(reach + self.sizes * 1e-3, 1e-150)
+        return 1 / np.maximum(reach + self.sizes * 1e-3, 1e6 * self.tolerance + 1e-150)
 
 
 def length_of(vector: Array) -> float:

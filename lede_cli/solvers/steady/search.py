@@ -11,9 +11,10 @@ from lede_cli.compiled.domain import fault_origins
 from lede_cli.errors import Note, Notify, listing
 from lede_cli.solvers.algebra.blocks import Block, triangular_blocks
 from lede_cli.solvers.steady.acceptance import has_collapsed
-from lede_cli.solvers.steady.collapse import refuse_runaway
+from lede_cli.solvers.steady.collapse import empty_economy_warnings, refuse_runaway
 from lede_cli.solvers.steady.failure import ACCEPTED_RESIDUAL, search_failure
 from lede_cli.solvers.steady.iteration import Iteration, Outcome, regular_solver
+from lede_cli.solvers.steady.near_unit_roots import near_miss_warnings, near_misses, with_levels_held
 from lede_cli.solvers.steady.newton import dogleg, newton
 from lede_cli.solvers.steady.static_system import StaticSystem
 
@@ -49,7 +50,12 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     # Undamped Newton settles a linear model or a good guess, and wanders nowhere.
     near = newton(system, whole, guess, halvings=0, steps=12)
     if near.solved:
-        return _accepted(system, whole, near.values)
+        return _accepted(system, whole, near.values, notify)
+    is_near_miss = near_misses(system, guess) or near_misses(system, near.values)
+    if is_near_miss and (held := with_levels_held(system, whole, guess)) is not None:
+        for note in near_miss_warnings(system, held, guess, is_held=True):
+            notify(note)
+        return held
     if _nearly_solved(system, whole, near.values):
         return _accepted_roughly(system, near.values, notify)
     if model.linear:
@@ -72,7 +78,7 @@ def search(system: StaticSystem, notify: Notify, quick: bool = False) -> Array:
     if not found.solved:
         refuse_runaway(system, found.values if system.rejected is None else system.rejected)
         raise search_failure(system, guess, stuck, found.values)
-    return _accepted(system, whole, found.values)
+    return _accepted(system, whole, found.values, notify)
 
 
 def _blocks(system: StaticSystem) -> list[Block]:
@@ -158,9 +164,12 @@ def _accepted_roughly(system: StaticSystem, values: Array, notify: Notify) -> Ar
     return values
 
 
-def _accepted(system: StaticSystem, whole: Block, values: Array) -> Array:
+def _accepted(system: StaticSystem, whole: Block, values: Array, notify: Notify) -> Array:
     refuse_runaway(system, values)
-    return _tidied(system, whole, values)
+    values, guess = _tidied(system, whole, values), system.point.variables
+    for note in near_miss_warnings(system, values, guess, is_held=False) or empty_economy_warnings(system, values):
+        notify(note)
+    return values
 
 
 def _tidied(system: StaticSystem, whole: Block, values: Array) -> Array:

@@ -61,14 +61,16 @@ def _finite(values: Array) -> Array:
 class StaticSystem:
     """`work` counts the routine steps taken, so that a search can be bounded.
 
+    A variable drops out of an equation if its dates leave less than `cancellation` of it.
     `rejected` are the last values at which the residuals were small only because their terms had faded,
     and `collapsed` the variables that went to zero if that was an economy of zeros.
     """
 
-    def __init__(self, model: CompiledModel, point: Point, effort: float = 1.0) -> None:
+    def __init__(self, model: CompiledModel, point: Point, effort: float = 1.0, cancellation: float = 1e-14) -> None:
         self.model = model
         self.point = point
         self.layout = _layout(model)
+        self._cancellation = cancellation
         self.work = 0
         self.collapsed: list[int] = []
         self.rejected: Array | None = None
@@ -105,13 +107,13 @@ class StaticSystem:
         with np.errstate(all="ignore"):
             return sides[:, 0] - sides[:, 1]
 
-    def _cells(self, values: Array) -> tuple[Array, Array]:
+    def cells(self, values: Array) -> tuple[Array, Array]:
         """Each cell of the Jacobian, and the sum of the magnitudes that went into it."""
         _, entries, cells, rows, _ = self.layout
         dated = self.model.jacobian.at(self.model.inputs(self.at(values)))[entries]
         net, gross = np.bincount(cells, dated, len(rows)), np.bincount(cells, np.abs(dated), len(rows))
         # A unit root cancels a variable from its equation, and rounding must not bring it back.
-        return np.where(np.abs(net) < 1e-14 * gross, 0.0, net), gross
+        return np.where(np.abs(net) < self._cancellation * gross, 0.0, net), gross
 
     def _matrix(self, cells: Array) -> Array:
         matrix = np.zeros((len(self.layout.equations), len(self.point.variables)))
@@ -119,13 +121,13 @@ class StaticSystem:
         return matrix
 
     def jacobian(self, values: Array) -> Array:
-        return self._matrix(self._cells(values)[0])
+        return self._matrix(self.cells(values)[0])
 
     def slopes(self, values: Array) -> Slopes:
         equations, _, _, rows, columns = self.layout
         count = len(equations)
         self.work += len(self.model.jacobian.steps) + 2000 + count * len(values) // 10
-        net, gross = self._cells(values)
+        net, gross = self.cells(values)
         with np.errstate(all="ignore"):
             levels = np.abs(values[columns])
             net_size = np.bincount(rows, _finite(np.abs(net) * levels), count)
