@@ -30,7 +30,7 @@ def _mod(cached: bool) -> tuple[Lark, ModBuilder]:
 @functools.cache
 def _matlab(cached: bool) -> tuple[Lark, MatlabBuilder]:
     builder = MatlabBuilder()
-    return grammar.parser("matlab", ["statement"], builder, cached), builder
+    return grammar.parser("legacy", ["statement"], builder, cached), builder
 
 
 class Parser:

@@ -4,50 +4,51 @@ from __future__ import annotations
 
 from typing import TypeVar
 
-from lede_cli.errors import LedeError, ModelError
-from lede_cli.language.source import Source
+from lede_cli.errors import LedeError, ModelError, Place
 
 T = TypeVar("T")
 _STEPS_KEPT = 5
 
 
 class Unknown(Exception):
-    """Stored in place of a value, and raised when that value is read.
+    """Raised by code that lede cannot follow, stored in place of a value, and raised again when that is read.
 
     It reads as "`subject`, which `why`". `steps` are the assignments that it has passed through since,
-    each a name and an offset. `failure` is set if the reason is an error in its own right.
+    each a name and a place. `failure` is set if the reason is an error in its own right.
     """
 
     def __init__(
         self,
         subject: str,
         why: str,
-        at: int | None = None,
-        steps: tuple[tuple[str, int], ...] = (),
+        place: Place | None = None,
+        steps: tuple[tuple[str, Place], ...] = (),
         failure: LedeError | None = None,
     ) -> None:
         self.subject = subject
         self.why = why
-        self.at = at
+        self.place = place
         self.steps = steps
         self.failure = failure
 
-    def passed_to(self, name: str, at: int) -> Unknown:
-        steps = (*self.steps[: _STEPS_KEPT - 1], (name, at))
-        return Unknown(self.subject, self.why, self.at, steps, self.failure)
+    def passed_to(self, name: str, place: Place) -> Unknown:
+        steps = (*self.steps[: _STEPS_KEPT - 1], (name, place))
+        return Unknown(self.subject, self.why, self.place, steps, self.failure)
 
-    def error(self, needer: str, source: Source) -> LedeError:
+    def error(self, needer: str) -> LedeError:
         """The error for when `needer`, such as "the model", cannot do without the value."""
         if self.failure:
             return self.failure
         if not self.steps:
-            place = None if self.at is None else source.place(self.at)
-            return ModelError(f"{needer} needs `{self.subject}`, which {self.why}", place)
-        (first, at), *later = self.steps
-        place = source.place(at)
+            return ModelError(f"{needer} needs `{self.subject}`, which {self.why}", self.place)
+        (first, place), *later = self.steps
         cause = f"line {place.line} computes `{first}` from `{self.subject}`, which {self.why}"
-        details = [f"Line {source.place(offset).line} then computes `{name}` from that." for name, offset in later]
+        details = [f"{_line(other, place)} then computes `{name}` from that." for name, other in later]
         return ModelError(f"{needer} needs `{self.steps[-1][0]}`, but {cause}", place, details)
+
+
+def _line(place: Place, beside: Place) -> str:
+    return f"Line {place.line}" + (f" of {place.file}" if place.file != beside.file else "")
 
 
 def known(value: T | Unknown) -> T:

@@ -1,234 +1,241 @@
-"""MATLAB's values and operators.
+"""MATLAB's values in Python. Whoever holds a value may rely on it never changing.
 
-A value is a float or bool, a two-dimensional array, a string, a list (a cell vector) or a dict (a struct).
-An operation outside this subset raises ValueError or TypeError, and its result becomes unknown.
+| MATLAB | Python |
+| --- | --- |
+| one double, complex double or logical | `float`, `complex`, `bool` |
+| any other numeric or logical array | a numpy array of 2 or more axes: float64, complex128, bool, float32 or an integer type |
+| a row of characters, or `''` | `str` |
+| any other character array | a numpy array of dtype `<U1` |
+| a string array, `"a"` included | `Strings` |
+| a cell array | `Cell` |
+| one struct | `dict` |
+| any other struct array | `Structs` |
+| a function handle | `Handle` |
+| a graphics handle, a map and their kin | `Object` |
+
+A variable, a field or a cell may hold an `Unknown` in place of a value.
 """
 
 from __future__ import annotations
 
-import math
-import operator
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from lede_cli import limits
 from lede_cli.arrays import Array
+from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.unknown import Unknown, known
 
-_ELEMENTWISE: dict[str, Any] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "^": np.power,
-    "\\": lambda a, b: b / a,
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "~=": operator.ne,
-    "!=": operator.ne,
-    "&": np.logical_and,
-    "|": np.logical_or,
-}
+Value = Any
+EMPTY = np.zeros((0, 0))
 
 
-class TooLarge(ValueError):
-    """An array past the limit."""
+def boxed(items: Iterable[Value], shape: Sequence[int] | None = None) -> Array:
+    """An object array, filled down its columns. With no shape it is a row."""
+    listed = list(items)
+    box = np.empty(len(listed), object)
+    for position, item in enumerate(listed):
+        box[position] = item
+    return box.reshape((1, len(listed)) if shape is None else tuple(shape), order="F")
 
 
-class CellRow(list[Any]):
-    """A cell vector written as a row."""
+class Container:
+    """`items` is an object array of 2 or more axes."""
+
+    __slots__ = ("items",)
+
+    def __init__(self, items: Array) -> None:
+        self.items = items
+
+    def flat(self) -> list[Value]:
+        return self.items.ravel("F").tolist()
 
 
-class OpenCell(list[Any]):
-    """The first entries of a cell vector whose length is not known."""
+class Cell(Container):
+    __slots__ = ()
+
+    @classmethod
+    def row(cls, items: Iterable[Value]) -> Cell:
+        return cls(boxed(items))
+
+    @classmethod
+    def column(cls, items: Iterable[Value]) -> Cell:
+        return cls(boxed(items).T)
 
 
-def check_size(*dimensions: float) -> None:
-    if not math.prod(max(size, 1) for size in dimensions) <= limits.MATLAB_ARRAY:
-        raise TooLarge
+class Strings(Container):
+    """Each item is a `str`."""
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, text: str) -> Strings:
+        return cls(boxed([text]))
 
 
-def array(value: Any) -> Array:
-    if not isinstance(value, float | bool | np.ndarray):
-        raise TypeError("not a number")
-    return np.atleast_2d(value)
+class Structs(Container):
+    """Each item is a dict with the keys `fields`, in that order."""
+
+    __slots__ = ("fields",)
+
+    def __init__(self, items: Array, fields: Sequence[str]) -> None:
+        super().__init__(items)
+        self.fields = tuple(fields)
 
 
-def numeric(value: Any) -> Array:
-    result = array(value)
-    return result.astype(float) if result.dtype == bool else result
+class Handle:
+    """`invoke(arguments, nargout)` gives the outputs. `text` is what `func2str` shows; `inputs` is -1 if not known."""
+
+    __slots__ = ("inputs", "invoke", "text")
+
+    def __init__(self, text: str, invoke: Callable[[Sequence[Value], int], list[Value]], inputs: int = -1) -> None:
+        self.text = text
+        self.invoke = invoke
+        self.inputs = inputs
 
 
-def settled(result: Any) -> Any:
-    """A numpy result as a value: a vector is a column, and one element is a scalar."""
-    if not isinstance(result, np.ndarray | np.generic | int) or isinstance(result, bool):
+class Object:
+    """A value that is shared and not copied. A subclass overrides the ways in which it can be indexed."""
+
+    class_name = "object"
+
+    def field(self, name: str) -> Value:
+        """`x.name`. A method is a field that holds a `Handle`."""
+        raise Unknown(f"{self.class_name}.{name}", "lede does not have")
+
+    def set_field(self, name: str, value: Value) -> None:
+        raise Unknown(f"{self.class_name}.{name}", "lede does not have")
+
+    def element(self, subscripts: Sequence[Value]) -> Value:
+        """`x(...)`"""
+        return self
+
+    def set_element(self, subscripts: Sequence[Value], value: Value) -> None:
+        raise Unknown(f"{self.class_name}(...)", "lede cannot assign to")
+
+    def as_number(self) -> float:
+        """For an object that is stored in a numeric array, as graphics handles are."""
+        raise MatlabError(f"a {self.class_name} is not a number")
+
+
+def settled(result: Any) -> Value:
+    """A Python or numpy result in the form that the table gives. A vector of one axis becomes a column.
+
+    Python's `int` and numpy's index type become doubles, so a true int64 array must not pass through here.
+    """
+    kind = type(result)
+    if kind is float or kind is bool or kind is str:
         return result
-    result = np.asarray(result)
-    if result.dtype.kind == "c" and not result.imag.any():
-        result = result.real
-    elif result.dtype.kind in "iu":
-        result = result.astype(float)
-    if result.size == 1 and result.dtype.kind != "c":
-        return result.item()
-    return result.reshape(-1, 1) if result.ndim < 2 else result
+    if kind is Structs and result.items.size == 1:
+        return result.items.flat[0]
+    if not isinstance(result, np.ndarray | np.generic | int | complex):
+        return result
+    array = np.asarray(float(result) if kind is int else result)
+    return tidied(array.astype(float) if array.dtype == np.intp else array)
 
 
-def scalar(value: Any) -> float:
-    if not isinstance(value, float | bool):
-        raise TypeError("not one real number")
-    return float(value)
+def tidied(array: Array) -> Value:
+    """As `settled`, for an array that keeps its class."""
+    if array.ndim < 2:
+        array = array.reshape(-1, 1)
+    while array.ndim > 2 and array.shape[-1] == 1:
+        array = array[..., 0]
+    if array.dtype.kind == "c" and not array.imag.any():
+        array = array.real
+    if array.dtype.kind == "U":
+        is_text = array.shape == (0, 0) or (array.ndim == 2 and len(array) == 1 and array.size > 0)
+        return "".join([character or "\0" for character in array.ravel().tolist()]) if is_text else array
+    return array.item() if array.size == 1 and array.dtype.char in "dD?" else array
 
 
-def truth(value: Any) -> bool:
-    values = array(value)
-    if np.isnan(values).any():
-        raise ValueError("NaN is neither true nor false")
-    return bool(values.size and values.all())
+def as_array(value: Value) -> Array:
+    """A numeric, logical or character value as an array of 2 or more axes, keeping its class."""
+    if isinstance(value, np.ndarray):
+        return value
+    if isinstance(value, str):
+        return np.array(list(value), "<U1").reshape((1, -1) if value else (0, 0))
+    if isinstance(value, float | bool | complex):
+        return np.array([[value]])
+    if isinstance(value, Object):
+        return np.array([[value.as_number()]])
+    raise MatlabError(f"expected numbers, but got a {class_of(value)}")
 
 
-def binary(symbol: str, left: Any, right: Any) -> Any:
-    if isinstance(left, str) and isinstance(right, str) and len(left) == len(right) and symbol in ("==", "~="):
-        return settled(np.array([[(a == b) == (symbol == "==") for a, b in zip(left, right)]]))
-    a, b = numeric(left), numeric(right)
-    if symbol == "*" and a.size != 1 and b.size != 1:
-        _check_work(a, b.shape[1])
-        return settled(a @ b)
-    if symbol == "\\" and a.size != 1:
-        return settled(solve(a, b))
-    if symbol == "/" and b.size != 1:
-        return settled(solve(b.T, a.T).T)
-    if symbol == "^" and (a.size != 1 or b.size != 1):
-        _check_work(a, 20 * len(a))
-        return settled(np.linalg.matrix_power(a, whole(right)))
-    if symbol[0] in "<>" and "c" in a.dtype.kind + b.dtype.kind:
-        raise TypeError("MATLAB and Octave order complex numbers differently")
-    check_size(*np.broadcast_shapes(a.shape, b.shape))
-    return settled(_ELEMENTWISE[symbol.lstrip(".")](a, b))
+def as_numbers(value: Value) -> Array:
+    """As `as_array`, in float64 or complex128. Characters give their codes."""
+    array = as_array(value)
+    if array.dtype.kind == "U":
+        return np.ascontiguousarray(array).view(np.uint32).astype(float)
+    return array if array.dtype.char in "dD" else array.astype(complex if array.dtype.kind == "c" else float)
 
 
-def _check_work(matrix: Array, columns: int) -> None:
-    rows, inner = matrix.shape
-    check_size(rows, columns)
-    check_size(rows, inner, columns / 100)
+def as_float(value: Value) -> float:
+    if type(value) is float:
+        return value
+    array = as_numbers(value)
+    if array.size != 1 or array.dtype.kind == "c":
+        raise MatlabError("expected one real number")
+    return float(array.item())
 
 
-def square(value: Any) -> Array:
-    matrix = numeric(value)
-    _check_work(matrix, 10 * len(matrix))
-    return matrix
+def as_int(value: Value) -> int:
+    if not (number := as_float(value)).is_integer():
+        raise MatlabError(f"expected a whole number, but got {number:g}")
+    return int(number)
 
 
-def solve(matrix: Array, right: Array) -> Array:
-    if np.linalg.matrix_rank(square(matrix)) < matrix.shape[1]:
-        raise ValueError("the matrix is singular")
-    return np.linalg.solve(matrix, right) if len(matrix) == matrix.shape[1] else np.linalg.lstsq(matrix, right)[0]
+def is_text(value: Value) -> bool:
+    """A row of characters, or one string."""
+    if isinstance(value, np.ndarray):
+        return value.dtype.kind == "U" and not value.size
+    return isinstance(value, str) or (isinstance(value, Strings) and value.items.size == 1)
 
 
-def unary(symbol: str, value: Any) -> Any:
-    if symbol == "-":
-        return settled(-numeric(value))
-    if symbol in ("~", "!"):
-        return settled(array(value) == 0)
-    return settled(array(value).conj().T if symbol == "'" else array(value).T)
+def as_text(value: Value) -> str:
+    if not is_text(known(value)):
+        raise MatlabError(f"expected text, but got a {class_of(value)}")
+    return value if isinstance(value, str) else value.items.flat[0] if isinstance(value, Strings) else ""
 
 
-def whole(value: Any) -> int:
-    if not scalar(value).is_integer():
-        raise ValueError("not a whole number")
-    return int(value)
+def as_texts(value: Value) -> list[str]:
+    """The texts of a cell or string array, the rows of a character matrix, or one text."""
+    if isinstance(value, Cell | Strings):
+        return [as_text(item) for item in value.flat()]
+    if isinstance(value, np.ndarray) and value.dtype.kind == "U" and value.size:
+        return ["".join(row) for row in value.reshape(len(value), -1).tolist()]
+    return [as_text(value)]
 
 
-def span(start: float, step: float, stop: float) -> Any:
-    count = (stop - start) / step if step else -1
-    check_size(count)
-    items = start + step * np.arange(max(math.floor(count + 1e-10) + 1, 0))[None]
-    return settled(np.minimum(items, stop) if step > 0 else np.maximum(items, stop))
+def padded(rows: Sequence[str]) -> Value:
+    """A character matrix, filled out with spaces."""
+    width = max(map(len, rows), default=0)
+    return tidied(np.array([list(row.ljust(width)) for row in rows], "<U1").reshape(len(rows), width))
 
 
-def concatenated(rows: list[list[Any]]) -> Any:
-    if len(rows) == 1 and all(isinstance(cell, str) for cell in rows[0]):
-        check_size(sum(map(len, rows[0])))
-        return "".join(rows[0])
-    blocks = [[block for block in map(array, row) if block.size] for row in rows]
-    check_size(sum(block.size for row in blocks for block in row))
-    return settled(np.vstack([np.hstack(row) for row in blocks if row])) if any(blocks) else np.zeros((0, 0))
+def shape_of(value: Value) -> tuple[int, ...]:
+    if isinstance(value, np.ndarray):
+        return value.shape
+    if isinstance(value, str):
+        return (1, len(value)) if value else (0, 0)
+    return value.items.shape if isinstance(known(value), Container) else (1, 1)
 
 
-def shape(value: Any) -> tuple[int, ...]:
-    if isinstance(value, str | list):
-        return (1, len(value)) if isinstance(value, str | CellRow) else (len(value), 1)
-    return (1, 1) if isinstance(value, dict) else array(value).shape
+_CLASSES: dict[type, str] = {
+    float: "double",
+    complex: "double",
+    bool: "logical",
+    str: "char",
+    dict: "struct",
+    Structs: "struct",
+    Cell: "cell",
+    Strings: "string",
+    Handle: "function_handle",
+}
+_ARRAY_CLASSES = {"d": "double", "D": "double", "f": "single", "F": "single", "?": "logical", "U": "char"}
 
 
-def positions(index: Any, length: int) -> Array:
-    """The zero-based positions that an index picks, in the index's shape."""
-    if isinstance(index, str) and index == ":":
-        return np.arange(length)[:, None]
-    picked = array(index)
-    if picked.dtype == bool:
-        found = np.flatnonzero(picked.T)
-        return found[None] if len(picked) == 1 else found[:, None]
-    if not ((picked >= 1) & (picked == np.round(picked))).all():
-        raise ValueError("an index must be a positive whole number")
-    check_size(picked.max(initial=0))
-    return picked.astype(np.intp) - 1
-
-
-def indexed(value: Any, indices: list[Any], braces: bool) -> Any:
-    if isinstance(value, str | list):
-        picked = [value[int(i)] for i in np.ravel(indexed_array(np.arange(len(value)).reshape(shape(value)), indices))]
-        if braces and (isinstance(value, str) or len(picked) != 1):
-            raise TypeError("braces pick one element of a cell")
-        return (
-            picked[0]
-            if braces
-            else "".join(picked)
-            if isinstance(value, str)
-            else CellRow(picked)
-            if isinstance(value, CellRow)
-            else picked
-        )
-    if braces:
-        raise TypeError("not a cell")
-    return settled(indexed_array(array(value), indices))
-
-
-def indexed_array(matrix: Array, indices: list[Any]) -> Array:
-    if len(indices) == 2:
-        rows, columns = (positions(index, size).ravel("F") for index, size in zip(indices, matrix.shape))
-        check_size(len(rows), len(columns))
-        return matrix[np.ix_(rows, columns)]
-    (index,) = indices
-    picked = matrix.ravel("F")[positions(index, matrix.size)]
-    if matrix.size > 1 and 1 in matrix.shape and 1 in picked.shape and not isinstance(index, str):
-        return picked.reshape((1, -1) if len(matrix) == 1 else (-1, 1))
-    return picked
-
-
-def assigned(old: Any, indices: list[Any], value: Any) -> Any:
-    """A copy of `old`, grown if need be, with the indexed elements set."""
-    matrix, new = array(old), array(value)
-    if len(indices) == 2:
-        rows, columns = (
-            positions(index, size or given).ravel("F") for index, size, given in zip(indices, matrix.shape, new.shape)
-        )
-        if new.size != 1 and 1 not in (len(rows), len(columns)) and new.shape != (len(rows), len(columns)):
-            raise ValueError("the sizes differ")
-        check_size(len(rows), len(columns))
-        rows, columns = np.tile(rows, len(columns)), np.repeat(columns, len(rows))
-    else:
-        (index,) = indices
-        flat = positions(index, matrix.size).ravel("F")
-        if flat.max(initial=-1) >= matrix.size and min(matrix.shape) > 1:
-            raise ValueError("a matrix cannot grow by one index")
-        height = max(len(matrix), 1) if matrix.shape[1] != 1 or len(matrix) <= 1 else limits.MATLAB_ARRAY
-        columns, rows = np.divmod(flat, height)
-    size = max(len(matrix), rows.max(initial=-1) + 1), max(matrix.shape[1], columns.max(initial=-1) + 1)
-    check_size(*size)
-    grown = np.zeros(size, np.result_type(matrix, new) if matrix.size else new.dtype)
-    grown[: len(matrix), : matrix.shape[1]] = matrix
-    grown[rows, columns] = new.ravel("F")
-    return settled(grown)
+def class_of(value: Value) -> str:
+    if isinstance(value, np.ndarray):
+        return _ARRAY_CLASSES.get(value.dtype.char, value.dtype.name)
+    return value.class_name if isinstance(known(value), Object) else _CLASSES[type(value)]

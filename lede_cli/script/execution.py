@@ -13,7 +13,7 @@ from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, Note, Notify, suggestion
 from lede_cli.language import syntax as s
 from lede_cli.language.files import locate
-from lede_cli.matlab.evaluation import Evaluator
+from lede_cli.script.legacy.evaluation import Evaluator
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.script import Script
 from lede_cli.script.state import Scalar, State

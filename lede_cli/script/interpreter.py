@@ -12,9 +12,9 @@ from lede_cli.errors import LimitError, Note, counted, lines_of, listing
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.options.invocation import HELPERS
-from lede_cli.matlab import values as v
-from lede_cli.matlab.evaluation import FAULTS
-from lede_cli.matlab.folder import Effects
+from lede_cli.script.legacy import values as v
+from lede_cli.script.legacy.evaluation import FAULTS
+from lede_cli.script.legacy.folder import Effects
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script import matlab_statements, statements
 from lede_cli.script.execution import Execution

@@ -7,7 +7,7 @@ import re
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.options.invocation import HELPERS
-from lede_cli.matlab.folder import ANYTHING, Effects
+from lede_cli.script.legacy.folder import ANYTHING, Effects
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.script.settings import lose_fields

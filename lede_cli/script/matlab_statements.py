@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from lede_cli.language import syntax as s
-from lede_cli.matlab import values as v
-from lede_cli.matlab.evaluation import FAULTS, Partial
-from lede_cli.matlab.folder import Effects
+from lede_cli.script.legacy import values as v
+from lede_cli.script.legacy.evaluation import FAULTS, Partial
+from lede_cli.script.legacy.folder import Effects
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script import path_setup
 from lede_cli.script.execution import Execution

@@ -12,7 +12,7 @@ from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.misspellings import shortenings
 from lede_cli.language.source import Source
-from lede_cli.matlab.folder import ModelFolder
+from lede_cli.script.legacy.folder import ModelFolder
 from lede_cli.matlab.unknown import Unknown
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, listing
 from lede_cli.language import syntax as s
-from lede_cli.matlab import values as v
-from lede_cli.matlab.evaluation import FAULTS
+from lede_cli.script.legacy import values as v
+from lede_cli.script.legacy.evaluation import FAULTS
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.script.news import learnt_in

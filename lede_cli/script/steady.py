@@ -19,7 +19,7 @@ from lede_cli.errors import (
     listing,
     raise_all,
 )
-from lede_cli.matlab.evaluation import Evaluator
+from lede_cli.script.legacy.evaluation import Evaluator
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import DynareNames, Execution
 from lede_cli.script.options import Options

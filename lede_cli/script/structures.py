@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from lede_cli.compiled.model import CompiledModel
-from lede_cli.matlab import values as v
-from lede_cli.matlab.evaluation import Fields, Partial
+from lede_cli.script.legacy import values as v
+from lede_cli.script.legacy.evaluation import Fields, Partial
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.state import State
 

@@ -14,7 +14,7 @@ from lede_cli.language.decoding import decode, read_bytes
 from lede_cli.language.files import locate
 from lede_cli.language.matlab_lines import split_line
 from lede_cli.language.options.invocation import HELPERS
-from lede_cli.matlab import values as v
+from lede_cli.script.legacy import values as v
 from lede_cli.matlab.unknown import Unknown
 
 _PIECES = re.compile(r"""'[^']*'|"[^"]*"|[=~<>!]=|\+\+|--|[\w.]+|\S""")

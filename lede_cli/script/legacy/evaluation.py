@@ -10,8 +10,8 @@ import numpy as np
 from lede_cli import limits
 from lede_cli.compiled.operations import BUILT_IN, apply
 from lede_cli.language import syntax as s
-from lede_cli.matlab import values as v
-from lede_cli.matlab.functions import CONSTANTS, FUNCTIONS
+from lede_cli.script.legacy import values as v
+from lede_cli.script.legacy.functions import CONSTANTS, FUNCTIONS
 from lede_cli.matlab.unknown import Unknown, known
 
 _FLOAT_OPERATIONS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow"}

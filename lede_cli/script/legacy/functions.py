@@ -10,7 +10,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.operations import BUILT_IN, EXTERNAL, ON_ARRAYS
-from lede_cli.matlab import values as v
+from lede_cli.script.legacy import values as v
 
 Function = Callable[..., Any]
 CONSTANTS: dict[str, Any] = {

@@ -1,0 +1,1 @@
+"""Drawing commands, which record figures for later."""

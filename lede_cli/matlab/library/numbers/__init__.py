@@ -1,0 +1,1 @@
+"""Arrays, arithmetic, linear algebra and statistics."""

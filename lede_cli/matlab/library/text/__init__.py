@@ -1,0 +1,1 @@
+"""Characters, strings, and what is printed."""
