@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import math
 import textwrap
 import warnings
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import matplotlib
 import numpy as np
@@ -16,8 +18,11 @@ from matplotlib.patches import Circle, Patch
 from matplotlib.ticker import MaxNLocator
 
 from lede_cli.errors import printable
+from lede_cli.report.drawing_layout import laid_out
+from lede_cli.report.drawings import Drawing
 from lede_cli.report.pictures import VERDICT_WORDS, Multiples, Panel, Picture, RootPlot, VerdictMap
 
+T = TypeVar("T")
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
@@ -128,14 +133,62 @@ def _edges(centres: Any) -> Any:
     return np.concatenate((centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]))
 
 
-def image(picture: Picture, format: str) -> bytes:
-    """The same picture gives the same bytes, so that `make` and git see no change."""
+def _figure(picture: Picture) -> Figure:
+    if isinstance(picture, Drawing):
+        return laid_out(picture.checked())
+    if isinstance(picture, Multiples):
+        return _multiples(picture.checked())
+    return _roots(picture) if isinstance(picture, RootPlot) else _map(picture)
+
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
     # A glyph that the font lacks is drawn as a box, which says enough.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        if isinstance(picture, Multiples):
-            figure = _multiples(picture.checked())
-        else:
-            figure = _roots(picture) if isinstance(picture, RootPlot) else _map(picture)
-        data = io.BytesIO()
-        figure.savefig(data, format=format, dpi=200, metadata=_NO_DATE[format])
+        yield
+
+
+def _saved(figure: Figure, format: str) -> bytes:
+    data = io.BytesIO()
+    figure.savefig(data, format=format, dpi=200, metadata=_NO_DATE.get(format))
+    return data.getvalue()
+
+
+def image(picture: Picture, format: str) -> bytes:
+    """The same picture gives the same bytes, so that `make` and git see no change."""
+    with _styled():
+        return _saved(_figure(picture), format)
+
+
+def _rendered(name: str, picture: Picture, render: Callable[[Figure], T]) -> T:
+    """One figure of many. If it cannot be drawn, its page says so and the others are not lost."""
+    try:
+        if isinstance(picture, Multiples) and not picture.panels:
+            picture = Drawing()
+        return render(_figure(picture))
+    except Exception as error:
+        return render(_figure(Drawing(title=name, remark=f"this figure could not be drawn: {error}")))
+
+
+def page(name: str, picture: Picture, format: str) -> bytes:
+    with _styled():
+        return _rendered(name, picture, lambda figure: _saved(figure, format))
+
+
+def _rehearsed(figure: Figure) -> Figure:
+    """A failure halfway through a page would spoil the whole PDF."""
+    figure.draw_without_rendering()
+    return figure
+
+
+def document(pictures: Sequence[tuple[str, Picture]]) -> bytes:
+    """A PDF with a page for each."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    data = io.BytesIO()
+    with _styled(), PdfPages(data, metadata=_NO_DATE["pdf"]) as pages:
+        for name, picture in pictures:
+            figure = _rendered(name, picture, _rehearsed)
+            figure.set_layout_engine("none")
+            pages.savefig(figure, dpi=200)
     return data.getvalue()

@@ -9,6 +9,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import UsageError
+from lede_cli.report.drawings import Drawing
 
 MOST_PANELS = 120
 _MOST_POINTS = 4000
@@ -106,7 +107,7 @@ class VerdictMap(NamedTuple):
     verdicts: Array
 
 
-Picture = Multiples | RootPlot | VerdictMap
+Picture = Multiples | RootPlot | VerdictMap | Drawing
 VERDICT_WORDS = {
     "unique": "unique",
     "indeterminate": "indeterminate",

@@ -14,7 +14,8 @@ from rich.style import Style
 
 from lede_cli.arrays import Array
 from lede_cli.errors import printable
-from lede_cli.report.pictures import VERDICT_WORDS, Multiples, Panel, Picture, RootPlot, VerdictMap
+from lede_cli.report.drawings import Chart, Drawing, Mark
+from lede_cli.report.pictures import VERDICT_WORDS, Line, Multiples, Panel, Picture, RootPlot, VerdictMap
 
 _COLOURS = ("blue", "red", "green", "magenta", "cyan", "yellow")
 _MARKS = "ox+*#@%&"
@@ -138,8 +139,78 @@ def _map(picture: VerdictMap, width: int, colour: bool) -> Iterator[str]:
     yield " " * _MARGIN + picture.x_label.center(columns).rstrip()
 
 
+def _outline(mark: Mark) -> tuple[Array, Array]:
+    """The points to join, with gaps as NaN."""
+    x, y = mark.x, mark.y
+    if mark.kind == "stairs":
+        return np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+    if mark.kind in ("bars", "barh", "stem"):
+        x, y = np.repeat(x, 3), np.column_stack([mark.extra[0] if mark.extra else 0 * y, y, np.nan * y]).ravel()
+    return (y, x) if mark.kind == "barh" else (x.ravel("F"), y.ravel("F"))
+
+
+def _trace(canvas: _Canvas, mark: Mark, x: tuple[float, float], y: tuple[float, float], tint: str, key: str) -> None:
+    if mark.kind in ("xline", "yline"):
+        for value in mark.x:
+            canvas.dots(np.full(14, value), np.linspace(*y, 14))
+        for value in mark.y:
+            canvas.dots(np.linspace(*x, 30), np.full(30, value))
+        return
+    across, up = _outline(mark)
+    if mark.kind == "scatter" or (mark.kind == "line" and not mark.style.dash):
+        return canvas.dots(across, up, tint, key or None)
+    # A line that leaves the frame, or has a gap, is not joined across it.
+    slack = 1e-9 * (y[1] - y[0])
+    is_shown = (across >= x[0]) & (across <= x[1]) & (up >= y[0] - slack) & (up <= y[1] + slack)
+    for run in np.split(np.arange(len(up)), np.flatnonzero(~is_shown)):
+        stretch = Line("", across[run[is_shown[run]]], up[run[is_shown[run]]]).thinned()
+        canvas.line(stretch.x, stretch.y, tint)
+    if key:
+        every = slice(_MARKS.index(key) % 3, None, max(len(up) // 5, 1))
+        canvas.dots(across[every], up[every], tint, key)
+
+
+def _chart(chart: Chart, width: int, colour: bool) -> list[str]:
+    x, y = chart.limits("x"), chart.limits("y")
+    canvas, names = _Canvas(width - _MARGIN, _HEIGHT, x, y), dict(chart.legend.entries if chart.legend else ())
+    keys, hidden = [], []
+    for number, mark in enumerate(chart.marks):
+        if mark.z is not None or mark.on_right:
+            hidden.append("the right axis" if mark.on_right else "a surface or contour" if mark.x.ndim > 1 else "3-D")
+            continue
+        is_keyed = number in names and len(chart.marks) > 1 and (not colour or len(chart.marks) > len(_COLOURS))
+        tint, key = _COLOURS[number % len(_COLOURS)], _MARKS[number % len(_MARKS)] * is_keyed
+        _trace(canvas, mark, x, y, tint, key)
+        if number in names:
+            name = set_cell_size(printable(names[number]), width - _MARGIN - 3)
+            keys.append(" " * _MARGIN + f"{_painted('─' + (key or '─'), tint, colour)} {name}")
+    remarks = [" by ".join(filter(None, [chart.y.label, chart.x.label])), chart.remark]
+    if chart.x.is_log or chart.y.is_log:
+        hidden.append("the log scale")
+    if hidden:
+        remarks.append(f"only a file can show {', '.join(dict.fromkeys(hidden))}")
+    texts = [chart.title, *(line for text in remarks for line in textwrap.wrap(text, width - _MARGIN))]
+    title, *below = (set_cell_size(" " * (_MARGIN - 1) + printable(text), width) for text in texts)
+    is_blank = all(mark.z is not None or mark.on_right for mark in chart.marks)
+    return [title, *([] if is_blank else _framed(canvas.rows(colour), width - _MARGIN, x, y)), *keys, *below]
+
+
+def _drawing(picture: Drawing, width: int, colour: bool) -> Iterator[str]:
+    for text in (picture.title, " by ".join(filter(None, [picture.y_label, picture.x_label])), picture.remark):
+        yield from textwrap.wrap(printable(text), width)
+    charts = sorted(picture.charts, key=lambda chart: chart.cell.first / (chart.cell.rows * chart.cell.columns))
+    columns = max(1, min(width // 38, len(charts)))
+    each = max(width // columns - 1, 20)
+    for start in range(0, len(charts), columns):
+        with np.errstate(all="ignore"):
+            blocks = [_chart(chart, each, colour) for chart in charts[start : start + columns]]
+        yield from ["", *(" ".join(parts).rstrip() for parts in itertools.zip_longest(*blocks, fillvalue=" " * each))]
+
+
 def drawn(picture: Picture, width: int, colour: bool) -> str:
-    if isinstance(picture, Multiples):
+    if isinstance(picture, Drawing):
+        lines = _drawing(picture.checked(), width, colour)
+    elif isinstance(picture, Multiples):
         lines = _multiples(picture.checked(), width, colour)
     else:
         lines = _roots(picture, colour) if isinstance(picture, RootPlot) else _map(picture, width, colour)
