@@ -41,9 +41,10 @@ def _set_scale(axes: Any, name: str, scale: Scale, limits: tuple[float, float], 
         axis.set_major_formatter(lambda value, _: f"{value:g}")
         axis.set_minor_formatter(lambda value, _: f"{value:g}" if limits[1] < 8 * limits[0] else "")
     elif isinstance(axis.get_major_locator(), AutoLocator):
-        axis.set_major_locator(MaxNLocator(min(max(round(2 * inches), 4), 8), steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(min(max(round(2 * inches), 4), 8), steps=[1, 2, 5, 10], min_n_ticks=3))
     if scale.ticks is not None:
-        every = math.ceil(len(scale.ticks) / _MOST_TICKS) or 1
+        room = sum(len(f"{tick:g}") + 1 for tick in scale.ticks) / 13 if name == "x" else len(scale.ticks) / 6
+        every = math.ceil(len(scale.ticks) / _MOST_TICKS if scale.tick_labels else room / inches) or 1
         axis.set_ticks(scale.ticks[::every])
         if names := scale.tick_labels:
             shown = [_wrapped(names[place % len(names)], 30) for place in range(0, len(scale.ticks), every)]
@@ -58,6 +59,14 @@ def _set_scale(axes: Any, name: str, scale: Scale, limits: tuple[float, float], 
         axis.grid(True, color="0.88", linewidth=0.5)
     axes.set(**{f"{name}lim": limits[::-1] if scale.is_reversed else limits})
     axis.set_label_text(_wrapped(scale.label, 14 * inches))
+
+
+def _padded(chart: Chart, name: str) -> tuple[float, float]:
+    """A little room, so that the frame cuts no peak or marker in half. Limits that were set are kept."""
+    scale, (low, high) = getattr(chart, name), chart.limits(name)
+    has_points = any(mark.style.marker or (name != "x" and mark.kind in ("line", "stairs")) for mark in chart.marks)
+    margin = 0.025 * (high - low) * (has_points and not scale.is_log)
+    return low - margin * (low != scale.limits[0]), high + margin * (high != scale.limits[1])
 
 
 def _write(target: Any, note: Note, frame: Any) -> None:
@@ -90,14 +99,14 @@ def _draw_chart(axes: Any, chart: Chart, size: tuple[float, float], is_alone: bo
     right = axes.twinx() if chart.right and chart.view is None else axes
     axes.set_axisbelow(True)
     keys = [draw_mark(right if mark.on_right else axes, mark, chart) for mark in chart.marks]
-    _set_scale(axes, "x", chart.x, chart.limits("x"), size[0])
-    _set_scale(axes, "y", chart.y, chart.limits("y"), size[1])
+    _set_scale(axes, "x", chart.x, _padded(chart, "x"), size[0])
+    _set_scale(axes, "y", chart.y, _padded(chart, "y"), size[1])
     if chart.view is not None:
         _set_scale(axes, "z", chart.z, chart.limits("z"), size[1])
         axes.view_init(elev=chart.view[1], azim=chart.view[0] - 90)
-        axes.set_box_aspect(None, zoom=0.88)
+        axes.set_box_aspect(None, zoom=0.8)
     elif chart.right:
-        _set_scale(right, "y", chart.right, chart.limits("right"), size[1])
+        _set_scale(right, "y", chart.right, _padded(chart, "right"), size[1])
         right.spines["right"].set_visible(True)
     axes.set_title(_wrapped(chart.title, 13 * size[0]))
     if chart.view is None:
@@ -108,9 +117,8 @@ def _draw_chart(axes: Any, chart: Chart, size: tuple[float, float], is_alone: bo
     if not chart.has_frame:
         axes.set_axis_off()
     if chart.remark:
-        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
         remark = _wrapped(chart.remark, 14 * size[0])
-        right.annotate(remark, (0.5, 0.97), xycoords="axes fraction", va="top", bbox=backing, **_REMARK)
+        axes.annotate(remark, (0.5, 0), xycoords=axes.xaxis.label, va="top", **_REMARK)
     shaded = [key for key in keys if hasattr(key, "get_array") and key.get_array() is not None]
     if chart.colour_bar is not None and shaded:
         axes.figure.colorbar(shaded[-1], ax=axes, label=_wrapped(chart.colour_bar, 40))

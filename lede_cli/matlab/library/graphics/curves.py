@@ -57,7 +57,7 @@ def _curves(axes: Graphic, kind: str, group: list[Value], properties: Properties
 def _plot(
     axes: Graphic, data: list[Value], properties: Properties, kind: str = "line", size: int = 2, logs: str = ""
 ) -> list[Graphic]:
-    if not axes.children:
+    if logs and not any(one.facts.get("on_right") == axes.facts.get("on_right", False) for one in axes.children):
         apply(axes, {f"{axis}scale": "log" for axis in logs})
     made = []
     for group, line in _groups(data, size):

@@ -34,6 +34,8 @@ def _counted(call: Call, values: Value, bins: Value = 10.0) -> tuple[Array, Arra
         call.runtime.allocate(count, data.shape[1])
         low, high = float(finite.min()), float(finite.max())
         if low == high:
+            if call.nargout and count % 2 == 0:
+                raise Unknown("hist", "has no documented centres for constant data in an even number of bins")
             low, high = low - count // 2 - 0.5, high + math.ceil(count / 2) - 0.5
         width = (high - low) / count
         starts = low + width * np.arange(count)
