@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from lede_cli.matlab.files import Files
+from lede_cli.matlab.library.graphics.colours import ORDER
 from lede_cli.matlab.library.graphics.handles import Graphic
 from lede_cli.matlab.library.graphics.snapshots import drawing_of, is_blank, limits_of, name_of
 from lede_cli.matlab.values import Value
@@ -19,6 +20,7 @@ class Figures:
         self.root = Graphic("root", None, 0.0)
         self.registry = self.root.registry
         self.registry.measure = limits_of
+        self.registry.defaults["axes"] = {"colororder": ORDER}
         self.exported: dict[str, list[Graphic]] = {}  # by path, the pages as they were when saved
         self._made: list[Graphic | tuple[str, Picture]] = []
         self._recent: list[Graphic] = []

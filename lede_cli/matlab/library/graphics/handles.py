@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.indexing import index
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import EMPTY, Container, Object, Value, as_numbers, boxed
 
@@ -200,16 +202,21 @@ class Graphics(Object, Container):
 
     class_name = "matlab.graphics.Graphics"
 
-    def element(self, subscripts: Sequence[Value]) -> Value:
-        from lede_cli.matlab.indexing import index
+    def __new__(cls, items: Array) -> Any:
+        """One picked out of several is that handle itself."""
+        return items.item() if items.size == 1 else super().__new__(cls)
 
-        places = np.arange(self.items.size, dtype=float).reshape(self.items.shape, order="F")
-        chosen = self.items.ravel("F")[as_numbers(index(places, subscripts)).astype(int)]
-        return chosen.item() if chosen.size == 1 else Graphics(chosen)
+    def element(self, subscripts: Sequence[Value]) -> Value:
+        """Only `h(k).Name = value` asks. It changes this struct, which `set_element` then applies."""
+        chosen = index(self, subscripts)
+        if not isinstance(chosen, Graphic):
+            return {}
+        return {name: chosen.field(name) for name in ("XData", "YData", "ZData") if name.lower() in chosen.properties}
 
     def set_element(self, subscripts: Sequence[Value], value: Value) -> None:
-        if value is not self.element(subscripts):
-            super().set_element(subscripts, value)
+        if not isinstance(value, dict):
+            return super().set_element(subscripts, value)
+        _change(index(self, subscripts), value)
 
     def field(self, name: str) -> Value:
         return Unknown(name, "is a property of several objects at once")
@@ -219,8 +226,16 @@ class Graphics(Object, Container):
             graphic.set_field(name, value)
 
 
+def _change(graphic: Graphic, changes: dict[str, Value]) -> None:
+    for name, value in changes.items():
+        if isinstance(value, dict) and isinstance(part := graphic.field(name), Graphic):
+            _change(part, value)
+        else:
+            graphic.set_field(name, value)
+
+
 def grouped(graphics: Sequence[Graphic]) -> Value:
-    return graphics[0] if len(graphics) == 1 else Graphics(boxed(graphics).T) if graphics else EMPTY
+    return Graphics(boxed(graphics).T) if graphics else EMPTY
 
 
 def reason(fault: Exception) -> str:
