@@ -21,6 +21,9 @@ def value(code):
         ("round(1250, -2)", 1300),
         ("imag([acos(2) asin(2)])", [[np.arccosh(2), -np.arccosh(2)]]),
         ("size(linspace(0, 1, 0))", [[1, 0]]),
+        ("[size(sum([], 1)) size(sum([], 2)) size(pinv(zeros(0, 2)))]", [[1, 0, 0, 1, 2, 0]]),
+        ("sum(int8([100 100]))", 127),
+        ("accumarray([1; 3; 1], [1; 2; 3], [], @max, -1)", [[3], [-1], [2]]),
         ("[sum([1 2; 3 4], 'all') sum([1 NaN], 'omitnan') prod([1 2; 3 4], [1 2])]", [[10, 1, 24]]),
         ("cumsum([1 NaN 3], 'reverse', 'omitnan')", [[4, 3, 3]]),
         (

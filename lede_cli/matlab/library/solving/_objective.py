@@ -11,7 +11,7 @@ from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Call, Runtime
 from lede_cli.matlab.unknown import Unknown, known
-from lede_cli.matlab.values import Cell, Value, as_numbers, is_text, tidied
+from lede_cli.matlab.values import Cell, Value, as_numbers, tidied
 
 OfVector = Callable[[Array], Array]
 Cost = Callable[[Array], float]
@@ -23,7 +23,7 @@ class Objective:
     def __init__(self, runtime: Runtime, function: Value, guess: Value, extras: Sequence[Value] = ()) -> None:
         if isinstance(function, Cell):
             function = known(function.flat()[0])
-        if is_text(function) and runtime.has_function("str2func") and not str(function).isidentifier():
+        if isinstance(function, str) and not function.isidentifier():
             function = _formula(runtime, function)
         self.runtime = runtime
         self.function = function
@@ -68,10 +68,8 @@ class Objective:
         }
 
 
-def _formula(runtime: Runtime, text: Value) -> Value:
+def _formula(runtime: Runtime, text: str) -> Value:
     """Text such as 'x^2 - 2' stands for a function of x."""
-    if not isinstance(text, str):
-        return text
     return runtime.call("str2func", [text if text.startswith("@") else f"@(x) {text}"])[0]
 
 
