@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from lede_cli.errors import Place
@@ -66,6 +67,10 @@ class Runtime(Protocol):
 
     def shared(self, kind: Callable[[], T]) -> T:
         """This run's one instance of a class that holds a library's state, such as the random generator."""
+
+
+# For the operators and indexing, which are called without a runtime.
+RUNNING: ContextVar[Runtime | None] = ContextVar("running", default=None)
 
 
 class Call(NamedTuple):
