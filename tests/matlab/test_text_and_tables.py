@@ -2,10 +2,12 @@
 
 import pytest
 import snippets
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lede_cli.errors import LimitError
+from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.library.text import patterns
 from lede_cli.matlab.library.text.display import display_text
 from lede_cli.matlab.unknown import Unknown
@@ -22,6 +24,11 @@ CASES = [
     ("", "strcat(\"a \", 'b')", '"a b"'),
     ("", 'strlength(["a" "bc"])', "[1 2]"),
     ("", "contains({'gdp', 'c'}, 'D', 'IgnoreCase', true)", "[true false]"),
+    ("", r"sprintf('%d\n')", "newline"),
+    ("", "mat2str(zeros(0, 3))", "'zeros(0,3)'"),
+    ("", "regexp('y_e', '(.)_(.)', 'tokens', 'once')", "{'y', 'e'}"),
+    ("", "regexp('ab', 'b', 'tokens')", "{{'b'}}"),
+    ("", "cell2struct({1; 2}, char('a', 'bc'))", "struct('a', 1, 'bc', 2)"),
     ("", "count('banana', 'an')", "2"),
     ("", "pad({'a', 'bc'})", "{'a ', 'bc'}"),
     ("", "pad('a', 3, 'left', '0')", "'00a'"),
@@ -50,7 +57,7 @@ CASES = [
     (TABLE + "writetable(T, 't.xlsx');", "table2struct(readtable('t.xlsx'))", "table2struct(T)"),
     ("A = magic(3); T = array2table(A);", "T.A2", "A(:, 2)"),
     ("T = cell2table({1, 'a'; 2, 'b'}, 'RowNames', {'p', 'q'});", "table2array(T('q', 1))", "2"),
-    ("writecell({'y', 'c'; 1, 2; 3, []}, 'c.csv');", "readmatrix('c.csv')", "[1 2; 3 NaN]"),
+    ("writecell({'y', 'c'; 1, 2; 3, []}, 'c.csv');", "mat2str(readmatrix('c.csv'))", "'[1 2;3 NaN]'"),
     ("writematrix(magic(4), 'm.txt', 'Delimiter', 'tab');", "readmatrix('m.txt', 'Range', 'B2:C3')", "[11 10; 7 6]"),
     ("xlswrite('b.xlsx', magic(3), 'data', 'B2');", "xlsread('b.xlsx', 'data', 'C2:D3')", "[1 6; 5 7]"),
     ("xlswrite('b.xlsx', 1); xlswrite('b.xlsx', 2, 2);", "[xlsread('b'), xlsread('b', 2)]", "[1 2]"),
@@ -61,7 +68,7 @@ CASES = [
 @pytest.mark.parametrize(("setup", "expression", "expected"), CASES)
 def test_documented_value(setup, expression, expected, tmp_path):
     interpreter = snippets.run(setup, tmp_path)
-    snippets.assert_same(*(snippets.described(interpreter.evaluate(text)) for text in (expression, expected)))
+    assert snippets.described(interpreter.evaluate(expression)) == snippets.described(interpreter.evaluate(expected))
     assert not list(tmp_path.iterdir())
 
 
@@ -117,3 +124,15 @@ def test_a_runaway_pattern_is_stopped(monkeypatch):
     monkeypatch.setattr(patterns, "SECONDS", 0.01)
     with pytest.raises(LimitError):
         snippets.run("r = regexp([repmat('a', 1, 80) '!'], '^(a|aa)+$');")
+
+
+def test_a_damaged_or_vast_workbook_is_refused(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "vast.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, 1)
+        sheet.write(1_000_000, 16_000, 1)
+    (tmp_path / "cut.xlsx").write_bytes((tmp_path / "vast.xlsx").read_bytes()[:900])
+    with pytest.raises(LimitError):
+        snippets.run("r = xlsread('vast.xlsx');", tmp_path)
+    with pytest.raises(MatlabError, match="damaged"):
+        snippets.run("r = xlsread('cut.xlsx');", tmp_path)

@@ -139,7 +139,7 @@ class _Reader:
     def _range(self, start: float, stop: float, step: float) -> Array:
         count = max(math.floor((stop - start) / step * (1 + 1e-15)) + 1, 0) if step else int(stop)
         numbers = start + step * np.arange(self._allowance.take([count]))
-        return (np.clip(numbers, *sorted((start, stop))) if step else numbers)[None]
+        return (np.clip(numbers, min(start, stop), max(start, stop)) if step else numbers)[None]
 
     def _bytes(self, count: int) -> bytes:
         start, self.position = self.position, self.position + count

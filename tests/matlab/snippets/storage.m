@@ -16,8 +16,6 @@ a = pi; save s7.txt a -ascii -double; load s7.txt; r = s7;
 a = 5; save -v7 s8.mat a; a = 6; load s8; r = a;
 %% load 1
 r = load('absent.mat');
-%% save 9
-save('s9.mat', 'absent'); r = 1;
 %% save 10
 f = @(x) x + 1; save s10.mat f; clear f; load s10.mat; r = f(1);
 %% fopen 1

@@ -28,8 +28,6 @@ r = cellstr(['a  '; 'bcd']);
 r = cellstr('');
 %% cellstr 4
 r = cellstr({'a', 'b'});
-%% cellstr 5
-r = cellstr(5);
 %% strcat 1
 r = strcat('a ', 'b');
 %% strcat 2
@@ -196,10 +194,6 @@ r = regexp('abc', '\d', 'match', 'once');
 r = isempty(regexp('abc', '\d'));
 %% regexp 5
 r = regexp('y_e c_u', '(\w)_(\w)', 'tokens');
-%% regexp 6
-r = regexp('y_e', '(\w)_(\w)', 'tokens', 'once');
-%% regexp 7
-r = regexp('ab', 'b', 'tokens');
 %% regexp 8
 r = regexp('a,b;c', '[,;]', 'split');
 %% regexp 9

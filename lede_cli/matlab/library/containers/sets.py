@@ -63,8 +63,7 @@ def _texts(value: Value) -> list[str]:
 
 def _members(values: Sequence[Value], flags: set[str]) -> _Members:
     shapes = list(map(shape_of, values))
-    is_row = any(len(shape) == 2 and shape[0] == 1 for shape in shapes)
-    is_row &= all(shape == (0, 0) or (len(shape) == 2 and shape[0] == 1) for shape in shapes)
+    is_row = all(shape[:-1] == (1,) for shape in shapes)
     if any(map(is_collection, values)):
         sides = list(map(_texts, values))
         items = boxed(text for side in sides for text in side)[0]

@@ -48,7 +48,11 @@ class Table(Shown):
             raise MatlabError("each variable of a table needs one name of its own")
         self.columns = dict(zip(names, columns))
         self.row_names = list(row_names)
-        self.shape = (heights.pop() if heights else 0, len(columns))
+        self._height = heights.pop() if heights else 0
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._height, len(self.columns)
 
     def field(self, name: str) -> Value:
         if name in self.columns:
@@ -83,6 +87,10 @@ class Table(Shown):
         chosen = tidied(np.array(rows, float) + 1)
         columns = [index(known(self.columns[name]), [chosen, ":"]) for name in names]
         return Table(names, columns, [self.row_names[row] for row in rows] if self.row_names else ())
+
+    def contents(self, subscripts: Sequence[Value]) -> Value:
+        """`x{...}`"""
+        return self.element(subscripts).joined()
 
     def joined(self) -> Value:
         return concatenate(1, list(map(known, self.columns.values()))) if self.columns else EMPTY

@@ -145,9 +145,9 @@ def fgetl(call: Call, identifier: Value) -> Value:
 
 
 @FUNCTIONS.add("feof", call=True)
-def feof(call: Call, identifier: Value) -> bool:
+def feof(call: Call, identifier: Value) -> float:
     stream, text = readable(call.runtime, identifier)
-    return stream.position >= len(text)
+    return float(stream.position >= len(text))
 
 
 @FUNCTIONS.add("frewind", call=True)

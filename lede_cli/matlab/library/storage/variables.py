@@ -48,7 +48,8 @@ def _flags_and_words(function: str, arguments: Iterable[Value], allowed: str) ->
 
 def _chosen(call: Call, names: list[str], patterns: list[str], by_regexp: bool) -> tuple[list[str], list[str]]:
     """The names that the patterns ask for, and the plain names that are not there."""
-    chosen, missing = [], []
+    chosen: list[str] = []
+    missing: list[str] = []
     for pattern in patterns or ["." if by_regexp else "*"]:
         if by_regexp:
             chosen += [name for name in names if all(shape_of(regexp(call, name, pattern, "once")[0]))]

@@ -49,7 +49,8 @@ def formatted(runtime: Runtime, template: Value, arguments: Sequence[Value]) -> 
         arguments = _in_order(conversions, arguments)
     data = _items(arguments) or deque([""] * 3 * len(conversions))
     runtime.spend(len(data) // 4)
-    pieces, length = [], 0
+    pieces: list[str] = []
+    length = 0
     while True:
         for part in parts:
             if not isinstance(part, str) and not data:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import (
@@ -56,12 +57,13 @@ def each_text(value: Value, change: Callable[[str], str]) -> Value:
 
 def each_answer(value: Value, ask: Callable[[str], object], dtype: type = bool) -> Value:
     """An array with one answer for each item or row."""
-    answers = np.array([ask(text) for text in as_texts(value)], dtype)
+    answers: Array = np.array([ask(text) for text in as_texts(value)], dtype)
     return answers.reshape(shape_of(value), order="F") if is_collection(value) else answers
 
 
-def collection_like(source: Value) -> type[Cell] | type[Strings]:
-    return Strings if isinstance(source, Strings) else Cell
+def collection_like(source: Value, items: Array) -> Cell | Strings:
+    """Strings if the source is a string array, and otherwise a cell."""
+    return Strings(items) if isinstance(source, Strings) else Cell(items)
 
 
 def named_options(function: str, arguments: Sequence[Value], defaults: Mapping[str, Value]) -> dict[str, Value]:

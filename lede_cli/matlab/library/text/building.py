@@ -201,10 +201,11 @@ def join(call: Call, parts: Value, delimiter: Value = " ") -> Value:
         raise Unknown("join with these arguments", "lede does not have")
     rows = (parts.items.T if parts.items.shape[1] == 1 else parts.items).tolist()
     between = as_texts(delimiter)
-    return collection_like(parts).column(
+    texts = boxed(
         _interleaved(call, list(map(as_text, row)), between * (len(row) - 1) if len(between) == 1 else between)
         for row in rows
     )
+    return collection_like(parts, texts.T)
 
 
 def _changing(change: Callable[[str], str]) -> Callable[[Value], Value]:

@@ -11,7 +11,7 @@ import numpy as np
 from lede_cli.errors import LimitError
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.library.text._formats import unescaped
-from lede_cli.matlab.library.text._texts import collection_like, each_text, is_collection, unsupported
+from lede_cli.matlab.library.text._texts import each_text, is_collection, unsupported
 from lede_cli.matlab.runtime import Call, Library
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import (
@@ -46,7 +46,8 @@ def _compiled(pattern: str, modes: frozenset[str]) -> tuple[Any, list[int]]:
     """The pattern and the groups that are tokens: those that no other token encloses."""
     import regex
 
-    pieces, tokens, opened, count = [], [], [], 0
+    pieces, tokens, count = [], [], 0
+    opened: list[bool] = []
     for piece in _PIECE.findall(pattern):
         if piece in ("(??", "(?@"):
             raise Unknown("a dynamic regular expression", "lede does not have")
@@ -102,7 +103,7 @@ def _token_spans(match: Any, tokens: list[int]) -> list[tuple[int, int]]:
     return [match.span(group) if match.start(group) >= 0 else (match.start(),) * 2 for group in tokens or [0]]
 
 
-def _search(call: Call, text: str, pattern: str, modes: frozenset[str], kind: Any) -> dict[str, Value]:
+def _search(call: Call, text: str, pattern: str, modes: frozenset[str], kind: type[Cell | Strings]) -> dict[str, Value]:
     compiled, tokens = _compiled(pattern, modes)
     matches = _matches(call, text, pattern, modes)
     spans = [_token_spans(match, tokens) for match in matches]
@@ -111,8 +112,9 @@ def _search(call: Call, text: str, pattern: str, modes: frozenset[str], kind: An
         "end": [float(match.end()) for match in matches],
         "tokenextents": [np.add(own, [1.0, 0.0]) for own in spans],
         "match": [match[0] for match in matches],
-        "tokens": [kind.row(text[start:end] for start, end in own) for own in spans],
+        "tokens": [kind(boxed(text[start:end] for start, end in own)) for own in spans],
     }
+    found: dict[str, Value]
     if "once" in modes:
         nothing = {"match": "", "tokens": kind(boxed([], (0, 0)))}
         found = {name: items[0] if items else nothing.get(name, EMPTY) for name, items in each.items()}
@@ -125,7 +127,7 @@ def _search(call: Call, text: str, pattern: str, modes: frozenset[str], kind: An
     records = [{name: match[name] or "" for name in names} for match in matches]
     found["names"] = settled(Structs(boxed(records, None if records else (0, 0)), names)) if names else {}
     edges = [0, *(edge for match in matches for edge in match.span()), len(text)]
-    found["split"] = kind.row(text[start:end] for start, end in zip(edges[::2], edges[1::2]))
+    found["split"] = kind(boxed(text[start:end] for start, end in zip(edges[::2], edges[1::2])))
     return found
 
 
@@ -134,7 +136,7 @@ def regexp(call: Call, value: Value, pattern: Value, *options: Value) -> tuple[V
     words = _words("regexp", options, _MODES | set(_OUTPUTS))
     order = list(dict.fromkeys([*(word for word in words if word in _OUTPUTS), *_OUTPUTS]))
     modes = frozenset(words) - ({"ignorecase"} if "matchcase" in words else set())
-    kind = collection_like(value)
+    kind = Strings if isinstance(value, Strings) else Cell
     many = [side for side in (value, pattern) if is_collection(side) and not is_text(side)]
     if not many:
         found = _search(call, as_text(value), as_text(pattern), modes, kind)

@@ -131,7 +131,7 @@ def strrep(call: Call, value: Value, old: Value, new: Value) -> Value:
         return news[0].join(text[end:start] for end, start in zip(ends, [*starts, len(text)]))
 
     if is_char(value) and (wrapped := next(filter(is_collection, (old, new)), None)):
-        value = collection_like(wrapped).row([as_text(value)])
+        value = collection_like(wrapped, boxed([as_text(value)]))
     return each_text(value, replaced)
 
 
@@ -178,7 +178,7 @@ def strsplit(text: Value, *arguments: Value) -> tuple[Value, Value]:
     delimiters = [unescaped(item) for item in as_texts(arguments[0])] if has_delimiter else list(BLANKS[:-1])
     repeat = "+" if is_on(options["collapsedelimiters"]) else ""
     pieces = re.split(f"((?:{_any_of(sorted(delimiters, key=len, reverse=True))}){repeat})", as_text(text))
-    return collection_like(text).row(pieces[::2]), collection_like(text).row(pieces[1::2])
+    return collection_like(text, boxed(pieces[::2])), collection_like(text, boxed(pieces[1::2]))
 
 
 @FUNCTIONS.add("split")
@@ -186,12 +186,12 @@ def split(value: Value, delimiters: Value = None) -> Value:
     pattern = r"\s" if delimiters is None else _any_of(as_texts(delimiters))
     rows = [re.split(pattern, text) for text in as_texts(value)]
     if len(rows) == 1:
-        return collection_like(value).column(rows[0])
+        return collection_like(value, boxed(rows[0]).T)
     if len(set(map(len, rows))) != 1:
         raise MatlabError("each text must split into the same number of pieces")
     items = np.array(rows, object)
     shape = shape_of(value)
-    return collection_like(value)(items if shape[1:] == (1,) else items.reshape((*shape, -1), order="F"))
+    return collection_like(value, items if shape[1:] == (1,) else items.reshape((*shape, -1), order="F"))
 
 
 FUNCTIONS.add("splitlines")(lambda value: split(value, Cell.row(["\r\n", "\n", "\r"])))

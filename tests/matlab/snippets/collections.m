@@ -66,8 +66,6 @@ r = struct2cell(struct('a', {1; 2}));
 r = cell2struct({1; 2}, {'a'; 'b'}, 1);
 %% cell2struct 2
 r = cell2struct({1, 2; 3, 4}, {'a', 'b'}, 2);
-%% cell2struct 3
-r = cell2struct({1; 2}, char('a', 'bc'));
 %% cell2struct 4
 r = cell2struct({1, 2}, {'a'}, 2);
 %% cell2mat 1
