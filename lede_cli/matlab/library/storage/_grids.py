@@ -7,7 +7,6 @@ import datetime
 import io
 import math
 import re
-import zipfile
 from collections import Counter
 
 import numpy as np
@@ -96,6 +95,8 @@ def usual_width(grid: Grid) -> int:
 
 def _check_extent(runtime: Runtime, data: bytes) -> None:
     """The reader makes room for a whole sheet at once, however few of its cells are filled."""
+    import zipfile
+
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > FILE_BYTES:
             raise LimitError(f"a workbook unpacks to more than the limit of {FILE_BYTES:,} bytes")
