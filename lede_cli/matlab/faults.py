@@ -24,3 +24,10 @@ class MatlabError(Exception):
         calls = [f"Called from {place.file}:{place.line}" + f" ({name})" * bool(name) for name, place in self.stack[1:]]
         shown = calls if len(calls) <= 8 else [*calls[:4], f"... and {len(calls) - 7} more calls", *calls[-3:]]
         return ModelError(opening + self.message, self.stack[0][1] if self.stack else None, shown)
+
+
+class Exit(BaseException):
+    """The code called `exit` or `quit`. The outermost run ends there."""
+
+    def __init__(self, status: int) -> None:
+        self.status = status

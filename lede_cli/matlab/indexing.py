@@ -18,6 +18,7 @@ from lede_cli.matlab.values import (
     Cell,
     Container,
     Handle,
+    NameList,
     Object,
     Strings,
     Structs,
@@ -163,6 +164,10 @@ def index(value: Value, subscripts: Sequence[Value], braces: bool = False) -> Va
         if at := position(structs.items.shape, subscripts):
             return structs.items[at]
         return settled(Structs(picked(structs.items, subscripts), structs.fields))
+    if isinstance(value, NameList):
+        names = Cell(picked(value.items, subscripts))
+        is_row = len(subscripts) == 2 and is_colon(subscripts[1]) and names.items.size == 1
+        return names.items.flat[0] if is_row else names
     if isinstance(value, Container):
         return type(value)(picked(value.items, subscripts))
     if isinstance(value, Object):

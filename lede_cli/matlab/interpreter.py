@@ -17,7 +17,7 @@ from lede_cli.language.source import Source
 from lede_cli.matlab import expressions, library, syntax
 from lede_cli.matlab.budget import TICKS_PER_STEP, Budget, Limits
 from lede_cli.matlab.effects import Effects
-from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.faults import Exit, MatlabError
 from lede_cli.matlab.files import Files
 from lede_cli.matlab.functions import builtin_callee, define, run_code, script_callee
 from lede_cli.matlab.machine import Callee, Host, Machine, PassedOver, Scope, Site
@@ -32,6 +32,10 @@ T = TypeVar("T")
 _FRAGMENTS_KEPT = 2000
 _FOREIGN = {"py": "Python", "java": "Java", "javax": "Java", "com": "Java", "NET": ".NET", "System": ".NET"}
 _PACKAGES = ("matlab", "containers", "parallel", "coder", "optim", "dynare")
+
+
+def _exit_error(leaving: Exit) -> MatlabError:
+    return MatlabError(f"it calls `exit` with status {leaving.status}", is_deliberate=True)
 
 
 class Interpreter(Machine):
@@ -68,11 +72,18 @@ class Interpreter(Machine):
         callees = define(program.functions, scope)
         self._defined.update(scope.functions)
         code = block(program.body, scope)
+        is_outermost = RUNNING.get() is not self
         with self._running():
-            if program.is_script:
-                run_code(code, scope, self.workspace, "")
-            else:
-                callees[0].invoke([], 0)
+            try:
+                if program.is_script:
+                    run_code(code, scope, self.workspace, "")
+                else:
+                    callees[0].invoke([], 0)
+            except Exit as leaving:
+                if not is_outermost:
+                    raise
+                if leaving.status:
+                    raise _exit_error(leaving) from None
 
     def run_text(self, text: str) -> None:
         program = parse(Source("text", text), cached=self._cached)
@@ -142,6 +153,8 @@ class Interpreter(Machine):
             with np.errstate(all="ignore"), warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)
                 yield
+        except Exit as leaving:
+            raise _exit_error(leaving) from None
         except RecursionError:
             raise LimitError("the MATLAB code is nested too deeply", self.place) from None
         finally:
@@ -213,7 +226,7 @@ class Interpreter(Machine):
             builtins = [each for names in (self._host_functions, *library.libraries()) for each in names]
             self._shared[key] = closest(name, [*builtins, *own, *scope.functions, *variables])
         other = self._shared[key]
-        is_near = other and abs(len(other) - len(name)) <= 2
+        is_near = other and len(set(other.lower()) ^ set(name.lower())) <= 2 and abs(len(other) - len(name)) <= 2
         return Unknown(name, "lede does not have" + (f" (did you mean `{other}`?)" if is_near else ""))
 
     def pass_over(self, site: Site, code: tuple[Any, ...], cause: Unknown) -> Unknown:
