@@ -27,6 +27,7 @@ from lede_cli.errors import (
 )
 
 if TYPE_CHECKING:
+    from lede_cli.api.folders import run
     from lede_cli.api.matrices import solve_matrices
     from lede_cli.api.model import Model, expand, load
     from lede_cli.api.rendering import plot, render
@@ -55,6 +56,7 @@ __all__ = [
     "load",
     "plot",
     "render",
+    "run",
     "solve_matrices",
 ]
 
@@ -67,6 +69,7 @@ _HOMES = {
     "solve_matrices": "matrices",
     "plot": "rendering",
     "render": "rendering",
+    "run": "folders",
 }
 
 

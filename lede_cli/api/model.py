@@ -16,10 +16,10 @@ from lede_cli.errors import LedeWarning, Note, Notify, UsageError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
 from lede_cli.problem import loading
-from lede_cli.problem.problem import Problem
 from lede_cli.released import keeps_released_attributes
-from lede_cli.report.named import Names, position
+from lede_cli.report.named import Names, position, positions
 from lede_cli.script.execution import Execution
+from lede_cli.tasks.dynare.opening import Sandbox
 
 if TYPE_CHECKING:
     from lede_cli.model.model import SymbolicModel
@@ -43,7 +43,7 @@ REGIMES = ("commitment", "discretion")
 _NOTES_KEPT = 200
 
 
-def _warn(note: Note) -> None:
+def warn(note: Note) -> None:
     if note.warning:
         warnings.warn(str(note), LedeWarning, stacklevel=2)
 
@@ -56,6 +56,8 @@ def request_for(
     cache: bool,
 ) -> Request:
     """What `load` reads: the file's bytes, with all else that their meaning depends on."""
+    if text is None and not os.path.isfile(path) and os.path.isfile(f"{os.fspath(path)}.mod"):
+        path = f"{os.fspath(path)}.mod"
     data = read_bytes(path) if text is None else text.encode() if isinstance(text, str) else text
     macros = {
         name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (defines or {}).items()
@@ -72,7 +74,7 @@ def load(
     defines: Mapping[str, Any] | None = None,
     include_dirs: Iterable[PathLike] = (),
     cache: bool = True,
-    notify: Notify = _warn,
+    notify: Notify = warn,
 ) -> Model:
     """Read a .mod file, or `text` under that name.
 
@@ -88,7 +90,7 @@ def expand(
     text: str | bytes | None = None,
     defines: Mapping[str, Any] | None = None,
     include_dirs: Iterable[PathLike] = (),
-    notify: Notify = _warn,
+    notify: Notify = warn,
 ) -> str:
     """The file's text after macro expansion."""
     return loading.expanded_text(request_for(path, text, defines, include_dirs, True), notify)
@@ -140,7 +142,7 @@ class Model:
         written = [equation for equation in self.symbolic.equations if "static" not in equation.tags]
         return [sympy.Eq(equation.left, equation.right, evaluate=False) for equation in written]
 
-    def execution(self, values: Values, std: Values | None) -> Execution:
+    def execution(self, values: Values, std: Values | None, sandbox: Sandbox | None = None) -> Execution:
         """A fresh run of the file, with these parameter values and standard deviations in place of its own."""
         fixed = {name: _finite(name, value) for name, value in values.items()}
         deviations = {name: _finite(name, value) for name, value in (std or {}).items()}
@@ -153,7 +155,9 @@ class Model:
                 raise UsageError(f"the size of `{name}` follows from its markov block")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
-        return Execution(self.script, fixed, deviations, self.notify)
+        return Execution(
+            self.script, fixed, deviations, self.notify, (sandbox or Sandbox(cached=self.request.cached)).open
+        )
 
     def at(
         self,
@@ -278,13 +282,12 @@ class Model:
         `variables` and `shocks` pick what to show. Without `lists`, the statements' own lists are ignored.
         """
         from lede_cli.tasks.run import Run
+        from lede_cli.tasks.statements import chooser
 
-        def shown(problem: Problem) -> tuple[list[str] | None, list[str] | None]:
-            listed = (problem.defaults.variables, problem.defaults.shocks) if lists else (None, None)
-            return variables or listed[0], shocks or listed[1]
-
+        positions(variables, self.variables, "variable")
+        positions(shocks, self.shocks, "shock")
         model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
-        return Run(model.execution({**(values or {}), **parameters}, std), log, shown)
+        return Run(model.execution({**(values or {}), **parameters}, std), log, chooser(variables, shocks, lists))
 
     def solve_globally(
         self,

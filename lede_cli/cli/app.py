@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from lede_cli import __version__
-from lede_cli.cli import completion, exploring, files, optimal, paths, solving
+from lede_cli.cli import completion, exploring, files, optimal, paths, running, solving
 from lede_cli.cli.messages import say
 from lede_cli.cli.streams import allow_any_character, is_closed_pipe
 from lede_cli.errors import LedeError, printable
@@ -26,6 +26,14 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """`lede FILE` is `lede run FILE`."""
+        word = args[0]
+        is_file = word.lower().endswith((".mod", ".m", ".dyn")) or any(map(os.path.isfile, (word, f"{word}.mod")))
+        return super().resolve_command(ctx, ["run", *args] if is_file and word not in self.commands else args)
+
 
 @click.group(cls=_Commands, epilog=_EXIT_CODES, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="lede")
@@ -36,10 +44,12 @@ def lede() -> None:
     To start:
       lede example rbc > rbc.mod
       lede solve rbc.mod
+
+    `lede FILE` is short for `lede run FILE`.
     """
 
 
-for module in (solving, paths, exploring, optimal, files, completion):
+for module in (solving, paths, running, exploring, optimal, files, completion):
     for command in module.COMMANDS:
         lede.add_command(command)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lede_cli.cli.idle_flags import idle_flags
 from lede_cli.cli.messages import say
 from lede_cli.cli.output import Output
-from lede_cli.errors import Note, UsageError
+from lede_cli.errors import ModelError, Note, UsageError
 
 if TYPE_CHECKING:
     from lede_cli.api.calibrated import CalibratedModel
@@ -40,7 +40,8 @@ class Invocation:
             raise UsageError(f"--csv and --format {given['format']} ask for different formats")
         format = "csv" if given.get("csv") else given.get("format")
         self.output = Output(given["output"], format, given.get("table"), given.get("digits"), given.get("plot"))
-        for path in self.paths if given["output"] and os.path.exists(given["output"]) else ():
+        named = (*self.paths, *(f"{path}.mod" for path in self.paths))
+        for path in named if given["output"] and os.path.exists(given["output"]) else ():
             if os.path.exists(path) and os.path.samefile(path, given["output"]):
                 raise UsageError(f"-o would overwrite the model file {path}")
 
@@ -67,7 +68,12 @@ class Invocation:
         from lede_cli.compiled.records import sunspot_names
         from lede_cli.report.named import positions
 
-        model = Model(request or self.request(), self.notify)
+        request = request or self.request()
+        if request.name.lower().endswith(".m"):
+            raise ModelError(
+                f"{request.name} is a MATLAB script, which only `lede run` follows"
+            )
+        model = Model(request, self.notify)
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")
         positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")

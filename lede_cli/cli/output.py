@@ -60,7 +60,7 @@ class Output:
         picture = report.picture() if self.plot and report.picture else None
         report = only(report, self.table) if self.table else report
         if picture:
-            self._draw(picture, aside=wants_tables and not self.path)
+            self.draw(picture, aside=wants_tables and not self.path)
         if not wants_tables:
             return
         if self.path and self.is_folder:
@@ -74,7 +74,7 @@ class Output:
             chunks = render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout))
             self.write(for_reading(chunks) if self.format == "table" and not self.path else chunks)
 
-    def _draw(self, picture: Picture, aside: bool) -> None:
+    def draw(self, picture: Picture, aside: bool) -> None:
         """With `aside`, standard output is taken by a table."""
         from lede_cli.report.files import write_files
 

@@ -6,7 +6,6 @@ import click
 
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.options import CHOICE, ORDER, PLOT, command, numbers_by_name, periods
-from lede_cli.errors import Note
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
 _SHOCKS = click.option(
@@ -78,24 +77,4 @@ def path(call: Invocation, periods: int | None, linear: bool, start: dict[str, f
     )
 
 
-@command()
-def run(call: Invocation) -> None:
-    """Do the file's own statements, in order."""
-    model = call.model(call.request()._replace(whole=True))
-    result = model.run(
-        call.values,
-        std=call.deviations,
-        log=call.log,
-        variables=call.variables,
-        shocks=call.shocks,
-        lists=not call.everything,
-    )
-    # What was done is still worth having, but a single file must not pass for the whole result.
-    if result.report().tables and not (result.errors and call.output.path and not call.output.is_folder):
-        call.emit(result.report())
-        if not (call.output.is_folder or call.output.table) and call.output.format == "csv":
-            call.notify(Note("CSV holds only the first table; -o DIR/ writes them all"))
-    result.raise_errors()
-
-
-COMMANDS = [statespace, simulate, forecast, path, run]
+COMMANDS = [statespace, simulate, forecast, path]

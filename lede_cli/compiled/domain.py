@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from lede_cli.compiled.external import PACK, is_external
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.routine import Routine
 from lede_cli.errors import Note
@@ -37,7 +38,10 @@ def _text(model: CompiledModel, routine: Routine, slot: int, binding: int = 0, d
         sign, level = _INFIX[name]
         left = _text(model, routine, a, level + (name == "pow"), depth - 1)
         text = left + sign + _text(model, routine, b, level + 1, depth - 1)
+    elif name == PACK:
+        return ", ".join(_text(model, routine, x, 0, depth) for x in (a, b))
     else:
+        name = name.split()[1] if is_external(name) else name
         return f"{name}({', '.join(_text(model, routine, x, 0, depth - 1) for x in (a, b) if x >= 0)})"
     return f"({text})" if level < binding else text
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
-from lede_cli.compiled.operations import apply
+from lede_cli.compiled.external import PACK, Externals, differentiated, is_external
+from lede_cli.compiled.operations import ON_FLOATS, apply
 from lede_cli.compiled.routine import Routine, Step
 
 _INPUT, _CONSTANT = "input", "constant"
@@ -19,6 +21,7 @@ class Graph:
 
     def __init__(self, inputs: int, first_active: int) -> None:
         self.inputs = inputs
+        self.externals: Externals | None = None
         self.nodes: list[Step] = [(_INPUT, -1, -1)] * inputs
         self.active = [index >= first_active for index in range(inputs)]
         self.constants: dict[int, float] = {}
@@ -29,6 +32,7 @@ class Graph:
     def replay(cls, routine: Routine, first_active: int) -> tuple[Graph, list[int]]:
         """The graph of a routine, and the nodes of its outputs."""
         graph = cls(routine.inputs, first_active)
+        graph.externals = routine.externals
         nodes = [*range(routine.inputs), *map(graph.constant, routine.constants)]
         for name, a, b in routine.steps:
             nodes.append(graph.node(name, nodes[a], nodes[b] if b >= 0 else -1))
@@ -58,7 +62,7 @@ class Graph:
     def _simplified(self, name: str, a: int, b: int) -> int | None:
         """Dynare simplifies before it looks at timing, so `0*y(+1)` has no lead and `a/a` is 1."""
         zero, one, constants = self.zero, self.one, self.constants
-        if a in constants and (b < 0 or b in constants):
+        if a in constants and (b < 0 or b in constants) and not is_external(name):
             value = apply(name, *(constants[operand] for operand in (a, b) if operand >= 0))
             if math.isfinite(value):
                 return self.constant(value)
@@ -111,11 +115,22 @@ class Graph:
             if name == _INPUT:
                 result[index] = slope
                 continue
-            for position, operand in enumerate((a, b)):
+            for position, operand in enumerate((a, b) if name in ON_FLOATS else self._arguments(name, a)):
                 if operand >= 0 and self.active[operand]:
                     part = self._chain(slope, index, position)
                     slopes[operand] = self.node("add", slopes[operand], part) if operand in slopes else part
         return result
+
+    def external(self, operation: str, arguments: Sequence[int]) -> int:
+        return self.node(operation, functools.reduce(functools.partial(self.node, PACK), arguments))
+
+    def _arguments(self, name: str, packed: int) -> list[int]:
+        """Those of an external step. The `pack` steps before it pass on no slope."""
+        later: list[int] = []
+        while self.nodes[packed][0] == PACK:
+            _, packed, last = self.nodes[packed]
+            later.insert(0, last)
+        return [] if name == PACK else [packed, *later]
 
     def _chain(self, slope: int, index: int, position: int) -> int:
         """`slope` times the derivative of a node in its first or second operand."""
@@ -137,6 +152,8 @@ class Graph:
             # At a tie the second argument counts, as in Dynare.
             first = n("lt", b, a) if name == "max" else n("lt", a, b)
             return n("mul", slope, n("sub", self.one, first) if position else first)
+        if is_external(name):
+            return n("mul", slope, n(differentiated(name, position), a))
         if name == "polygamma":
             return n("mul", slope, n(name, n("add", a, self.one), b))
         return n("mul", slope, _SLOPES[name](self, a, index)) if name in _SLOPES else self.zero
@@ -159,6 +176,7 @@ class Graph:
             [self.constants[index] for index in constants],
             [(name, slot[a], slot[b]) for name, a, b in map(self.nodes.__getitem__, steps)],
             [slot[output] for output in outputs],
+            self.externals,
         )
 
 

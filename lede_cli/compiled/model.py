@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
+from lede_cli.compiled.external import Externals
 from lede_cli.compiled.records import Argument, Declared, Label, StandIn, dated
 from lede_cli.compiled.routine import Routine
 from lede_cli.compiled.timing import Timing, companion_form
@@ -157,6 +158,12 @@ class CompiledModel:
         timing, count = self.timing, len(self.shown)
         indices = [*range(count), *np.flatnonzero((timing.offsets > 0) & (timing.sources < count)).tolist()]
         return {self.system_names[index]: index for index in indices}
+
+    def calling(self, externals: Externals) -> CompiledModel:
+        """The same model, with these behind its calls of the user's functions."""
+        planner = self.planner and self.planner._replace(objective=self.planner.objective.calling(externals))
+        sides, jacobian, limits = (routine.calling(externals) for routine in (self.sides, self.jacobian, self.limits))
+        return replace(self, sides=sides, jacobian=jacobian, limits=limits, planner=planner)
 
     def lagged_name(self, index: int) -> str:
         """Yesterday's value of a variable of the linear system."""

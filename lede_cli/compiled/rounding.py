@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from lede_cli.compiled.external import is_external
 from lede_cli.compiled.operations import KINKS, apply
 from lede_cli.compiled.routine import Routine
 
@@ -34,6 +35,8 @@ def _inherited(name: str, operands: list[float], sizes: list[float], result: flo
         return sum(sizes)
     if name == "mul":
         return abs(operands[1]) * sizes[0] + abs(operands[0]) * sizes[1]
+    if is_external(name):
+        return 0.0
     if name in KINKS:
         return sum(size for operand, size in zip(operands, sizes) if name in ("max", "min") and operand == result)
     total = 0.0

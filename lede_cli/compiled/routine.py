@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.compiled.external import Externals, external_step
 from lede_cli.compiled.operations import KINKS, ON_ARRAYS, ON_FLOATS, Function
 
 Step = tuple[str, int, int]
@@ -23,11 +24,19 @@ class Routine:
     more than a hundred runs.
     """
 
-    def __init__(self, inputs: int, constants: list[float], steps: list[Step], outputs: list[int]) -> None:
+    def __init__(
+        self,
+        inputs: int,
+        constants: list[float],
+        steps: list[Step],
+        outputs: list[int],
+        externals: Externals | None = None,
+    ) -> None:
         self.inputs = inputs
         self.constants = constants
         self.steps = steps
         self.outputs = outputs
+        self.externals = externals
         self._last: tuple[list[float] | None, Array] = None, np.zeros(0)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -37,13 +46,20 @@ class Routine:
     def first_step(self) -> int:
         return self.inputs + len(self.constants)
 
+    def calling(self, externals: Externals) -> Routine:
+        """The same routine, with these behind its calls of the user's functions."""
+        return Routine(self.inputs, self.constants, self.steps, self.outputs, externals)
+
+    def _steps_by(self, table: dict[str, Function]) -> list[tuple[Function, int, int]]:
+        return [(table.get(name) or external_step(name, self.externals), a, b) for name, a, b in self.steps]
+
     @functools.cached_property
     def _float_steps(self) -> list[tuple[Function, int, int]]:
-        return [(ON_FLOATS[name], a, b) for name, a, b in self.steps]
+        return self._steps_by(ON_FLOATS)
 
     @functools.cached_property
     def _array_steps(self) -> list[tuple[Function, int, int]]:
-        return [(ON_ARRAYS[name], a, b) for name, a, b in self.steps]
+        return self._steps_by(ON_ARRAYS)
 
     @functools.cached_property
     def kinks(self) -> list[tuple[int, int, int]]:
@@ -69,7 +85,7 @@ class Routine:
 
     def with_complex_logs(self, inputs: list[float]) -> Array:
         """As `at`, but the log of a negative number is complex, as it is in MATLAB."""
-        steps = [(np.emath.log if name == "log" else ON_ARRAYS[name], a, b) for name, a, b in self.steps]
+        steps = self._steps_by({**ON_ARRAYS, "log": np.emath.log})
         try:
             with np.errstate(all="ignore"):
                 return np.array(_run(steps, list(np.array(inputs + self.constants))), dtype=complex)[self.outputs]

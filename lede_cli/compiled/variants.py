@@ -45,7 +45,7 @@ def with_poles(model: CompiledModel, inputs: list[float]) -> tuple[Routine, Arra
         b if name == "div" else a for name, a, b in sides.steps if name == "div" or (name == "pow" and values[b] < 0)
     ]
     poles = [slot for slot in dict.fromkeys(poles) if slot >= len(model.parameters) and abs(values[slot]) > 0]
-    return Routine(sides.inputs, sides.constants, sides.steps, sides.outputs + poles), np.sign(
+    return Routine(sides.inputs, sides.constants, sides.steps, sides.outputs + poles, sides.externals), np.sign(
         [values[p] for p in poles]
     )
 

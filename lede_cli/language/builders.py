@@ -1,4 +1,4 @@
-"""Turns the rules of mod.lark and matlab.lark into syntax nodes, as the parser finishes them."""
+"""Turns the rules of mod.lark into syntax nodes, as the parser finishes them."""
 
 from __future__ import annotations
 
@@ -18,10 +18,13 @@ class Misread(Exception):
         self.message = message
 
 
-class _Expressions:
-    """`base` is the offset of the piece being parsed, within the whole source."""
+class ModBuilder:
+    """`piece` is the text being parsed, and `base` its offset. `declared` gathers the on-the-fly declarations in it."""
 
-    base = 0
+    def __init__(self) -> None:
+        self.base = 0
+        self.piece = ""
+        self.declared: list[tuple[str, s.Entry]] = []
 
     def _at(self, token: Any) -> int:
         return self.base + token.start_pos
@@ -50,46 +53,6 @@ class _Expressions:
 
     def arguments(self, parts: list[s.Expression]) -> tuple[s.Expression, ...]:
         return tuple(parts)
-
-
-class MatlabBuilder(_Expressions):
-    def assignment(self, parts: list[s.Expression]) -> list[s.Expression]:
-        return parts
-
-    def span(self, parts: list[Any]) -> s.Span:
-        start, _, second, _, third = parts
-        if third is None:
-            return s.Span(start.at, start, s.Number(start.at, 1.0), second)
-        return s.Span(start.at, start, second, third)
-
-    def index(self, parts: list[Any]) -> s.Call:
-        return s.Call(parts[0].at, parts[0], parts[1])
-
-    def cell_index(self, parts: list[Any]) -> s.Call:
-        return s.Call(parts[0].at, parts[0], parts[1], braces=True)
-
-    def member(self, parts: list[Any]) -> s.Member:
-        return s.Member(parts[0].at, parts[0], parts[1].value)
-
-    def transpose(self, parts: list[Any]) -> s.Unary:
-        return s.Unary(parts[0].at, parts[1].replace("`", "'"), parts[0])
-
-    def everything(self, parts: list[Token]) -> s.Text:
-        return s.Text(self._at(parts[0]), ":")
-
-    def row(self, parts: list[s.Expression]) -> tuple[s.Expression, ...]:
-        return tuple(parts)
-
-    def matrix(self, parts: list[Any]) -> s.Matrix:
-        return s.Matrix(self._at(parts[0]), tuple(row for row in parts[1:] if row), parts[0] == "{")
-
-
-class ModBuilder(_Expressions):
-    """`piece` is the text being parsed. `declared` gathers the on-the-fly declarations in it."""
-
-    def __init__(self) -> None:
-        self.piece = ""
-        self.declared: list[tuple[str, s.Entry]] = []
 
     def declared_name(self, parts: list[Token]) -> s.Name:
         keyword = {"e": "var", "x": "varexo", "p": "parameters"}.get(parts[1])
@@ -176,10 +139,10 @@ class ModBuilder(_Expressions):
         return s.Assignment(self._at(parts[0]), parts[0].value, parts[2], shift)
 
     def multiple_assignment(self, parts: list[Any]) -> s.Assignment:
-        if len(parts) > 2:
-            message = "these values come from a MATLAB function, which lede does not run; write the formulas out"
-            raise Misread(parts[-1].at, message)
-        return self.assignment(parts)
+        first, *others, value = parts
+        if others and not isinstance(value, s.Call):
+            raise Misread(value.at, "several names need a function that has as many outputs")
+        return s.Assignment(self._at(first), first.value, value, others=tuple(name.value for name in others))
 
     def shock_entry(self, parts: list[Any]) -> s.ShockItem:
         keyword, *names, value = parts

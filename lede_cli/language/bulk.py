@@ -13,10 +13,6 @@ from lede_cli.language.source import Source
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)|({_NUMBER}|\w+|'[^'\n]*'|\S)", re.DOTALL)
 _PLAIN_ASSIGNMENT = re.compile(rf"([A-Za-z_]\w*)\s*=\s*(-?)({_NUMBER})\s*;", re.ASCII)
-_PLAIN_MATRIX = re.compile(
-    rf"([A-Za-z_]\w*) *= *(\[)(?:[ ;]*+-?(?>{_NUMBER}) *+(?:,(?= *[-.0-9])|(?=[;\]])))++[ ;]*\]", re.ASCII
-)
-_ELEMENT = re.compile(rf"(-?)({_NUMBER})|[;\]]")
 
 
 def check_length(source: Source, whole: bool) -> None:
@@ -41,22 +37,6 @@ def plain_assignment(text: str, start: int, end: int) -> s.Assignment | None:
     if not found:
         return None
     return s.Assignment(start, found[1], _signed(found.start(2), found[2], found[3]))
-
-
-def plain_matrix(text: str, at: int) -> s.Native | None:
-    """What the grammar makes of MATLAB's `name = [1,2;3,4]`, once `split_line` has put in the separators."""
-    found = _PLAIN_MATRIX.fullmatch(text)
-    if not found:
-        return None
-    rows: list[tuple[s.Expression, ...]] = []
-    row: list[s.Expression] = []
-    for element in _ELEMENT.finditer(text, found.end(2)):
-        if element[2]:
-            row.append(_signed(at + element.start(), element[1], element[2]))
-        elif row:
-            rows.append(tuple(row))
-            row = []
-    return s.Native(at, text, s.Name(at, found[1]), s.Matrix(at + found.start(2), tuple(rows), False))
 
 
 def _signed(at: int, sign: str, digits: str) -> s.Expression:

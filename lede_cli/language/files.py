@@ -14,7 +14,8 @@ from lede_cli.language.decoding import read_bytes
 class Request(NamedTuple):
     """A file to read, with all else that its meaning depends on. `whole` reads past the first computation.
 
-    `regime` is `commitment` or `discretion`, in place of the one that the file gives its planner.
+    `regime` is `commitment` or `discretion`, in place of the one that the file gives its planner. `options` are
+    those of a script's `dynare` command, and `overlay` the files that the script has written, by absolute path.
     """
 
     name: str
@@ -24,6 +25,8 @@ class Request(NamedTuple):
     whole: bool = False
     cached: bool = True
     regime: str | None = None
+    options: str = ""
+    overlay: tuple[tuple[str, bytes], ...] = ()
 
 
 class Include(NamedTuple):

@@ -61,14 +61,19 @@ REFUSED = _words("""model_remove model_replace model_options var_remove occbin_c
 LOAD_VALUES = _words("smoother2histval")
 
 # Passed over, and no result of the file depends on them.
-SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time data prior set_dynare_seed
+SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time data prior
     compilation_setup model_info model_diagnostics write_latex_dynamic_model write_latex_original_model
     write_latex_static_model write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files print_bytecode_dynamic_model print_bytecode_static_model rplot
     dynasave dynatype save_params_and_steady_state markov_switching svar occbin_setup""")
 
+# These only declare, or only describe the model, so a run without them lacks no result.
+WITHOUT_RESULTS = (SETTINGS - _words("dynasave dynatype rplot save_params_and_steady_state")) | _words("""
+    estimated_params estimated_params_bounds estimated_params_init observation_trends optim_weights osr_params_bounds
+    shock_groups irf_calibration moment_calibration conditional_forecast_paths""")
+
 # Dynare leaves these to MATLAB, so they need no semicolon.
-MATLAB_FUNCTIONS = _words("resid set_dynare_seed prior data")
+MATLAB_FUNCTIONS = _words("resid prior data")
 
 # Computations that lede does not do.
 COMPUTATIONS = _words("""bvar_density bvar_forecast calib_smoother conditional_forecast dynare_sensitivity

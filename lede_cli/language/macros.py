@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from lede_cli import limits
 from lede_cli.errors import LedeError, LimitError, ModelError, Note, Notify, listing, suggestion
 from lede_cli.language.decoding import decode, read_bytes, straighten
-from lede_cli.language.files import Include, locate
+from lede_cli.language.files import Include, Request, locate
 from lede_cli.language.macro_expressions import Macros
 from lede_cli.language.macro_values import MacroFault, kind, shown, truth
 from lede_cli.language.source import Origin, Source
@@ -39,10 +39,8 @@ class Expansion(NamedTuple):
     error: LedeError | None
 
 
-def expand(
-    name: str, text: str, defines: Mapping[str, str], folders: Sequence[str], notify: Notify, cached: bool
-) -> Expansion:
-    expander = _Expander(name, folders, notify, cached)
+def expand(request: Request, text: str, defines: Mapping[str, str], notify: Notify) -> Expansion:
+    name, expander = request.name, _Expander(request, notify)
     error = None
     try:
         for variable, value in defines.items():
@@ -52,7 +50,7 @@ def expand(
             notify(Note(f"-D {variable} has no effect, as the file never uses `{variable}`"))
     except ModelError as failure:
         error = failure
-    source = Source(name, "\n".join(expander.lines), expander.origins or None)
+    source = Source(name, "\n".join(expander.lines), expander.origins or None, request.options)
     return Expansion(source, expander.includes, error)
 
 
@@ -86,10 +84,11 @@ def _nest(name: str, text: str) -> list[_Line]:
 
 
 class _Expander:
-    def __init__(self, name: str, folders: Sequence[str], notify: Notify, cached: bool) -> None:
-        self.macros = Macros(cached)
-        self.home = os.path.dirname(name)
-        self.folders = list(folders)
+    def __init__(self, request: Request, notify: Notify) -> None:
+        self.macros = Macros(request.cached)
+        self.home = os.path.dirname(request.name)
+        self.folders = list(request.folders)
+        self.overlay = dict(request.overlay)
         self.notify = notify
         self.lines: list[str] = []
         self.origins: list[Origin] = []
@@ -208,8 +207,12 @@ class _Expander:
 
     def _include(self, name: str, origin: Origin) -> None:
         folders = tuple(dict.fromkeys([self.home, *self.folders, os.path.dirname(origin.file)]))
-        path = locate(name, folders)
-        data = read_bytes(path, origin.place()) if path else b""
+        written = (os.path.abspath(os.path.join(folder, name)) for folder in folders)
+        if path := next(filter(self.overlay.__contains__, written), None):
+            data = self.overlay[path]
+        else:
+            path = locate(name, folders)
+            data = read_bytes(path, origin.place()) if path else b""
         self.includes.append(Include.of(name, folders, path, data))
         if path is None:
             searched = listing((folder or "." for folder in folders), quote="")

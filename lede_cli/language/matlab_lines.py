@@ -1,29 +1,33 @@
-"""Cuts a MATLAB line into statements, and settles what its spaces and quotes mean."""
+"""Finds where a MATLAB line in a model file ends, and what statements it holds. `matlab/` parses them."""
 
 from __future__ import annotations
 
 import re
 
+from lede_cli.language import syntax as s
+
 _TOKEN = re.compile(
     r"""(?P<comment>(?://|%|\#)[^\n]*|/\*.*?(?:\*/|\Z))
       | (?P<continuation>\.\.\.[ \t]*(?:/\*.*?\*/)?[^\n]*\n?)
       | (?P<space>[^\S\n]+)
-      | (?P<word>[0-9]+\.[0-9]+\w*|\w+|"[^"\n]*")
+      | (?P<word>[0-9]+\.[0-9]+\w*|\w+|"(?:[^"\n\\]|\\.)*"|"[^"\n]*")
       | .""",
     re.VERBOSE | re.DOTALL,
 )
 _STRING = re.compile(r"'(?:[^'\n]|'')*'")
 _OPENS_VALUE = re.compile(r"""[\w'"(\[{@]|\.\d|[-+](?!\s)|[~!](?!=)""")
-_CLOSES_VALUE = re.compile(r"""[\w'"`)\]}.]""")
+_CLOSES_VALUE = re.compile(r"""[\w'")\]}.]""")
+_OPENS = re.compile(r"(else\s+)?(if|for|parfor|while|switch|try|do|unwind_protect)\b(?!\s*=[^=])")
+_CLOSES = re.compile(r"(^|\s)end(if|for|while|switch|_try_catch|_unwind_protect)?$|^until\b")
 _KEYWORDS = frozenset({"if", "elseif", "case", "while", "switch"})
 
 
-def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
-    """The statements of the line at `start`, each with its offset, and the offset after the line.
+def native_line(text: str, start: int) -> s.Native:
+    """The line at `start`, which runs on after `...` and inside square or curly brackets.
 
-    A line runs on after `...` and inside square or curly brackets. A statement keeps its length:
-    comments become spaces, a space between elements a comma, and a transposing quote a backquote.
+    Each of its statements keeps its length, with a comma for a space between elements.
     """
+    code: list[str] = []
     statements: list[tuple[int, str]] = []
     pieces: list[str] = []
     brackets: list[str] = []
@@ -36,6 +40,7 @@ def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
         if piece == "\n" and not in_matrix:
             break
         at = found.end()
+        code.append(re.sub(".", " ", piece) if found.lastgroup == "comment" else piece)
         if found.lastgroup in ("comment", "continuation", "space"):
             separates = in_matrix and after_value and _OPENS_VALUE.match(text, at)
             pieces.append(("," if separates else " ").ljust(len(piece)))
@@ -44,9 +49,7 @@ def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
         if piece == "'":
             quoted = _STRING.match(text, found.start())
             if quoted and (not after_value or pieces[-1].isspace()):
-                piece, at = quoted[0], quoted.end()
-            else:
-                piece = "`"
+                code[-1], piece, at = quoted[0], quoted[0], quoted.end()
         elif piece in ("(", "[", "{"):
             brackets.append(piece)
         elif piece in (")", "]", "}"):
@@ -58,4 +61,10 @@ def split_line(text: str, start: int) -> tuple[list[tuple[int, str]], int]:
         previous = ";" if piece == "\n" else piece
         pieces.append(previous)
     statements.append((begin, "".join(pieces)))
-    return [(at + len(code) - len(code.lstrip()), code.strip()) for at, code in statements if code.strip()], at
+    parts = tuple((at + len(part) - len(part.lstrip()), part.strip()) for at, part in statements if part.strip())
+    return s.Native(start, "".join(code), parts)
+
+
+def depth_change(line: s.Native) -> int:
+    """How many more blocks the line opens than it closes."""
+    return sum(bool(_OPENS.match(text)) - bool(_CLOSES.search(text)) for _, text in line.statements)

@@ -58,14 +58,14 @@ def _unknown(name: str, what: str, known: Iterable[str]) -> str:
 def _in_first_line(source: Source) -> Iterator[tuple[int, str]]:
     for name, _ in source.first_line_words:
         if name not in FIRST_LINE:
-            yield source.text.find(name), _unknown(name, "an option of the first line", FIRST_LINE)
+            yield max(source.text.find(name), 0), _unknown(name, "an option of the first line", FIRST_LINE)
 
 
 def _in_statement(statement: s.Statement) -> Iterator[tuple[int, str]]:
     if isinstance(statement, s.Native):
-        found = _FIELD.match(statement.text)
-        if found and not treatment_of_field(field := found[1][1:]):
-            yield statement.at, _unknown(field, "a field of `options_`", FIELDS)
+        for at, text in statement.statements:
+            if (found := _FIELD.match(text)) and not treatment_of_field(field := found[1][1:]):
+                yield at, _unknown(field, "a field of `options_`", FIELDS)
     elif isinstance(statement, s.Command) and statement.keyword not in keywords.NAME_A_FILE:
         keyword = statement.keyword
         for name, option in statement.options.items():

@@ -1,4 +1,4 @@
-"""Parses one piece of a file with the grammar of the model language or of MATLAB."""
+"""Parses one piece of a file with the grammar of the model language."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from lede_cli import limits
 from lede_cli.errors import LimitError, ModelError
 from lede_cli.language import bulk, grammar, keywords
 from lede_cli.language import syntax as s
-from lede_cli.language.builders import MatlabBuilder, Misread, ModBuilder
+from lede_cli.language.builders import Misread, ModBuilder
 from lede_cli.language.source import Source
 from lede_cli.language.syntax_errors import syntax_error
 
@@ -25,12 +25,6 @@ _BUILDERS_IN_USE = threading.Lock()
 def _mod(cached: bool) -> tuple[Lark, ModBuilder]:
     builder = ModBuilder()
     return grammar.parser("mod", _STARTS, builder, cached), builder
-
-
-@functools.cache
-def _matlab(cached: bool) -> tuple[Lark, MatlabBuilder]:
-    builder = MatlabBuilder()
-    return grammar.parser("legacy", ["statement"], builder, cached), builder
 
 
 class Parser:
@@ -56,19 +50,6 @@ class Parser:
                 raise ModelError(misread.message, self.source.place(misread.at)) from None
         self._check_depth(node, piece, start)
         return node
-
-    def native(self, text: str, at: int) -> s.Native:
-        if plain := bulk.plain_matrix(text, at):
-            return plain
-        parser, builder = _matlab(self.cached)
-        with _BUILDERS_IN_USE:
-            builder.base = at
-            try:
-                node: Any = parser.parse(text)
-            except UnexpectedInput:
-                return s.Native(at, text)
-        self._check_depth(node, text, at)
-        return s.Native(at, text, *node) if isinstance(node, list) else s.Native(at, text, None, node)
 
     def _check_depth(self, node: object, piece: str, at: int) -> None:
         if len(piece) <= limits.NESTING:

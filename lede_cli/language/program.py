@@ -10,9 +10,9 @@ from lede_cli import limits
 from lede_cli.errors import LimitError, ModelError, Note, Notify, raise_all
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
-from lede_cli.language.decoding import decode, straighten
+from lede_cli.language.decoding import decode, read_bytes, straighten
 from lede_cli.language.discount import discount_declaration
-from lede_cli.language.files import Include, Request
+from lede_cli.language.files import Include, Request, locate
 from lede_cli.language.macros import Expansion, expand
 from lede_cli.language.option_review import unknown_options
 from lede_cli.language.reader import read
@@ -23,12 +23,16 @@ _LATE = re.compile(r"^[ \t]*(steady_state_model|predetermined_variables)\b", re.
 
 
 class Program(NamedTuple):
-    """`statements` are the script. `structure` is the part of it that defines the equations."""
+    """`statements` are the script. `structure` is the part of it that defines the equations.
+
+    `own_functions` are the external functions that have a file beside the model. `includes` record that search too.
+    """
 
     source: Source
     statements: list[s.Statement]
     structure: list[s.Command]
     includes: list[Include]
+    own_functions: list[str]
 
 
 def expanded(request: Request, notify: Notify) -> Expansion:
@@ -42,15 +46,15 @@ def expanded(request: Request, notify: Notify) -> Expansion:
     if "@#" not in text and "@{" not in text:
         for flag in ["-D"] * bool(request.defines) + ["-I"] * bool(request.folders):
             notify(Note(f"{flag} has no effect, as the file has no macros"))
-        return Expansion(Source(name, text), [], None)
+        return Expansion(Source(name, text, options=request.options), [], None)
     defines, folders = {}, list(request.folders)
-    for flag, value in Source(name, text).first_line_words:
+    for flag, value in Source(name, text, options=request.options).first_line_words:
         if flag == "-D":
             variable, _, expression = value.partition("=")
             defines[variable] = expression or "1"
         elif flag == "-I":
             folders.append(os.path.join(os.path.dirname(name), value.strip('"')))
-    expansion = expand(name, text, defines | dict(request.defines), folders, notify, request.cached)
+    expansion = expand(request._replace(folders=tuple(folders)), text, defines | dict(request.defines), notify)
     if request.folders and not expansion.includes and not expansion.error:
         notify(Note("-I has no effect, as the file includes no other"))
     return expansion
@@ -63,7 +67,7 @@ def read_program(request: Request, notify: Notify) -> Program:
     statements = read(source, request.whole, request.cached, notify)
     if macro_error:
         statements.append(s.Broken(len(source.text), macro_error))
-    relevant = list(s.flattened(statements) if request.whole else s.before_computing(statements))
+    relevant = list(statements if request.whole else s.before_computing(statements))
     errors = [statement.error for statement in relevant if isinstance(statement, s.Broken)]
     # Text that a failed macro cut short has further errors that mean nothing.
     raise_all([macro_error] if macro_error and macro_error in errors else errors)
@@ -79,4 +83,9 @@ def read_program(request: Request, notify: Notify) -> Program:
     if not request.whole and (late := _LATE.search(without_comments(source.text[last:]), 1)):
         message = f"`{late[1]}` comes after the first computation, so it is not used; Dynare would use it. Move it up"
         notify(Note(message, source.place(last + late.start(1)), warning=True))
-    return Program(source, statements, structure, includes)
+    folders, own_functions = (os.path.dirname(source.name),), []
+    for name in s.external_functions(structure):
+        path = locate(f"{name}.m", folders)
+        includes = [*includes, Include.of(f"{name}.m", folders, path, read_bytes(path) if path else b"")]
+        own_functions += [name] if path else []
+    return Program(source, statements, structure, includes, own_functions)

@@ -12,8 +12,7 @@ from lede_cli import limits
 from lede_cli.errors import LedeError, LimitError, ModelError, Note, Notify, listing
 from lede_cli.language import bulk, keywords, misspellings
 from lede_cli.language import syntax as s
-from lede_cli.language.control_flow import ControlFlow
-from lede_cli.language.matlab_lines import split_line
+from lede_cli.language.matlab_lines import depth_change, native_line
 from lede_cli.language.parsing import Parser
 from lede_cli.language.source import Source
 from lede_cli.language.syntax_errors import without_comments
@@ -26,6 +25,7 @@ _TO_SEMICOLON = re.compile(
 )
 _END = re.compile(rf"end\b(?:{_BLANK}(;))?", re.DOTALL | re.IGNORECASE)
 _NEXT_STATEMENT = re.compile(r"(\w+)\s*(?:;|\(\s*[A-Za-z_]\w+[^()\n]*\)[\w\s,]*;)")
+_TRIANGLE = re.compile(r"Sigma_e\s*=\s*\[")
 _MARKOV = re.compile(r"markov\s+[A-Za-z_]\w*\s*;", re.IGNORECASE)
 _AGENT = re.compile(r"agent\s+[A-Za-z_]\w*\s*[(;]", re.IGNORECASE)
 # Inside an agent, what tells each kind of item from a constraint, and its rule.
@@ -55,7 +55,8 @@ class _Reader:
         self.source = source
         self.text = source.text
         self.parser = Parser(source, cached)
-        self.flow = ControlFlow(self.parser)
+        self.statements: list[s.Statement] = []
+        self.open_blocks = 0
         self.names: set[str] = set()
         self.seen: set[str] = set()
         self.variables = 0
@@ -71,9 +72,9 @@ class _Reader:
                 self._fail(start, error)
                 if isinstance(error, LimitError):
                     break
-            if not whole and not self.flow.nested and self._complete():
+            if not whole and not self.open_blocks and self._complete():
                 break
-        return self.flow.statements
+        return self.statements
 
     def _complete(self) -> bool:
         # Dynare lets the objective follow the statement that uses it.
@@ -82,7 +83,7 @@ class _Reader:
 
     def _fail(self, at: int, error: LedeError) -> None:
         self.errors += 1
-        self.flow.body.append(s.Broken(at, error))
+        self.statements.append(s.Broken(at, error))
 
     def _skip_gap(self) -> bool:
         self.at = self._past(_GAP)
@@ -95,7 +96,7 @@ class _Reader:
     def _piece(self, keyword: str = "") -> tuple[int, int]:
         start, self.at = self.at, self._past(_TO_SEMICOLON)
         if keyword in keywords.MATLAB_FUNCTIONS:
-            self.at = min(self.at, split_line(self.text, start)[1])
+            self.at = min(self.at, start + len(native_line(self.text, start).text))
         return start, self.at
 
     def _statement(self) -> None:
@@ -112,14 +113,16 @@ class _Reader:
             start, end = self._piece()
             self._block_items(self._heading(start, end, "agent"))
         elif word in self.names and follower.startswith("."):
-            self.flow.body.append(s.Unsupported(self._piece()[0], "prior"))
+            self.statements.append(s.Unsupported(self._piece()[0], "prior"))
         elif word in self.names and (follower or keyword not in keywords.ALL):
-            self.flow.body.append(self.parser.parse("assignment", *self._piece()))
+            self.statements.append(self.parser.parse("assignment", *self._piece()))
         elif keyword == "periods" and (found := re.compile(r"\w+[\s=]*(\d+)\s*;").match(self.text, self.at)):
             option = s.Option(found.start(1), found[1])
-            self.flow.body.append(s.Command(*self._piece(), keyword, {"periods": option}))
+            self.statements.append(s.Command(*self._piece(), keyword, {"periods": option}))
         elif keyword in keywords.ALL and keyword != "periods" and not follower:
             self._keyword_statement(keyword)
+        elif word == "Sigma_e" and (triangle := _TRIANGLE.match(self.text, self.at)):
+            self._triangle(triangle.end())
         else:
             start = self.at
             self._native_line()
@@ -131,29 +134,45 @@ class _Reader:
             self.notify(Note(f"`{word}` {outcome}; did you mean `{meant}`?", self.source.place(at), warning=True))
 
     def _native_line(self) -> None:
-        start = self.at
-        statements, self.at = split_line(self.text, start)
-        if statements and self.at == len(self.text) and "\n" in self.text[start:].rstrip():
-            last = re.sub(r"'[^']*'", "", statements[-1][1])
+        line = native_line(self.text, self.at)
+        self.at += len(line.text)
+        if line.statements and self.at == len(self.text) and "\n" in line.text.rstrip():
+            last = re.sub(r"'[^']*'", "", line.statements[-1][1])
             if last.count("[") + last.count("{") > last.count("]") + last.count("}"):
-                raise ModelError("a bracket on this line is never closed", self.source.place(start))
-        for at, text in statements:
-            self.flow.add_native(at, text)
+                raise ModelError("a bracket on this line is never closed", self.source.place(line.at))
+        self.open_blocks = max(self.open_blocks + depth_change(line), 0)
+        self.statements.append(line)
+
+    def _triangle(self, first: int) -> None:
+        """The old statement `Sigma_e = [...]`, whose rows may differ in length."""
+        start, text = native_line(self.text, self.at).statements[0]
+        rows: list[s.Item] = []
+        row: list[s.Expression] = []
+        self.at, depth = start + len(text), 0
+        for mark in re.compile(r"[(),;\]]").finditer(text, first - start):
+            depth += (mark[0] == "(") - (mark[0] == ")")
+            if not depth and mark[0] in ",;]":
+                if text[first - start : mark.start()].strip():
+                    row.append(self.parser.parse("expression", first, start + mark.start()))
+                if row and mark[0] != ",":
+                    rows, row = [*rows, s.ListItem(first, tuple(row))], []
+                first = start + mark.end()
+        self.statements.append(s.Command(start, self.at, "sigma_e", {}, (), tuple(rows)))
 
     def _keyword_statement(self, keyword: str) -> None:
         self.seen.add(keyword)
-        if keyword in keywords.COMPUTING and not self.flow.nested:
+        if keyword in keywords.COMPUTING and not self.open_blocks:
             self.seen.add("computed")
         if keyword in keywords.UNREAD:
             return self._pass_over(keyword)
         start, end = self._piece(keyword)
         if keyword == "resid":
-            self.flow.body.append(s.Command(start, end, keyword, {}))
+            self.statements.append(s.Command(start, end, keyword, {}))
         elif keyword == "verbatim":
             while self._skip_gap() and not self._closes_verbatim():
                 self._native_line()
         elif keyword == "planner_objective":
-            self.flow.body.append(self.parser.parse("objective", start, end))
+            self.statements.append(self.parser.parse("objective", start, end))
         elif keyword in keywords.BLOCKS:
             self._block(keyword, start, end)
         else:
@@ -179,11 +198,11 @@ class _Reader:
 
     def _pass_over(self, keyword: str) -> None:
         start = self.at
-        self._piece(keyword)
+        end = self._piece(keyword)[1]
         if keyword in keywords.UNREAD_BLOCKS:
             while self._in_block(keyword, start):
                 self._piece()
-        self.flow.body.append(s.Unsupported(start, keyword))
+        self.statements.append(s.Unsupported(start, keyword, without_comments(self.text[start:end])))
 
     def _heading(self, start: int, end: int, rule: str = "statement") -> s.Command:
         command: s.Command = self.parser.parse(rule, start, end)
@@ -199,7 +218,7 @@ class _Reader:
             self._check_size(command.keyword, len(command.entries), command.at)
             self.variables += len(command.entries) * (command.keyword == "var")
             self.names.update(entry.name for entry in command.entries)
-        self.flow.body.append(command)
+        self.statements.append(command)
 
     def _check_size(self, keyword: str, more: int, at: int) -> None:
         if keyword == "var" and self.variables + more > limits.VARIABLES:
@@ -251,7 +270,7 @@ class _Reader:
             if entry.name not in self.names:
                 self._add(s.Command(entry.at, entry.at, declaration, {}, (entry,)))
         self.parser.declared.clear()
-        self.flow.body.append(heading._replace(end=self.at, items=tuple(items)))
+        self.statements.append(heading._replace(end=self.at, items=tuple(items)))
 
     def _item(self, keyword: str, start: int, end: int) -> s.Item:
         if keyword == "markov":
@@ -272,14 +291,10 @@ class _Reader:
 
     def _chain_item(self, start: int, end: int) -> s.Item:
         found = re.match(r"(?is)(states|transition)\b[\s=]?(.*);", without_comments(self.text[start:end]))
-        pieces = split_line(f"[{found[2].lstrip('= ').rjust(len(found[2]))}]", 0)[0] if found else []
-        value = (
-            self.parser.native(pieces[0][1], start + found.start(2) - 1).value if found and len(pieces) == 1 else None
-        )
-        if not found or value is None:
+        if not found or not (numbers := found[2].lstrip("= ")).strip():
             message = "expected `states 0.9 1.1;` or `transition [0.8 0.2; 0.3 0.7];`"
             raise ModelError(message, self.source.place(start))
-        return s.Assignment(start, found[1].lower(), value)
+        return s.Assignment(start, found[1].lower(), s.Text(start, f"[{numbers}]"))
 
     def _in_block(self, keyword: str, start: int) -> bool:
         """Move to the block's next item, or past its `end;`."""

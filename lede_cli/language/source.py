@@ -33,10 +33,11 @@ class Origin(NamedTuple):
 class Source:
     """Text after macro expansion. Syntax nodes hold offsets into it, which `place` resolves."""
 
-    def __init__(self, name: str, text: str, origins: list[Origin] | None = None) -> None:
+    def __init__(self, name: str, text: str, origins: list[Origin] | None = None, options: str = "") -> None:
         self.name = name
         self.text = text
         self._origins = origins
+        self._options = options
 
     @functools.cached_property
     def _lines(self) -> list[str]:
@@ -54,9 +55,9 @@ class Source:
 
     @property
     def first_line_options(self) -> str:
-        """What stands in `// --+ options: ... +--`."""
+        """What stands in `// --+ options: ... +--`, and then the options of the `dynare` command."""
         found = re.match(r"\s*(?://|%)\s*--\+\s*options:(.*?)\+--", self.text)
-        return found[1] if found else ""
+        return f"{found[1] if found else ''} {self._options}".strip()
 
     @property
     def first_line_words(self) -> list[tuple[str, str]]:

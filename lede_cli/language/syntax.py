@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from lede_cli.errors import LedeError
@@ -53,7 +53,6 @@ class Call(NamedTuple):
     at: int
     target: Expression
     arguments: tuple[Expression, ...]
-    braces: bool = False
 
 
 class Member(NamedTuple):
@@ -62,20 +61,7 @@ class Member(NamedTuple):
     name: str
 
 
-class Span(NamedTuple):
-    at: int
-    start: Expression
-    step: Expression
-    stop: Expression
-
-
-class Matrix(NamedTuple):
-    at: int
-    rows: tuple[tuple[Expression, ...], ...]
-    braces: bool
-
-
-Expression: TypeAlias = Number | Name | Text | Unary | Binary | Chain | Call | Member | Span | Matrix
+Expression: TypeAlias = Number | Name | Text | Unary | Binary | Chain | Call | Member
 
 
 def children(node: Expression) -> tuple[Expression, ...]:
@@ -89,11 +75,7 @@ def children(node: Expression) -> tuple[Expression, ...]:
         return node.left, node.right
     if isinstance(node, Unary):
         return (node.operand,)
-    if isinstance(node, Member):
-        return (node.target,)
-    if isinstance(node, Span):
-        return node.start, node.step, node.stop
-    return tuple(cell for row in node.rows for cell in row)
+    return (node.target,)
 
 
 def names_in(node: Expression) -> Iterator[Name]:
@@ -141,12 +123,20 @@ class Equation(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """`name = value`: of a parameter, a `#` local, or in a block. `shift` is histval's period."""
+    """`name = value`: of a parameter, a `#` local, or in a block. `shift` is histval's period.
+
+    In `[a, b] = f(x)`, `others` are the names after the first.
+    """
 
     at: int
     name: str
     value: Expression
     shift: int = 0
+    others: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.others)
 
 
 class ShockItem(NamedTuple):
@@ -187,11 +177,18 @@ def objective_of(command: Command) -> Expression:
     return item.values[0]
 
 
+def external_functions(commands: Iterable[Command]) -> dict[str, Command]:
+    """Each `external_function` statement, by the name that it declares."""
+    declaring = (command for command in commands if command.keyword == "external_function")
+    return {command.options["name"].text.strip("'\""): command for command in declaring if "name" in command.options}
+
+
 class Unsupported(NamedTuple):
     """A statement or block for something that lede does not do."""
 
     at: int
     keyword: str
+    text: str = ""
 
 
 class Broken(NamedTuple):
@@ -201,61 +198,26 @@ class Broken(NamedTuple):
     error: LedeError
 
 
-# ---- MATLAB statements
-
-
 class Native(NamedTuple):
-    """`target = value`, or a bare expression. `value` is None if the text is outside the subset."""
+    """A line of MATLAB. `text` has spaces in place of its comments, and `statements` are its parts by offset."""
 
     at: int
     text: str
-    target: Expression | None = None
-    value: Expression | None = None
+    statements: tuple[tuple[int, str], ...]
 
 
-class Branches(NamedTuple):
-    """`if`: each arm is a condition, None for `else`, and a body."""
-
-    at: int
-    arms: list[tuple[Native | None, list[Statement]]]
+Statement: TypeAlias = Command | Assignment | Unsupported | Broken | Native
 
 
-class Loop(NamedTuple):
-    """`for`, whose heading assigns, or `while`, whose heading is a condition."""
-
-    at: int
-    keyword: str
-    heading: Native
-    body: list[Statement]
-
-
-class Attempt(NamedTuple):
-    """`try`."""
-
-    at: int
-    body: list[Statement]
-    rescue: list[Statement]
-
-
-Statement: TypeAlias = Command | Assignment | Unsupported | Broken | Native | Branches | Loop | Attempt
-
-
-def flattened(statements: list[Statement]) -> Iterator[Statement]:
-    """Every statement in the order written, those inside control flow too."""
-    for statement in statements:
-        yield statement
-        if isinstance(statement, Branches):
-            for _, body in statement.arms:
-                yield from flattened(body)
-        elif isinstance(statement, Loop):
-            yield from flattened([statement.heading, *statement.body])
-        elif isinstance(statement, Attempt):
-            yield from flattened(statement.body + statement.rescue)
+def native_statements(statements: Iterable[Statement]) -> Iterator[tuple[int, str]]:
+    for line in statements:
+        if isinstance(line, Native):
+            yield from line.statements
 
 
 def before_computing(statements: list[Statement]) -> Iterator[Statement]:
     computed = False
-    for statement in flattened(statements):
+    for statement in statements:
         keyword = statement.keyword if isinstance(statement, Command) else ""
         if not computed or keyword == "planner_objective":
             yield statement

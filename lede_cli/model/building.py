@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
@@ -17,12 +19,14 @@ from lede_cli.model.translation import Translator
 from lede_cli.model.trends import detrended
 
 
-def build(structure: list[s.Command], source: Source, regime: str | None = None) -> SymbolicModel:
+def build(
+    structure: list[s.Command], source: Source, regime: str | None = None, programs: Collection[str] = ()
+) -> SymbolicModel:
     blocks = [command for command in structure if command.keyword in ("model", "agent")]
     if not any(block.items for block in blocks):
         state = "has no equations: they go between `model;` and `end;`" if source.text.strip() else "is empty"
         raise ModelError(f"{source.name} {state}")
-    declarations = Declarations(structure, source)
+    declarations = Declarations(structure, source, programs)
     blocks = selected(blocks, declarations)
     translate = Translator(declarations)
     chains = stand_ins(structure, declarations, translate.symbols)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from lede_cli.compiled.records import Declared
 from lede_cli.errors import LedeError, ModelError, Note, suggestion
 from lede_cli.language import keywords
@@ -19,9 +21,13 @@ KIND_WORDS = {
 
 
 class Declarations:
-    """`kinds` maps each name to the keyword that declares it; `options` to that statement's options."""
+    """`kinds` maps each name to the keyword that declares it; `options` to that statement's options.
 
-    def __init__(self, structure: list[s.Command], source: Source) -> None:
+    `programs` are the external functions that are the user's own MATLAB code.
+    """
+
+    def __init__(self, structure: list[s.Command], source: Source, programs: Collection[str] = ()) -> None:
+        self.programs = programs
         self.source = source
         self.kinds: dict[str, str] = {}
         self.records: dict[str, Declared] = {}

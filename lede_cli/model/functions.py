@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import sympy as sp
+
+from lede_cli.compiled.external import differentiated
 
 Expr = Any
 
@@ -113,3 +116,15 @@ def invert(factor: Expr) -> Expr:
 
 def number(value: float) -> Expr:
     return sp.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sp.Float(value)
+
+
+@functools.cache
+def external(operation: str) -> Any:
+    """The class of a function of the user's, or of one of its derivatives."""
+
+    def fdiff(self: Expr, argindex: int = 1) -> Expr:
+        return external(differentiated(operation, argindex - 1))(*self.args)
+
+    name, *orders = operation.split()[1:]
+    label = "_d".join([name, *(str(int(order) + 1) for order in orders)])
+    return type(label, (sp.Function,), {"fdiff": fdiff, "operation": operation})

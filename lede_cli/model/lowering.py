@@ -46,6 +46,8 @@ class Lowering:
             return total
         if expression.is_Pow and graph.constants.get(operands[1]) == 0.5:
             return graph.node("sqrt", operands[0])
+        if expression.func not in OPERATIONS:
+            return graph.external(expression.func.operation, operands)
         return graph.node(OPERATIONS[expression.func], *operands)
 
 

@@ -7,13 +7,14 @@ import re
 import sympy as sp
 
 from lede_cli import limits
+from lede_cli.compiled.external import EXTERNAL_PREFIX
 from lede_cli.compiled.operations import BUILT_IN, EXTERNAL
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import LimitError, raise_all, suggestion
 from lede_cli.language import syntax as s
 from lede_cli.language.syntax_errors import IMPLICIT_EXPECTATIONS
 from lede_cli.model.declarations import Declarations
-from lede_cli.model.functions import CLASSES, Expr, add, invert, multiply, negate, number, primitive
+from lede_cli.model.functions import CLASSES, Expr, add, external, invert, multiply, negate, number, primitive
 from lede_cli.model.model import Bound, Equation
 from lede_cli.model.printing import mod_text
 from lede_cli.model.symbols import Symbols, replaced
@@ -116,6 +117,8 @@ class Translator:
         shift = s.whole_number(arguments[0]) if arguments else None
         if known and shift is not None and len(arguments) == 1:
             return self._name(target, self._checked(shift, node.at))
+        if not known and arguments and name in self.declarations.programs:
+            return external(EXTERNAL_PREFIX + name)(*map(self, arguments), evaluate=False)
         function = BUILT_IN.get(name.lower()) or EXTERNAL.get(name)
         if known and not function:
             return self._fail(node.at, self._bad_timing(node, name))
@@ -143,7 +146,9 @@ class Translator:
         if name in ("E", "E_t", "Et"):
             return self._fail(node.at, IMPLICIT_EXPECTATIONS)
         hint = suggestion(name, [*BUILT_IN, *EXTERNAL, "steady_state", "expectation", "diff"])
-        return self._fail(node.at, f"`{name}` is not a function that lede has{hint or ', and MATLAB code is not run'}")
+        return self._fail(
+            node.at, f"`{name}` is not a function that lede has{hint or '; declare your own with `external_function`'}"
+        )
 
     def _moved(self, expression: Expr, periods: int | None, at: int) -> Expr:
         moved = self.symbols.shifted(expression, periods)

@@ -13,15 +13,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lede_cli import cache
 from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.operations import EXTERNAL
 from lede_cli.errors import Note, Notify, ignore
 from lede_cli.language import syntax as s
 from lede_cli.language.files import Include, Request
 from lede_cli.language.source import Source
-from lede_cli.script.script import Script
+from lede_cli.script.script import Script, matlab_program
 from lede_cli.stack import allow_nesting
 
 if TYPE_CHECKING:
     from lede_cli.language.program import Program
+    from lede_cli.matlab.syntax import Program as MatlabProgram
     from lede_cli.model.model import SymbolicModel
 
 
@@ -31,6 +33,8 @@ class _Entry(NamedTuple):
     includes: list[Include]
     notes: list[Note]
     model_key: str
+    programs: list[str]
+    matlab: MatlabProgram | None
 
 
 def load_script(request: Request, notify: Notify) -> Script:
@@ -45,7 +49,7 @@ def load_script(request: Request, notify: Notify) -> Script:
     else:
         for note in entry.notes:
             notify(note)
-    script = Script(entry.source, entry.statements, model, request.whole)
+    script = Script(entry.source, entry.statements, model, request.whole, entry.matlab, entry.programs)
     for note in (*model.notes, *script.remarks()):
         notify(note)
     return script
@@ -65,6 +69,7 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
         "model",
         program.source.first_line_options,
         request.regime,
+        _programs(program),
         [program.source.fingerprint(part.at, part.end) for part in program.structure],
     )
     model = cache.fetch(key) if request.cached else None
@@ -79,13 +84,23 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
         item._replace(items=()) if isinstance(item, s.Command) and item.keyword == "model" else item
         for item in program.statements
     ]
-    return _Entry(program.source, statements, program.includes, notes, key), model
+    matlab = matlab_program(program.source, program.statements, request.cached)
+    return _Entry(program.source, statements, program.includes, notes, key, _programs(program), matlab), model
+
+
+def _programs(program: Program) -> list[str]:
+    """The external functions that are MATLAB code to be run. The user's file hides lede's own function."""
+    return [
+        name
+        for name in s.external_functions(program.structure)
+        if name in program.own_functions or name not in EXTERNAL
+    ]
 
 
 def _symbolic(program: Program, request: Request) -> SymbolicModel:
     from lede_cli.model.building import build
 
-    return build(program.structure, program.source, request.regime)
+    return build(program.structure, program.source, request.regime, _programs(program))
 
 
 def load_symbolic(request: Request) -> SymbolicModel:

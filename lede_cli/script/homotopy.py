@@ -58,6 +58,6 @@ def _moves(execution: Execution, block: s.Command) -> list[tuple[list[Scalar], i
         store, index = (
             (state.parameters, model.parameter_numbers[name]) if is_parameter else (state.levels, model.sources[name])
         )
-        start, end = [store[index], *(execution.in_dynare.number(node, name, node.at) for node in nodes)][-2:]
+        start, end = [store[index], *(execution.evaluate.number(node, name, node.at) for node in nodes)][-2:]
         moves.append((store, index, start, execution.fixed.get(name, end)))
     return moves

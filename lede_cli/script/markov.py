@@ -6,20 +6,27 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.language import syntax as s
-from lede_cli.script.legacy import values as v
-from lede_cli.script.legacy.evaluation import FAULTS
+from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.solvers.grids.chains import Chain
 
 
-def _numbers(execution: Execution, item: s.Assignment) -> Array:
+def _numbers(execution: Execution, item: s.Assignment, states: int = 0) -> Array:
+    """The item is the inside of a MATLAB matrix, in which each parameter has its present value."""
+    from lede_cli.matlab.values import as_numbers
+
+    assert isinstance(item.value, s.Text)
     try:
-        numbers = v.numeric(execution.in_dynare(item.value))
+        values = dict(zip(execution.model.parameter_numbers, execution.state.parameters))
+        numbers = as_numbers(execution.workspace().evaluate(item.value.value, values))
     except Unknown as unknown:
-        raise unknown.passed_to(item.name, item.at).error("the chain", execution.script.source) from None
-    except FAULTS:
-        numbers = np.array([np.nan])
+        raise unknown.passed_to(item.name, execution.place(item.at)).error("the chain") from None
+    except MatlabError as error:
+        message = f"`{item.name}` must be finite real numbers: {error.message}"
+        if states and "cat" in error.identifier:
+            message = f"each row of the transition matrix needs {states} entries, one for each state"
+        raise execution.script.error(item.at, message) from None
     if numbers.dtype != float or not numbers.size or not np.isfinite(numbers).all():
         raise execution.script.error(item.at, f"`{item.name}` must be finite real numbers")
     return numbers
@@ -31,12 +38,7 @@ def run_block(execution: Execution, block: s.Command) -> None:
     if len(items) != 2 or len(block.items) != 2:
         raise error(block.at, "a markov block has one `states` line and one `transition` line")
     states, at = _numbers(execution, items["states"]).ravel(), items["transition"].at
-    rows = items["transition"].value
-    while isinstance(rows, s.Matrix) and len(rows.rows) == len(rows.rows[0]) == 1:
-        rows = rows.rows[0][0]
-    if isinstance(rows, s.Matrix) and len({len(row) for row in rows.rows}) > 1:
-        raise error(at, f"each row of the transition matrix needs {len(states)} entries, one for each state")
-    transition = _numbers(execution, items["transition"])
+    transition = _numbers(execution, items["transition"], len(states))
     if transition.shape != (count := len(states), count):
         raise error(
             at,

@@ -26,7 +26,7 @@ def announce(execution: Execution, block: s.Command) -> None:
         assert isinstance(item, s.Assignment)
         if model.sources.get(item.name, -1) < len(model.variables):
             raise execution.script.error(item.at, "with `learnt_in`, endval sets only shocks; the variables follow")
-        value = execution.in_dynare.number(item.value, item.name, item.at)
+        value = execution.evaluate.number(item.value, item.name, item.at)
         execution.state.news += (News(item.at, period, model.sources[item.name], value),)
 
 

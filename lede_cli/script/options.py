@@ -11,7 +11,7 @@ from lede_cli.script.execution import Execution
 
 
 def is_on(option: s.Option) -> bool:
-    return option.text.lower() not in ("0", "0.0", "false")
+    return option.text.lower() not in ("0", "0.0", "false", "")
 
 
 class Options:
@@ -24,7 +24,7 @@ class Options:
     def get(self, name: str) -> s.Option | None:
         option = self._options.get(name)
         if isinstance(option, Unknown):
-            raise option.error("this result", self._script.source)
+            raise option.error("this result")
         return option
 
     def flag(self, name: str) -> bool:

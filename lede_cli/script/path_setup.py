@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+from typing import Any
+
 import numpy as np
 
 from lede_cli import limits
@@ -12,13 +15,13 @@ from lede_cli.matlab.unknown import Unknown
 from lede_cli.script import series, unused
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
+from lede_cli.script.path_arrays import path_arrays, take_arrays
 from lede_cli.script.state import Scalar, State
-from lede_cli.script.steady import adopt_parameters, apply_formulas, point_of, steady_state
+from lede_cli.script.steady import adopt_parameters, apply_formulas, is_stated, point_of, steady_state
 from lede_cli.solvers.paths.stacked import Trajectory
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 DEFAULT_HORIZON = 200
-ARRAYS = ("oo_.endo_simul", "oo_.exo_simul")
 
 
 def set_up(execution: Execution, command: s.Command | None = None) -> None:
@@ -31,7 +34,7 @@ def set_up(execution: Execution, command: s.Command | None = None) -> None:
     ):
         series.load_trajectory(execution, command)
     state.overruled = []
-    if execution.script.formulas is not None:
+    if is_stated(execution):
         # Dynare evaluates the formulas here, in place of the values of the last initval or endval.
         try:
             stated = _stated_levels(execution)
@@ -40,14 +43,19 @@ def set_up(execution: Execution, command: s.Command | None = None) -> None:
         except LedeError as error:
             state.lost["path"] = Unknown("", "", failure=error)
     state.set_up = None
-    state.set_up, state.edited = state.copy(), False
-    for name in ARRAYS:
-        state.workspace.pop(name, None)
-    if execution.script.mentions_path_arrays:
-        try:
-            expose(execution, _laid_out(execution, state, horizon(execution)))
-        except LedeError as error:
-            state.workspace |= dict.fromkeys(ARRAYS, Unknown("", "", failure=error))
+    state.set_up, state.arrays = state.copy(), None
+    if command:
+        execution.put_results(functools.partial(_with_arrays, execution.copy()))
+
+
+def _with_arrays(execution: Execution, results: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    try:
+        arrays = path_arrays(execution.model, _laid_out(execution, execution.state, horizon(execution)))
+    except LedeError as error:
+        arrays = dict.fromkeys(
+            ("endo_simul", "exo_simul"), Unknown("oo_.endo_simul", "could not be set up", failure=error)
+        )
+    return {**results, **arrays}, {}
 
 
 def _stated_levels(execution: Execution) -> list[Scalar]:
@@ -57,18 +65,6 @@ def _stated_levels(execution: Execution) -> list[Scalar]:
         return point.variables.tolist()
     apply_formulas(execution, execution.state.parameters, levels)
     return levels[: len(execution.model.variables)]
-
-
-def expose(execution: Execution, trajectory: Trajectory) -> None:
-    """Put the trajectory where MATLAB lines look for it, if Dynare's layout is the same as ours."""
-    model, (lag, lead) = execution.model, execution.model.reach
-    values, count = trajectory.values[:, trajectory.before - lag :], len(model.variables)
-    arrays: list[object] = [values[:count].copy(), values[count : count + len(model.shocks)].T.copy()]
-    if max(lag, lead) > 1:
-        arrays = [
-            Unknown(name, "has Dynare's own helper variables in a model with long leads or lags") for name in ARRAYS
-        ]
-    execution.state.workspace |= dict(zip(ARRAYS, arrays))
 
 
 def horizon(execution: Execution) -> int:
@@ -93,16 +89,12 @@ def trajectory_of(execution: Execution, snapshot: State, periods: int | None) ->
         for at, message in snapshot.overruled:
             execution.warn(at, message)
     unused.warn_of_late_blocks(execution, snapshot)
-    if not state.edited:
+    if not state.arrays:
         return _laid_out(execution, snapshot, periods or horizon(execution))
     trajectory = _laid_out(execution, snapshot, horizon(execution), with_shocks=False)
-    variables, shocks = (state.workspace[name] for name in ARRAYS)
-    count, values = len(execution.model.variables), trajectory.values[:, trajectory.before - execution.model.reach[0] :]
-    if periods not in (None, trajectory.periods) or np.shape(variables) != values[:count].shape:
+    if periods not in (None, trajectory.periods):
         raise ModelError("the file edits oo_.endo_simul or oo_.exo_simul for another horizon than this one")
-    if np.shape(shocks) != (values.shape[1], len(execution.model.shocks)):
-        raise ModelError("the file leaves oo_.exo_simul with the wrong size")
-    values[:count], values[count : count + shocks.shape[1]] = variables, shocks.T
+    take_arrays(execution.model, trajectory, *state.arrays)
     return trajectory
 
 
@@ -114,7 +106,7 @@ def _completed(execution: Execution, levels: list[Scalar]) -> Array:
 def history_of(execution: Execution, state: State, before: int) -> Array | None:
     """`histval` for periods 1 − before to 0. What it leaves out is 0, as in Dynare."""
     if "history" in state.lost:
-        raise state.lost["history"].error("the starting point", execution.script.source)
+        raise state.lost["history"].error("the starting point")
     if state.history is None:
         return None
     history = np.zeros((len(execution.model.names), before))

@@ -2,28 +2,77 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import re
+from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.errors import LedeError, ModelError, Note, raise_all, suggestion
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
+from lede_cli.language.files import locate
 from lede_cli.language.misspellings import shortenings
 from lede_cli.language.source import Source
-from lede_cli.script.legacy.folder import ModelFolder
 from lede_cli.matlab.unknown import Unknown
+
+if TYPE_CHECKING:
+    from lede_cli.matlab.syntax import Program
+
+
+def statement_runs(statements: list[s.Statement]) -> dict[int, list[s.Statement]]:
+    """The statements of the model language between MATLAB lines, by the offset at which each run starts."""
+    groups = itertools.groupby(statements, key=lambda statement: isinstance(statement, s.Native))
+    runs = [list(group) for is_native, group in groups if not is_native]
+    return {min(statement.at for statement in run): run for run in runs}
+
+
+def matlab_program(source: Source, statements: list[s.Statement], cached: bool) -> Program | None:
+    """The file as MATLAB sees it, with a mark for each run of other statements. None if it has no MATLAB."""
+    pieces = [(line.at, line.text) for line in statements if isinstance(line, s.Native)]
+    if not pieces:
+        return None
+    from lede_cli.matlab.parsing import parse
+    from lede_cli.matlab.syntax import HOST
+
+    text, done = [], 0
+    for at, piece in sorted([*pieces, *((at, HOST) for at in statement_runs(statements))]):
+        text += [re.sub("[^\n]+", lambda found: " " * len(found[0]), source.text[done:at]), piece]
+        done = at + len(piece)
+    return parse(source, text="".join(text) + "\n", lenient=True, cached=cached)
 
 
 class Script:
-    def __init__(self, source: Source, statements: list[s.Statement], model: CompiledModel, whole: bool) -> None:
+    """`matlab` is the file as a MATLAB program, if it has such lines. `programs` are its own external functions."""
+
+    def __init__(
+        self,
+        source: Source,
+        statements: list[s.Statement],
+        model: CompiledModel,
+        whole: bool,
+        matlab: Program | None = None,
+        programs: Sequence[str] = (),
+    ) -> None:
         self.source = source
         self.statements = statements
         self.model = model
-        self.folder = ModelFolder(os.path.dirname(source.name))
-        self.written = list(s.flattened(statements) if whole else s.before_computing(statements))
+        self.matlab = matlab
+        self.programs = programs
+        self.folder, file = os.path.split(source.name)
+        self.stem = os.path.splitext(file)[0]
+        self.written = list(statements if whole else s.before_computing(statements))
         self.commands = [statement for statement in self.written if isinstance(statement, s.Command)]
+
+    @cached_property
+    def runs(self) -> dict[int, list[s.Statement]]:
+        return statement_runs(self.statements)
+
+    def native_at(self, words: str) -> int:
+        """The offset of the first MATLAB statement that holds these words, for a message about what it did."""
+        return next((at for at, text in s.native_statements(self.statements) if words in text), 0)
 
     def error(self, at: int, message: str) -> LedeError:
         return ModelError(message, self.source.place(at))
@@ -45,8 +94,12 @@ class Script:
         targets = []
         for formula in self.formulas or ():
             read.update(node.name for node in s.names_in(formula.value))
-            targets += [] if formula.name in read else [formula.name]
+            targets += [name for name in formula.names if name not in read]
         return list(dict.fromkeys(targets))
+
+    @property
+    def has_steady_program(self) -> bool:
+        return self.formulas is None and bool(locate(f"{self.stem}_steadystate.m", [self.folder]))
 
     def reads_parameter(self, name: str) -> bool:
         """False only if the file does no more than declare and assign it."""
@@ -54,16 +107,7 @@ class Script:
             return True
         assignments = sum(isinstance(item, s.Assignment) and item.name == name for item in self.written)
         mentions = len(re.findall(rf"\b{re.escape(name)}\b", self.source.text))
-        return mentions > 1 + assignments or "M_.params" in self.source.text
-
-    @cached_property
-    def mentions_path_arrays(self) -> bool:
-        return any(isinstance(line, s.Native) and re.search("endo_simul|exo_simul", line.text) for line in self.written)
-
-    @cached_property
-    def steady_state_file(self) -> str | None:
-        stem = os.path.splitext(os.path.basename(self.source.name))[0]
-        return self.folder.program(f"{stem}_steadystate")
+        return mentions > 1 + assignments or self.matlab is not None or self.has_steady_program
 
     @cached_property
     def unassigned(self) -> list[float | Unknown]:
@@ -79,15 +123,14 @@ class Script:
         unknowns: list[float | Unknown] = []
         for declared in self.model.parameters:
             why, offset = whys.get(declared.name, ("is never given a value", None))
-            unknowns.append(Unknown(declared.name, why, offset))
+            unknowns.append(Unknown(declared.name, why, None if offset is None else self.source.place(offset)))
         return unknowns
 
     @cached_property
     def stray_assignments(self) -> list[tuple[str, str, int]]:
         """MATLAB assignments that were probably meant for a parameter: the name, that parameter, the offset."""
-        natives = [
-            (n.target.name, n.at) for n in self.written if isinstance(n, s.Native) and isinstance(n.target, s.Name)
-        ]
+        assignments = ((re.match(r"(\w+)\s*=(?!=)", text), at) for at, text in s.native_statements(self.written))
+        natives = [(found[1], at) for found, at in assignments if found]
         parameters = self.model.parameter_numbers
         near: dict[str, str] = {}
         for parameter in parameters if natives else ():

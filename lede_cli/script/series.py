@@ -9,8 +9,8 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, counted, listing
 from lede_cli.language import syntax as s
-from lede_cli.language.files import locate
-from lede_cli.matlab.unknown import Unknown
+from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.execution import Execution
 from lede_cli.script.state import Series
 
@@ -99,19 +99,20 @@ def _read(execution: Execution, command: s.Command) -> Series:
 
 def _columns(execution: Execution, name: str, at: int) -> tuple[dict[str, list[float]], list[str]]:
     from lede_cli.data.series_files import read_series
+    from lede_cli.matlab.values import as_numbers
 
-    script, names = execution.script, list(execution.model.names)
-    suffixes = ("",) if os.path.splitext(name)[1] else (".m", ".mat", ".csv", ".xls", ".xlsx")
-    path = next(filter(None, (locate(name + suffix, [script.folder.path]) for suffix in suffixes)), None)
-    if path is None or execution.moved:
-        raise script.error(at, f"cannot find {name}" + " after `cd`" * execution.moved)
-    if path.lower().endswith(".csv"):
-        return read_series(path, names, script.source.place(at))
-    if not path.lower().endswith(".mat"):
-        raise script.error(at, f"lede reads series from .csv and .mat files, not from {os.path.basename(path)}")
+    script, names, files = execution.script, list(execution.model.names), execution.workspace().files
+    path = files.find(name, ("",) if os.path.splitext(name)[1] else (".m", ".mat", ".csv", ".xls", ".xlsx"))
+    if path is None:
+        raise script.error(at, f"cannot find {name}")
     try:
-        contents = script.folder.load(name)
-    except OSError as failure:
-        raise script.error(at, str(failure)) from None
-    numeric = [key for key in names if isinstance(contents.get(key), float | np.ndarray)]
-    return {key: np.ravel(contents[key]).tolist() for key in numeric}, []
+        if path.lower().endswith(".csv"):
+            return read_series(files.shown(path), files.read(path), names, script.source.place(at))
+        if not path.lower().endswith((".mat", ".m")):
+            raise script.error(at, f"lede reads series from .csv, .mat and .m files, not from {os.path.basename(path)}")
+        contents = execution.workspace().variables_of(path)
+        return {key: as_numbers(known(contents[key])).real.ravel().tolist() for key in names if key in contents}, []
+    except MatlabError as error:
+        raise script.error(at, error.message) from None
+    except Unknown as unknown:
+        raise unknown.error(name) from None

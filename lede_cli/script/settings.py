@@ -47,6 +47,6 @@ def _note_refusal(state: State, name: str, treatment: Treatment, value: s.Option
     if treatment.kind != "refused":
         return
     if isinstance(value, Unknown) or is_on(value):
-        state.refusals[name] = Refusal(value.at or 0, treatment)
+        state.refusals[name] = Refusal(value.at if isinstance(value, s.Option) else 0, treatment)
     else:
         state.refusals.pop(name, None)

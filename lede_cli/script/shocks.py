@@ -9,8 +9,6 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, listing
 from lede_cli.language import syntax as s
-from lede_cli.script.legacy import values as v
-from lede_cli.script.legacy.evaluation import FAULTS
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.script.news import learnt_in
@@ -71,7 +69,7 @@ def _random_entry(
         return execution.warn(entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over")
     if min(numbers) < 0 or max(numbers) >= len(model.shocks):
         raise execution.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
-    value = execution.in_dynare.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
+    value = execution.evaluate.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
     if holder.keyword == "stderr" and isinstance(value, float):
         if value < 0:
             execution.warn(holder.at, f"this standard deviation is negative; as in Dynare, {-value:g} is used")
@@ -100,30 +98,30 @@ def _known_values(
         raise error(values.at, f"there are {counts}; give one value, or one vector in brackets, for each")
     for (first, last), node in zip(periods.periods, values.values):
         try:
-            numbers = v.numeric(execution.in_dynare(node)).ravel("F")
+            numbers = np.ravel(execution.evaluate(node), "F")
         except Unknown as unknown:
-            state.lost["path"] = unknown.passed_to(name.name, node.at)
+            state.lost["path"] = unknown.passed_to(name.name, execution.place(node.at))
             continue
-        except FAULTS:
-            numbers = np.zeros(0)
-        if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all() or numbers.dtype != float:
+        numbers = numbers.astype(float) if numbers.dtype.kind in "fbiu" else np.zeros(0)
+        if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all():
             raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
         scales, learnt = block.keyword == "mshocks", learnt_in(execution, block)
         state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales, learnt),)
 
 
-def set_triangle(execution: Execution, matrix: s.Matrix) -> None:
+def set_triangle(execution: Execution, matrix: s.Command) -> None:
     """The old statement `Sigma_e = [...]`, which gives the upper or the lower triangle, or all of it."""
-    size, lengths = len(execution.model.shocks), [len(row) for row in matrix.rows]
+    rows = [item.values for item in matrix.items if isinstance(item, s.ListItem)]
+    size, lengths = len(execution.model.shocks), [len(row) for row in rows]
     is_upper = lengths == list(range(size, 0, -1))
     if not (is_upper or lengths in (list(range(1, size + 1)), [size] * size)):
         raise execution.script.error(
             matrix.at, f"`Sigma_e` must be a triangle of the {size} × {size} covariance matrix"
         )
     execution.state.lost.pop("covariance", None)
-    for row, nodes in enumerate(matrix.rows):
+    for row, nodes in enumerate(rows):
         for column, node in enumerate(nodes, row if is_upper else 0):
-            entry = execution.in_dynare.number(node, "Sigma_e", node.at), node.at
+            entry = execution.evaluate.number(node, "Sigma_e", node.at), node.at
             execution.state.covariances[row, column] = execution.state.covariances[column, row] = entry
 
 

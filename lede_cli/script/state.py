@@ -13,6 +13,8 @@ from lede_cli.matlab.unknown import Unknown
 from lede_cli.solvers.grids.chains import Chain
 
 Scalar = float | Unknown
+# Why a value is unknown if Dynare would have NaN for it.
+NOT_A_NUMBER = "is not a number"
 
 
 class KnownShock(NamedTuple):
@@ -60,8 +62,9 @@ class State:
 
     `initial` is what `levels` was when `endval` began, and `history` is `histval`, by source and period.
     `lost` names the parts that a skipped line may have changed: `covariance`, `history` or `path`.
-    MATLAB keeps its own copy of each parameter in `workspace`, and only an assignment changes both.
-    `set_up` is the state at `perfect_foresight_setup`, and `edited` says that MATLAB lines changed its arrays.
+    MATLAB keeps its own copy of each parameter: `variables` are those that it has yet to be given.
+    `set_up` is the state at `perfect_foresight_setup`. `arrays` are `oo_.endo_simul` and `oo_.exo_simul`,
+    if MATLAB code has edited them.
 
     The last four are for warnings of unused values. `written` has the place of each level that the last initval
     or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
@@ -69,7 +72,7 @@ class State:
 
     parameters: list[Scalar]
     levels: list[Scalar]
-    workspace: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, Any] = field(default_factory=dict)
     initial: list[Scalar] | None = None
     history: dict[tuple[int, int], Scalar] | None = None
     covariances: dict[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
@@ -78,7 +81,7 @@ class State:
     homotopy: s.Command | None = None
     chains: Mapping[str, Chain] = field(default_factory=dict)
     set_up: State | None = None
-    edited: bool = False
+    arrays: tuple[Array, Array] | None = None
     lost: dict[str, Unknown] = field(default_factory=dict)
     refusals: dict[str, Refusal] = field(default_factory=dict)
     series: Series | None = None
@@ -93,7 +96,7 @@ class State:
             self,
             parameters=self.parameters.copy(),
             levels=self.levels.copy(),
-            workspace=self.workspace.copy(),
+            variables={},
             covariances=self.covariances.copy(),
             options=self.options.copy(),
             lost=self.lost.copy(),

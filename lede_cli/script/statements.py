@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable
 
-from lede_cli.compiled.operations import EXTERNAL
 from lede_cli.errors import LedeError, ModelError
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
-from lede_cli.language.decoding import decode, read_bytes
-from lede_cli.language.files import locate
+from lede_cli.language.decoding import decode
+from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script import homotopy, markov, news, path_setup, series, shocks, unused
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
+from lede_cli.script.state import NOT_A_NUMBER
 from lede_cli.script.steady import adopt, apply_formulas, steady_state
 
 
@@ -28,17 +27,17 @@ def assign(execution: Execution, statement: s.Assignment) -> None:
             raise execution.script.error(
                 at, f"`{name}` is not a parameter: give it a value in initval, or in an equation"
             )
-        execution.state.levels[execution.model.sources[name]] = execution.in_dynare.number(statement.value, name, at)
+        execution.state.levels[execution.model.sources[name]] = execution.evaluate.number(statement.value, name, at)
         return
     node = statement.value
-    value = node.value if type(node) is s.Number else execution.in_dynare.number(node, name, at)
+    value = node.value if type(node) is s.Number else execution.evaluate.number(node, name, at)
     if (
         type(value) is float
         and math.isinf(value)
         and execution.model.parameter_numbers[name] in execution.model.used_parameters
     ):
         execution.warn(at, f"this makes `{name}` infinite")
-    execution.state.workspace[name] = value = execution.set_parameter(name, value, at)
+    execution.state.variables[name] = value = execution.set_parameter(name, value, at)
     execution.state.assigned[name] = (value, at)
 
 
@@ -57,7 +56,7 @@ def _set_levels(execution: Execution, block: s.Command) -> None:
         else:
             if item.shift:
                 raise execution.script.error(item.at, f"`{block.keyword}` takes no periods; use histval for the past")
-            state.levels[sources[item.name]] = execution.in_dynare.number(item.value, item.name, item.at)
+            state.levels[sources[item.name]] = execution.evaluate.number(item.value, item.name, item.at)
 
 
 def _set_history(execution: Execution, block: s.Command) -> None:
@@ -66,7 +65,7 @@ def _set_history(execution: Execution, block: s.Command) -> None:
         if isinstance(item, s.Assignment) and item.name in execution.model.sources:
             if item.shift > 0:
                 raise execution.script.error(item.at, "histval sets period 0 and those before it")
-            value = execution.in_dynare.number(item.value, item.name, item.at)
+            value = execution.evaluate.number(item.value, item.name, item.at)
             history[execution.model.sources[item.name], item.shift] = value
     if execution.state.history and not execution.computed:
         execution.warn(block.at, "as in Dynare, this histval replaces the earlier one as a whole")
@@ -107,12 +106,12 @@ def _set_discount(execution: Execution, command: s.Command) -> None:
     if number is None:
         return
     if (option := command.options.get("planner_discount")) and option.expression:
-        value = execution.in_dynare.number(option.expression, keywords.DISCOUNT, option.at)
+        value = execution.evaluate.number(option.expression, keywords.DISCOUNT, option.at)
     elif execution.state.parameters[number] is execution.script.unassigned[number]:
         value = 1.0
     else:
         return
-    execution.state.workspace[keywords.DISCOUNT] = execution.set_parameter(keywords.DISCOUNT, value, command.at)
+    execution.state.variables[keywords.DISCOUNT] = execution.set_parameter(keywords.DISCOUNT, value, command.at)
 
 
 def _set_early_discount(execution: Execution) -> None:
@@ -124,10 +123,14 @@ def _set_early_discount(execution: Execution) -> None:
 
 
 def _check_function(execution: Execution, command: s.Command) -> None:
-    name = command.options["name"].text.strip("'\"") if "name" in command.options else ""
-    if name in EXTERNAL and execution.script.folder.program(name) == f"{name}.m":
-        message = f"{name}.m beside the model is not run, and may differ from lede's own `{name}`"
-        raise execution.script.error(command.at, f"{message}; if it is the usual function, remove that file")
+    for name in s.external_functions([command]):
+        if (
+            name not in execution.script.programs
+            and execution.has_workspace()
+            and execution.workspace().files.program(name)
+        ):
+            message = f"{name}.m on the search path may differ from lede's own `{name}`; put it beside the model"
+            raise execution.script.error(command.at, message)
 
 
 def _set_homotopy(execution: Execution, block: s.Command) -> None:
@@ -138,16 +141,19 @@ def _load_values(execution: Execution, command: s.Command) -> None:
     """A text file with a name and a number on each line."""
     model, place = execution.model, execution.script.source.place(command.at)
     name = next((option.text.strip("'\"") for option in command.options.values()), "")
-    folder = execution.script.folder.path
-    path = locate(name, [folder]) or os.path.join(folder, name)
-    words = decode(read_bytes(path, place), path).split()
+    files = execution.workspace().files
+    try:
+        path = files.shown(files.find(name) or files.resolve(name))
+        words = decode(files.read(files.find(name) or name), path).split()
+    except MatlabError as error:
+        raise ModelError(error.message, place) from None
     for key, text in zip(words[::2], [*words[1::2], ""]):
         try:
             value = float(text)
         except ValueError:
             raise ModelError(f"{path}: expected a number after `{key}`, but found `{text}`", place) from None
         if key in model.parameter_numbers:
-            number = value if value == value else Unknown(key, f"is NaN in {path}", command.at)
+            number = value if value == value else Unknown(key, NOT_A_NUMBER, place)
             execution.set_parameter(key, number, command.at)
         elif key in model.sources:
             execution.state.levels[model.sources[key]] = value
@@ -166,6 +172,7 @@ ACTIONS: dict[str, Callable[[Execution, s.Command], None]] = {
     "markov": markov.run_block,
     "check": lambda execution, _: _set_early_discount(execution),
     "external_function": _check_function,
+    "sigma_e": shocks.set_triangle,
     "initval_file": series.load_trajectory,
     "histval_file": series.load_history,
     **dict.fromkeys(keywords.PATH_SETUPS, path_setup.set_up),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 
 import numpy as np
 
@@ -19,9 +20,8 @@ from lede_cli.errors import (
     listing,
     raise_all,
 )
-from lede_cli.script.legacy.evaluation import Evaluator
 from lede_cli.matlab.unknown import Unknown
-from lede_cli.script.execution import DynareNames, Execution
+from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
 from lede_cli.script.state import Scalar
 from lede_cli.script.unused import warn_of_overruled_parameters
@@ -32,13 +32,18 @@ from lede_cli.solvers.steady.search import search, solve_directly
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 _INSTRUMENT_ROUNDS = 50
+_MOST_KEPT = 50
 _TOLERANCES = ("tolf", "solve_tolf", "dynatol.f")
 
 
 def steady_state(execution: Execution) -> Point:
     """Found once for each set of values, since `steady;` and the command after it ask for the same."""
     state, found = execution.state, execution.steady_states
-    key = (*state.parameters, *state.levels, state.options.get("nocheck"))
+    # MATLAB code that has run since may have changed what a program or a helper reads.
+    turn = execution.workspace().turns if execution.has_workspace() and is_stated(execution) else 0
+    key = (*state.parameters, *state.levels, (turn, state.options.get("nocheck")))
+    if len(found) > _MOST_KEPT:
+        found.clear()
     if key not in found:
         try:
             found[key] = point = _steady_state(execution)
@@ -64,6 +69,19 @@ def _merged(parameters: list[Scalar], values: Array) -> list[Scalar]:
     return [old if math.isnan(new) else new for old, new in zip(parameters, values.tolist())]
 
 
+def program_of(execution: Execution) -> str | None:
+    """The path of `NAME_steadystate.m`. As in Dynare, a `steady_state_model` block goes before it."""
+    script = execution.script
+    if script.formulas is not None or not (execution.has_workspace() or script.has_steady_program):
+        return None
+    return execution.workspace().files.find(f"{script.stem}_steadystate.m")
+
+
+def is_stated(execution: Execution) -> bool:
+    """Whether the user gives the steady state, by formulas or by a program."""
+    return execution.script.formulas is not None or program_of(execution) is not None
+
+
 def starting_levels(execution: Execution) -> list[Scalar]:
     """The file's guesses, with each Markov chain at its mean."""
     model, state, levels = execution.model, execution.state, execution.state.levels.copy()
@@ -73,11 +91,9 @@ def starting_levels(execution: Execution) -> list[Scalar]:
 
 
 def _steady_state(execution: Execution) -> Point:
-    script, model = execution.script, execution.model
+    model = execution.model
     parameters, levels = execution.state.parameters.copy(), starting_levels(execution)
-    if file := script.steady_state_file:
-        _forget_what_file_sets(execution, file, parameters)
-    if script.formulas is not None:
+    if is_stated(execution):
         return _stated(execution, parameters, levels)
     # With a neighbour's steady state at hand, this is one point of many, and must fail fast.
     system = StaticSystem(
@@ -105,17 +121,13 @@ def _searched(execution: Execution, system: StaticSystem) -> Array:
 
 def _with_guessed_levels(execution: Execution, system: StaticSystem, values: Array) -> Array:
     model, guess = system.model, system.point.variables
-    file = execution.script.steady_state_file
     if model.under_discretion:
         return values
-    if np.array_equal(values, guess) and (model.linear or not file):
+    if np.array_equal(values, guess):
         return values
     if not (free := free_levels(system, values, execution.notify)):
         return values
     names = listing(model.names[index] for index in free)
-    if file and not model.linear and not guess[free].all():
-        message = f"the equations leave the steady state of {names} free, and {file}, which may fix it, is not run"
-        raise SteadyStateError(message, None, ["Give the level in initval."])
     values = anchored(system, values, free)
     if not model.linear:
         execution.notify(Note(f"the steady state is not unique: the level of {names} rests on its starting value"))
@@ -129,7 +141,7 @@ def point_of(execution: Execution, parameters: list[Scalar], levels: list[Scalar
     for number in model.used_parameters:
         value, declared = parameters[number], model.parameters[number]
         if isinstance(value, Unknown):
-            error = value.error("the model", execution.script.source)
+            error = value.error("the model")
             errors.append(error if error.place else ModelError(error.message, declared.place, error.details))
     raise_all(list({error.place: error for error in reversed(errors)}.values())[::-1][:5])
     values = execution.require(levels, "the steady state")
@@ -137,30 +149,30 @@ def point_of(execution: Execution, parameters: list[Scalar], levels: list[Scalar
     return Point(values[: len(model.variables)], values[len(model.variables) :], numbers)
 
 
-def _forget_what_file_sets(execution: Execution, file: str, parameters: list[Scalar]) -> None:
-    numbers = execution.model.parameter_numbers
-    instead = "searches for the steady state" if execution.script.formulas is None else "uses steady_state_model"
-    execution.notify(Note(f"{file} is MATLAB code and is not run; lede {instead} instead", warning=True))
-    for name in execution.script.folder.parameters_set_by(file, list(numbers)) - execution.fixed.keys():
-        parameters[numbers[name]] = Unknown(name, f"{file} sets, but that is not run; give it with --set {name}=VALUE")
-
-
 def apply_formulas(execution: Execution, parameters: list[Scalar], levels: list[Scalar]) -> None:
-    """Run `steady_state_model` on the two lists."""
-    model = execution.model
-    names = DynareNames(execution, parameters, levels)
-    evaluate = Evaluator(names, simplifies=True)
+    """Run `steady_state_model`, or else the steady-state program, on the two lists."""
+    if program := program_of(execution):
+        from lede_cli.script.steady_program import run_program
+
+        return run_program(execution, program, parameters, levels)
+    model, evaluate = execution.model, execution.evaluator(parameters, levels)
     for formula in execution.script.formulas or ():
-        value = evaluate.number(formula.value, formula.name, formula.at)
-        if formula.name in model.parameter_numbers:
-            execution.warn_if_overridden(formula.name, value, formula.at)
-            parameters[model.parameter_numbers[formula.name]] = value
-        elif formula.name not in model.sources:
-            names.temporaries[formula.name] = value
-        elif model.sources[formula.name] < len(model.variables):
-            levels[model.sources[formula.name]] = value
-        else:
-            raise execution.script.error(formula.at, f"`{formula.name}` is a shock: set its level in initval")
+        for name, value in zip(formula.names, evaluate.outputs(formula.value, len(formula.names))):
+            if name in model.parameter_numbers:
+                parameters[model.parameter_numbers[name]] = value = evaluate.scalar(
+                    value, formula.value, name, formula.at
+                )
+                if name in execution.fixed:
+                    execution.warn_if_overridden(name, value, execution.place(formula.at))
+            elif name not in model.sources:
+                is_scalar = isinstance(value, float | complex | Unknown)
+                evaluate.temporaries[name] = (
+                    evaluate.scalar(value, formula.value, name, formula.at) if is_scalar else value
+                )
+            elif model.sources[name] < len(model.variables):
+                levels[model.sources[name]] = evaluate.scalar(value, formula.value, name, formula.at)
+            else:
+                raise execution.script.error(formula.at, f"`{name}` is a shock: set its level in initval")
 
 
 def _by_formulas(execution: Execution, parameters: list[Scalar], levels: list[Scalar]) -> tuple[StaticSystem, Array]:
@@ -177,16 +189,22 @@ def _by_formulas(execution: Execution, parameters: list[Scalar], levels: list[Sc
 
 def _stated(execution: Execution, parameters: list[Scalar], levels: list[Scalar]) -> Point:
     model = execution.model
-    first = {formula.name: formula.at for formula in reversed(execution.script.formulas or [])}
+    first = {name: formula.at for formula in reversed(execution.script.formulas or []) for name in formula.names}
+    program = program_of(execution)
     added = {model.names[variable] for variable in (*model.multipliers, *dict(model.definitions))}
     added |= {chain.variable for chain in model.chains}
     omitted = [name for name in model.shown if name not in first and name not in added]
-    if omitted and not model.conditions:
+    if program:
+        # Under a planner the program is given the instruments, and lede looks for their values.
+        omitted = Options(execution).names("instruments") or list(model.shown) if model.conditions else []
+    elif omitted and not model.conditions:
         message = f"steady_state_model does not set {listing(omitted, 5)}: the value from initval, or 0, stands"
         execution.notify(Note(message, warning=not model.linear))
     # With a planner, an instrument's formula may refer to its own guess.
     for name in first.keys() & model.shown if not model.conditions else ():
-        levels[model.sources[name]] = Unknown(name, "steady_state_model sets only further down", first[name])
+        levels[model.sources[name]] = Unknown(
+            name, "steady_state_model sets only further down", execution.place(first[name])
+        )
     system, values = _by_formulas(execution, parameters, levels)
     warn_of_overruled_parameters(execution, system.point.parameters.tolist())
     # The formulas may be conditional on what they omit, such as a planner's instruments: search for those.
@@ -202,7 +220,7 @@ def _stated(execution: Execution, parameters: list[Scalar], levels: list[Scalar]
     options = Options(execution)
     if not (options.flag("nocheck") or options.flag("diffuse_filter")):
         tolerance = max(ACCEPTED_RESIDUAL, *(options.number(name, 0) for name in _TOLERANCES))
-        check_stated(system, values, tolerance, execution.notify)
+        check_stated(system, values, tolerance, execution.notify, os.path.basename(program or "steady_state_model"))
     elif (failing := np.flatnonzero(failing_rows(system.sides(values)))).size:
         lines = lines_of(model.labels[model.static_rows[row]].place for row in failing)
         execution.notify(

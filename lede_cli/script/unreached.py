@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from lede_cli.errors import Note
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
+from lede_cli.language.matlab_lines import depth_change
 from lede_cli.script.script import Script
 
 # The rest of the file is never parsed, as its faults must not matter. Comments are matched only to be skipped.
@@ -40,9 +41,16 @@ def unreached(script: Script, command: s.Command) -> Iterator[Note]:
             events["computation"] = (at, f"runs `{word}`")
             break
     later = [f"line {script.line(at)} {event}" for at, event in events.values()]
-    loops = (item for item in script.written if isinstance(item, s.Loop))
-    if loop := next((item for item in loops if any(inner is command for inner in s.flattened(item.body))), None):
-        later.insert(0, f"the loop of line {script.line(loop.at)} repeats it")
+    if (loop := _enclosing_loop(script, command)) is not None:
+        later.insert(0, f"the loop of line {script.line(loop)} repeats it")
     stop = f"this result stops at the `{command.keyword}` of line {script.line(command.at)}"
     if later:
         yield Note(f"{stop}, but {' and '.join(later)}; `lede run` does the whole file")
+
+
+def _enclosing_loop(script: Script, command: s.Command) -> int | None:
+    opened: list[tuple[int, str]] = []
+    for at, text in s.native_statements(line for line in script.statements if line.at < command.at):
+        change = depth_change(s.Native(at, text, ((at, text),)))
+        opened = [*opened, (at, text)] if change > 0 else opened[: len(opened) + change]
+    return next((at for at, text in opened if text.startswith(("for", "parfor", "while"))), None)

@@ -186,7 +186,7 @@ class Derivation:
         problem, execution = self._problem, self._problem.execution
         state, compiled = execution.state.set_up or execution.state, problem.model
         is_path = execution.state.set_up is not None
-        if execution.state.edited:
+        if execution.state.arrays:
             problem.notify(
                 Note("the file's edits to oo_.endo_simul and oo_.exo_simul are not carried over", warning=True)
             )

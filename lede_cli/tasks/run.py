@@ -1,156 +1,171 @@
-"""Does a file's own statements in order, each with its options."""
+"""Runs a whole model file, or a script that drives model files."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Self
 
-from lede_cli.errors import LedeError, ModelError, Note, VerdictError, counted, raise_all
+from lede_cli.errors import LedeError, ModelError, Note, Notify, UsageError, counted, listing, raise_all
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
-from lede_cli.problem.problem import Problem
-from lede_cli.problem.solving import solve
-from lede_cli.report.table import Report, Table, hidden
-from lede_cli.script import path_setup, steady
+from lede_cli.language.files import Request
+from lede_cli.problem.loading import load_script
+from lede_cli.report.pictures import Picture
+from lede_cli.report.table import Report
 from lede_cli.script.execution import Execution
-from lede_cli.script.interpreter import Interpreter
-from lede_cli.tasks.check import Check
-from lede_cli.tasks.forecast import Forecast
-from lede_cli.tasks.moments import Moments
-from lede_cli.tasks.path import perfect_foresight
-from lede_cli.tasks.policy import policy_report
-from lede_cli.tasks.responses import impulse_responses
-from lede_cli.tasks.simulation import simulate
-from lede_cli.tasks.steady import SteadyState, residual_table
+from lede_cli.script.runner import Runner
+from lede_cli.tasks.dynare.opening import Sandbox
+from lede_cli.tasks.record import Record
+from lede_cli.tasks.statements import Shown, Statements
+from lede_cli.tasks.stochastic import StochasticSimulation
+
+if TYPE_CHECKING:
+    from lede_cli.matlab.library.graphics.figures import Figures
+    from lede_cli.script.workspace import DynareWorkspace
+
+Listener = Callable[[Report], None]
 
 
 class Run:
-    """`report` has every statement's tables, named as `01_steady_parameters`. `errors` say what was not done."""
+    """`report` has every statement's tables, named as `01_steady_parameters`. `errors` say what was not done.
+
+    With `strict`, anything that was passed over is among them. `listener` gets each statement's tables at once.
+    """
 
     def __init__(
-        self, execution: Execution, log: bool, shown: Callable[[Problem], tuple[list[str] | None, list[str] | None]]
+        self, execution: Execution, log: bool, shown: Shown, strict: bool = False, listener: Listener | None = None
     ) -> None:
-        self._execution = execution
-        self._log = log
-        self._shown = shown
-        self._tables: list[Table] = []
-        self._count = 0
-        self.errors: list[LedeError] = []
-        interpreter = Interpreter(execution)
+        self._start(execution.notify, log, shown, Record(listener, names_files=False))
+        self._open: Callable[[], DynareWorkspace] = execution.workspace
+        self._is_open = execution.has_workspace
+        self._finish(lambda: self._run_model(execution), strict)
+
+    @classmethod
+    def of_driver(
+        cls,
+        request: Request,
+        sandbox: Sandbox,
+        notify: Notify,
+        values: Mapping[str, float],
+        deviations: Mapping[str, float],
+        log: bool,
+        shown: Shown,
+        strict: bool = False,
+        listener: Listener | None = None,
+    ) -> Self:
+        """Each of `values` and `deviations` goes to the models that have its name."""
+        from lede_cli.tasks.dynare.driver import Driver
+
+        run, unused = cls.__new__(cls), {*values, *deviations}
+
+        def run_model(request: Request, workspace: DynareWorkspace, kept: dict[str, Any]) -> None:
+            script = load_script(request, notify)
+            fixed = {name: value for name, value in values.items() if name in script.model.parameter_numbers}
+            sizes = {name: value for name, value in deviations.items() if name in script.model.shocks}
+            unused.difference_update(fixed, sizes)
+            execution = Execution(script, fixed, sizes, notify, sandbox.open)
+            execution.join(workspace, kept)
+            run._run_model(execution)
+            execution.mark_computed()
+
+        def drive() -> None:
+            driver.run()
+            if unused:
+                raise UsageError(f"no model that the script runs has {listing(sorted(unused))}")
+
+        run._start(notify, log, shown, Record(listener, names_files=True))
+        driver = Driver(request._replace(whole=True), sandbox, notify, run_model)
+        run._open, run._is_open = lambda: driver.workspace, lambda: True
+        run._finish(drive, strict)
+        return run
+
+    def _start(self, notify: Notify, log: bool, shown: Shown, record: Record) -> None:
+        self._notify, self._log, self._shown, self._record = notify, log, shown, record
+        self.errors = record.errors
+        self._passed_over: list[str] = []
+
+    def _run_model(self, execution: Execution) -> None:
+        if ("nograph", "") in execution.script.source.first_line_words:
+            execution.state.options["nograph"] = s.Option(0, "nograph")
+        if execution.script.matlab or execution.has_workspace():
+            execution.workspace().on_solved = self._keep_solved
+        runner = Runner(execution, Statements(execution, self._record, self._log, self._shown))
+        runner.passed_over = self._passed_over
+        runner.run()
+
+    def _keep_solved(self, result: StochasticSimulation) -> None:
+        """A `stoch_simul` that MATLAB code has called. An optimiser may call it too often for each to be kept."""
+        if not result.options.flag("noprint"):
+            self._record.begin("stoch_simul", self._open().interpreter.place)
+            self._record.keep_simulation(result)
+
+    def _finish(self, work: Callable[[], None], strict: bool) -> None:
         try:
-            for command in interpreter.commands():
-                self._statement(command)
+            work()
         except LedeError as error:
             self.errors.insert(0, error)
-        interpreter.report_skipped()
-        if not self._count and not self.errors:
-            execution.notify(Note("the file asks for no computation; try `lede solve`"))
+        if self._passed_over:
+            self._notify(Note(f"passed over {listing(dict.fromkeys(self._passed_over), 6)}"))
+        places = []
+        if self._is_open():
+            self._open().report_passed_over()
+            places = [passed.place for passed in self._open().interpreter.passed_over]
+        count = len(places) + sum(keyword not in keywords.WITHOUT_RESULTS for keyword in self._passed_over)
+        if strict and count and not self.errors:
+            self.errors.append(ModelError(f"--strict: lede passed over {counted(count, 'statement')}", next(iter(places), None)))
+        if not self._record.count and not self.errors and not self.has_printed:
+            advice = "; try `lede solve`" if not self._is_open() or self._open().models else ""
+            self._notify(Note(f"the file asks for no computation{advice}"))
+
+    @property
+    def count(self) -> int:
+        """How many computing statements were done."""
+        return self._record.count
+
+    @property
+    def has_printed(self) -> bool:
+        """Whether there is a table to show, or MATLAB code has printed anything."""
+        return self._record.has_shown or (self._is_open() and self._open().interpreter.printed)
 
     def report(self) -> Report:
         """The tables of `lede run`."""
-        return Report(self._tables)
+        return Report(self._record.tables())
 
     def raise_errors(self) -> None:
         """Raise `errors` as one, if there are any."""
         raise_all(self.errors[:10])
 
-    def _not_done(self, at: int, message: str) -> None:
-        self.errors.append(self._execution.script.error(at, message))
+    @property
+    def workspace(self) -> dict[str, Any]:
+        """The MATLAB variables at the end, `M_` and `oo_` among them. A struct is a dict, and a matrix an array."""
+        workspace = self._open()
+        workspace.publish()
+        return {name: workspace.interpreter.base.get(name) for name in workspace.interpreter.base.names()}
 
-    def _statement(self, command: s.Command | s.Unsupported) -> None:
-        execution, keyword = self._execution, command.keyword
-        if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):
-            self._not_done(command.at, f"`{keyword}` was not done: lede does not do it")
-        action = self._ACTIONS.get(keyword)
-        if action is None or not isinstance(command, s.Command):
-            return
-        for name, (_, treatment) in execution.state.refusals.items():
-            if "run" in treatment.results and action is Run._stoch_simul:
-                self._not_done(command.at, f"`{keyword}` was done without `{name}`: {treatment.remark}")
-        self._count += 1
-        problem = Problem(execution, command, self._log)
-        quiet = problem.defaults.options.flag("noprint") and keyword not in ("steady", "check", "resid", "forecast")
-        heading = f"{keyword} (line {execution.script.line(command.at)})"
-        try:
-            action(self, problem, lambda report: self._keep(report, keyword, heading, quiet))
-        except VerdictError as error:
-            if not quiet:
-                raise
-            self.errors.append(error)  # Loops over parameters rely on `noprint` to go on past a failure.
+    def written(self) -> dict[str, bytes]:
+        """The files that MATLAB code wrote and that are not on disk, by their names from the model's folder."""
+        if not self._is_open():
+            return {}
+        files = self._open().files
+        return {files.shown(path): data for path, data in files.written.items()}
 
-    def _keep(self, report: Report, keyword: str, heading: str, quiet: bool) -> None:
-        """Computed now, since the next statement may change what the tables read."""
-        for position, table in enumerate(report.tables):
-            title = " ".join(
-                [f"{heading}.", *(report.lead if position == 0 or not report.tables[0].shown else ()), table.title]
-            )
-            name = f"{self._count:02}_{keyword}_{table.name}"
-            self._tables.append(
-                table._replace(name=name, title=title, parts=list(table.parts()).copy, shown=table.shown and not quiet)
-            )
+    def _figures(self) -> Figures | None:
+        module = sys.modules.get("lede_cli.matlab.library.graphics.figures")
+        return self._open().interpreter.shared(module.Figures) if module and self._is_open() else None
 
-    def _steady(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        # Dynare's `steady` prints levels, even after `loglinear`.
-        levels = SteadyState(problem.model, problem.point, problem.point.variables, in_logs=False)
-        values, *others = levels.report(self._shown(problem)[0]).tables
-        keep(Report([values, *map(hidden, others)]))
+    def export_figures(self) -> None:
+        """Draw the files that `print` and `saveas` asked for. That is slow, so it waits until they are wanted."""
+        if figures := self._figures():
+            figures.write_exports(self._open().files)
 
-    def _resid(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        execution = problem.execution
-        levels = execution.state.levels.copy()
-        steady.apply_formulas(execution, execution.state.parameters.copy(), levels)
-        keep(Report([residual_table(problem.model, steady.point_of(execution, execution.state.parameters, levels))]))
+    @property
+    def picture_count(self) -> int:
+        figures = self._figures()
+        return len(self._record.pictures) + (len(figures.pictures()) if figures else 0)
 
-    def _check(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        keep(Check(problem.determinacy, problem.system).report())
-
-    def _stoch_simul(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        options, (variables, shocks) = problem.defaults.options, self._shown(problem)
-        assert problem.command is not None
-        if problem.defaults.order > 2:
-            return self._not_done(
-                problem.command.at, f"this asks for order {problem.defaults.order}, which lede does not do"
-            )
-        solution = solve(problem, order=problem.defaults.order, repairs=not options.flag("noprint"))
-        steady.adopt_parameters(problem.execution, problem.point)
-        keep(_without(policy_report(solution, variables), {"policy"} if options.flag("nofunctions") else set()))
-        if not options.flag("nomoments"):
-            self.errors += problem.defaults.lacking_variances(solution.order)
-            horizons = [int(number) for number in options.numbers("conditional_variance_decomposition")]
-            report = Moments(solution, options.count("ar", 5), horizons=horizons or None, variables=variables).report()
-            unwanted = {"nocorr": "correlation", "nodecomposition": "variance_decomposition"}
-            keep(_without(report, {name for option, name in unwanted.items() if options.flag(option)}))
-        if periods := options.count("irf", 40):
-            size = (100.0, 0.01)[solution.order - 1] if options.flag("relative_irf") else None
-            keep(impulse_responses(solution, periods, size=size, variables=variables, shocks=shocks).report())
-        if periods := options.count("periods", 0):
-            problem.notify(Note(f"the moments are exact, not those of the {counted(periods, 'simulated period')}"))
-            keep(_without(simulate(solution, periods, 0, 0, None, None, variables).report(), {"simulation"}))
-
-    def _forecast(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        assert problem.command is not None
-        periods = problem.defaults.options.count("periods", 5) if "periods" in problem.command.options else 5
-        level = problem.defaults.options.number("conf_sig", 0.9)
-        keep(Forecast(solve(problem, repairs=True), periods, None, level, self._shown(problem)[0]).report())
-
-    def _path(self, problem: Problem, keep: Callable[[Report], None]) -> None:
-        if not problem.defaults.options.count("periods", 0):
-            raise ModelError("the path needs a horizon: write `perfect_foresight_setup(periods=N);`")
-        series, solved = perfect_foresight(problem, None, False, None, None, self._shown(problem)[0])
-        keep(series.report())
-        path_setup.expose(problem.execution, solved)
-
-    _ACTIONS = {  # noqa: RUF012
-        "steady": _steady,
-        "resid": _resid,
-        "check": _check,
-        "stoch_simul": _stoch_simul,
-        "ramsey_policy": _stoch_simul,
-        "discretionary_policy": _stoch_simul,
-        "forecast": _forecast,
-        **dict.fromkeys(keywords.PATH_SOLVERS, _path),
-    }
-
-
-def _without(report: Report, names: set[str]) -> Report:
-    """The named tables are kept for files, but not shown."""
-    return report._replace(tables=[hidden(table) if table.name in names else table for table in report.tables])
+    def pictures(self) -> list[tuple[str, Picture]]:
+        """Dynare's own figures, then those that the code draws, each with its name. With none, the last path."""
+        figures, record = self._figures(), self._record
+        drawn = [(name, make()) for name, make in record.pictures] + (figures.pictures() if figures else [])
+        return drawn or ([("path", record.last_path())] if record.last_path else [])

@@ -45,7 +45,7 @@ def simulate(
     batch = max(_CELLS_AT_ONCE // len(solution.variables), 100)
 
     def parts() -> Iterator[Array]:
-        draw, advance = _sampler(solution, seed, factor, first), solution.stepper(first)
+        draw, advance = sampler(solution, seed, factor, first), solution.stepper(first)
         for begin in range(0, burn, batch):
             advance(draw(min(batch, burn - begin)))
         for begin in range(0, length, batch):
@@ -58,7 +58,7 @@ def simulate(
     )
 
 
-def _sampler(solution: SolvedModel, seed: int, factor: Array, start: Array) -> Callable[[int], Array]:
+def sampler(solution: SolvedModel, seed: int, factor: Array, start: Array) -> Callable[[int], Array]:
     """A function that draws the next so many periods' shocks: normal, or whatever takes a chain to its next state."""
     generator, problem = np.random.default_rng(seed), solution.info.problem
     walks = []

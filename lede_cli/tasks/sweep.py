@@ -17,8 +17,9 @@ from lede_cli.problem.solving import solve
 from lede_cli.report.named import position
 from lede_cli.report.pictures import VerdictMap
 from lede_cli.report.table import Report, Rows, Table
-from lede_cli.script.execution import NO_GUESS, Execution
+from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
 from lede_cli.script.script import Script
+from lede_cli.script.steady import is_stated
 from lede_cli.tasks.moments import Moments
 
 VERDICTS = ("unique", "indeterminate", "none", "singular", "no_steady_state", "failed")
@@ -42,6 +43,7 @@ class _Job(NamedTuple):
     script: Script
     fixed: Mapping[str, float]
     deviations: Mapping[str, float]
+    open_workspace: OpenWorkspace
     log: bool
     axes: dict[str, Array]
     reports: list[tuple[str, str]]
@@ -58,7 +60,9 @@ class _Job(NamedTuple):
 
     def problem(self, point: Iterable[float], guess: Array | None, notify: Notify = ignore) -> Problem:
         fixed = {**self.fixed, **dict(zip(self.axes, point))}
-        return Problem.at_first_computation(Execution(self.script, fixed, self.deviations, notify, guess), self.log)
+        return Problem.at_first_computation(
+            Execution(self.script, fixed, self.deviations, notify, self.open_workspace, guess), self.log
+        )
 
     def chunk(self, start: int) -> Chunk:
         points = self.points(start, start + CHUNK).tolist()
@@ -88,7 +92,7 @@ class _Job(NamedTuple):
 
     def _may_have_strayed(self, problem: Problem) -> bool:
         """From a neighbour the search can reach another steady state than from the file's guess, as `check` does."""
-        if self.script.model.linear or self.script.formulas is not None:
+        if self.script.model.linear or is_stated(problem.execution):
             return False
         try:
             return problem.determinacy.rule is None
@@ -123,7 +127,9 @@ class Sweep:
             raise UsageError(f"a sweep needs a grid of at least one parameter, and at most {MOST_POINTS:,} points")
         self.reports = list(dict.fromkeys(reports))
         asked = [_parsed_report(text, execution.model.shown) for text in self.reports]
-        self._job = _Job(execution.script, execution.fixed, execution.deviations, log, self.axes, asked)
+        self._job = _Job(
+            execution.script, execution.fixed, execution.deviations, execution.open_workspace, log, self.axes, asked
+        )
         self._job = self._job._replace(guess=self._first_guess(execution))
         self._notify, self._jobs, self._scheduler, self._progress = execution.notify, jobs, scheduler, progress
         self._kept: list[Chunk] | None = None

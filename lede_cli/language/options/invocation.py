@@ -18,7 +18,8 @@ FIRST_LINE: Table = {
         parallel conffile parallel_slave_open_mode parallel_test parallel_use_psexec""",
         METHOD,
     ),
-    **harmless("noclearall onlyclearglobals minimal_workspace nopathchange", "each run of lede starts afresh"),
+    **obeyed("noclearall", "a script's next model keeps the responses and moments of the one before"),
+    **harmless("onlyclearglobals minimal_workspace nopathchange", "the user's variables are always kept"),
     **harmless("onlymacro onlymodel onlyjson", "the command given to lede says what to compute"),
 }
 
@@ -26,15 +27,16 @@ FIRST_LINE: Table = {
 HELPERS: Table = {
     **obeyed("set_param_value get_param_by_name", "sets or reads a parameter"),
     **obeyed("set_shock_stderr_value get_shock_stderr_by_name", "sets or reads a shock's standard deviation"),
-    **obeyed("get_mean", "reads one variable's steady state"),
-    **obeyed("load_params_and_steady_state", "reads parameters and levels"),
-    **harmless("set_dynare_seed", "lede draws its own random numbers"),
+    **obeyed("get_mean get_irf", "reads steady states, or impulse responses"),
+    **obeyed("load_params_and_steady_state save_params_and_steady_state", "reads or writes parameters and levels"),
+    **obeyed("set_dynare_seed", "seeds lede's own random numbers, which are not Dynare's"),
+    **obeyed("rplot", "draws simulated paths"),
     **harmless(
-        """dynare_version dynare_config generate_trace_plots internals rplot dynasave dynatype model_info
-        save_params_and_steady_state model_diagnostics collect_latex_files disp_dr disp_steady_state""",
+        """dynare_config generate_trace_plots internals model_info model_diagnostics collect_latex_files disp_dr
+        disp_steady_state dyn_latex_table write_latex_definitions write_latex_parameter_table""",
         LOOK,
     ),
-    **refused("get_irf get_smooth get_update", "lede does not hand results to MATLAB lines"),
+    **refused("get_smooth get_update dynasave dynatype", "lede does not run it"),
     **refused("set_all_parameters set_parameters", "lede does not run it", "M_"),
     **refused(
         "dynare_estimation method_of_moments estimation osr", "lede does not estimate", "M_.params", "M_.Sigma_e"

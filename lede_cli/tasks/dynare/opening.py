@@ -1,0 +1,37 @@
+"""Starts the MATLAB side of a run. Its imports are late, so a file with no MATLAB never pays for them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from lede_cli.errors import Notify
+
+if TYPE_CHECKING:
+    from lede_cli.matlab.runtime import Builtin
+    from lede_cli.script.workspace import DynareWorkspace
+
+Printer = Callable[[str, bool], None]
+
+
+class Sandbox(NamedTuple):
+    """What MATLAB code may do. `printer` gets each text that it prints, and whether that is meant for errors."""
+
+    write: bool = False
+    limits: float = 1.0
+    printer: Printer | None = None
+    cached: bool = True
+
+    def open(self, folder: str, notify: Notify, added: Mapping[str, Builtin] | None = None) -> DynareWorkspace:
+        """The `added` functions go before Dynare's usual ones."""
+        from lede_cli.matlab.budget import Limits
+        from lede_cli.matlab.files import Files
+        from lede_cli.script.workspace import DynareWorkspace
+        from lede_cli.tasks.dynare import accessors, computing, utilities
+
+        def functions(workspace: DynareWorkspace) -> dict[str, Builtin]:
+            bound = {**accessors.functions(workspace), **computing.functions(workspace)}
+            return {**utilities.FUNCTIONS, **bound, **(added or {})}
+
+        files, printer = Files(folder, write=self.write), self.printer or (lambda text, is_error: None)
+        return DynareWorkspace(files, notify, functions, printer, Limits(self.limits), self.cached)

@@ -1,0 +1,78 @@
+"""A solution as Dynare's `oo_.dr`, and the paths that such a struct makes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.unknown import Unknown
+from lede_cli.matlab.values import Value, as_numbers, settled
+from lede_cli.problem.problem import Problem
+from lede_cli.problem.solved import SolvedModel
+from lede_cli.script.layout import layout_of
+from lede_cli.script.structures import Struct, column
+from lede_cli.tasks.dynare.accessors import field
+
+
+def steady_column(problem: Problem) -> Value:
+    """With the helper variables, and in logs under `loglinear`."""
+    model = problem.model
+    levels = np.concatenate((problem.levels, problem.point.exogenous))
+    return column(levels[model.timing.sources[layout_of(model).rows]])
+
+
+def root_fields(problem: Problem) -> Struct:
+    """The part of `oo_.dr` that exists whatever the verdict."""
+    layout = layout_of(problem.model)
+    static, backward, mixed, forward = map(float, layout.counts)
+    return {
+        "ys": steady_column(problem),
+        "order_var": column(layout.order + 1),
+        "inv_order_var": column(np.argsort(layout.order) + 1),
+        "state_var": settled(layout.states[None] + 1.0),
+        "eigval": settled(problem.determinacy.roots.astype(complex)),
+        # Dynare 4.2 kept the counts here, and its `npred` took in the mixed variables.
+        **{"nstatic": static, "npred": backward + mixed, "nboth": mixed, "nfwrd": forward},
+    }
+
+
+def decision_rule(solution: SolvedModel) -> Struct:
+    problem, rule = solution.info.problem, solution.rule
+    assert problem is not None
+    layout = layout_of(problem.model)
+    rows, lagged = layout.rows[layout.order], rule.lagged.tolist()
+    states = np.array([lagged.index(state) for state in layout.rows[layout.states].tolist()], dtype=np.intp)
+    terms = {"ghx": rule.transition[rows][:, states], "ghu": rule.impact[rows]}
+    if solution.higher:
+        shocks, curvature = len(states) + np.arange(rule.impact.shape[1]), solution.higher.curvature[rows]
+        for name, first, second in (("ghxx", states, states), ("ghxu", states, shocks), ("ghuu", shocks, shocks)):
+            terms[name] = curvature[:, first][:, :, second].reshape(len(rows), len(first) * len(second))
+        terms["ghs2"] = 2 * solution.higher.correction[rows]
+    return {**root_fields(problem), **{name: settled(values) for name, values in terms.items()}}
+
+
+def simulated(rule: Value, start: Array, shocks: Array, order: int, is_pruned: bool) -> Array:
+    """A column for each period, after a first one for `start`. `shocks` has a row for each period."""
+    if order not in (1, 2):
+        raise Unknown(f"a simulation of order {order}", "lede does not do")
+    steady, ghx, ghu = (as_numbers(field(rule, name)) for name in ("ys", "ghx", "ghu"))
+    rows, states = (as_numbers(field(rule, name)).ravel().astype(int) - 1 for name in ("order_var", "state_var"))
+    steady, start, inverse = steady.ravel(), start.ravel(), np.argsort(rows)
+    if start.shape != steady.shape or shocks.shape[1] != ghu.shape[1]:
+        raise MatlabError(f"a simulation needs {len(steady)} starting values, and {ghu.shape[1]} shocks in each row")
+    ghx, pushes = ghx[inverse], shocks @ ghu[inverse].T
+    path = np.vstack((start - steady, pushes))
+    if order == 2:
+        ghxx, ghxu, ghuu, ghs2 = (as_numbers(field(rule, name))[inverse] for name in ("ghxx", "ghxu", "ghuu", "ghs2"))
+    linear = path[0, states]
+    with np.errstate(all="ignore"):
+        for period, shock in enumerate(shocks):
+            before = path[period, states]
+            path[period + 1] += ghx @ before
+            if order == 2:
+                x = linear if is_pruned else before
+                squares = ghxx @ np.outer(x, x).ravel() + ghuu @ np.outer(shock, shock).ravel() + ghs2.ravel()
+                path[period + 1] += squares / 2 + ghxu @ np.outer(x, shock).ravel()
+                linear = ghx[states] @ linear + pushes[period, states]
+    return np.vstack((start, path[1:] + steady)).T

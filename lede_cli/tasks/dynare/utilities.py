@@ -1,0 +1,90 @@
+"""Dynare's functions that need no model: tables, filters and small questions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.runtime import Call, Library
+from lede_cli.matlab.values import Value, as_float, as_int, as_numbers, as_text, as_texts
+from lede_cli.script.structures import VERSION
+
+FUNCTIONS = Library()
+
+
+def hp_trend(series: Array, smoothing: float) -> Array:
+    """Of each column: it solves (I + λ D′D) τ = y, where D takes second differences."""
+    from scipy.linalg import solveh_banded
+
+    count, weights = len(series), (1.0, -2.0, 1.0)
+    if count < 3:
+        return series
+    bands = np.zeros((3, count))
+    bands[0] = 1
+    for i in range(3):
+        for j in range(i, 3):
+            bands[j - i, i : count - 2 + i] += smoothing * weights[i] * weights[j]
+    return solveh_banded(bands, series, lower=True, check_finite=False)
+
+
+@FUNCTIONS.add("sample_hp_filter")
+def sample_hp_filter(series: Value, smoothing: Value = 1600.0) -> tuple[Array, Array]:
+    values = as_numbers(series)
+    trend = hp_trend(values, as_float(smoothing) if np.size(smoothing) else 1600.0)
+    return trend, values - trend
+
+
+@FUNCTIONS.add("dyntable", call=True)
+def dyntable(call: Call, *arguments: Value) -> None:
+    """Before Dynare 4.5 it did not take `options_` first."""
+    if isinstance(arguments[0], dict):
+        if arguments[0].get("noprint"):
+            return
+        arguments = arguments[1:]
+    title, headers, labels, values, _, _, decimals, *_ = arguments
+    cells = [[f"{value:.{as_int(decimals)}f}" for value in row] for row in as_numbers(values).real.tolist()]
+    if len(names := as_texts(labels)) < len(cells):
+        raise MatlabError("`dyntable` has fewer labels than rows")
+    rows = [[text.strip() for text in as_texts(headers)]] if np.size(as_texts(headers)) > 1 else []
+    rows += [[name.rstrip(), *row] for name, row in zip(names, cells)]
+    first = max((len(row[0]) for row in rows), default=0)
+    width = 2 + max((len(cell) for row in rows for cell in row[1:]), default=0)
+    lines = [row[0].ljust(first) + "".join(cell.rjust(width) for cell in row[1:]) for row in rows]
+    call.runtime.write("\n".join(["", *as_texts(title), *lines, ""]))
+
+
+@FUNCTIONS.add("skipline", call=True)
+def skipline(call: Call, count: Value = 1.0) -> None:
+    call.runtime.allocate(as_int(count))
+    call.runtime.write("\n" * as_int(count))
+
+
+@FUNCTIONS.add("varlist_indices")
+def varlist_indices(wanted: Value, listed: Value, *_: Value) -> tuple[Array, int]:
+    names = [name.rstrip() for name in as_texts(listed)]
+    chosen = list(dict.fromkeys(name.rstrip() for name in as_texts(wanted))) or names
+    for name in chosen:
+        if name not in names:
+            raise MatlabError(f"`{name}` is not a variable of the model", is_deliberate=True)
+    return np.array([names.index(name) + 1.0 for name in chosen]), len(chosen)
+
+
+@FUNCTIONS.add("cellofchararraymaxlength")
+def longest(texts: Value) -> int:
+    return max(map(len, as_texts(texts)))
+
+
+@FUNCTIONS.add("dynare_version")
+def dynare_version() -> str:
+    return VERSION
+
+
+@FUNCTIONS.add("user_has_matlab_license", "user_has_octave_forge_package")
+def has_toolbox(name: Value) -> bool:
+    return any(word in as_text(name).lower() for word in ("optim", "stat"))
+
+
+@FUNCTIONS.add("isoctave", "matlab_ver_less_than", "octave_ver_less_than")
+def is_old_or_octave(*_: Value) -> bool:
+    return False
