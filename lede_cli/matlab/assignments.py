@@ -6,10 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from lede_cli.matlab import syntax
-from lede_cli.matlab.expressions import Arguments, field_name, many, one
+from lede_cli.matlab.expressions import Arguments, field_name, many, one, several
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.machine import Scope
-from lede_cli.matlab.paths import ALONE, DELETION, Path, reached, references, separate_paths, updated
+from lede_cli.matlab.paths import ALONE, DELETION, Path, reached, references, separate_paths, set_number, updated
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import EMPTY, Value
 from lede_cli.matlab.workspace import Workspace
@@ -80,6 +80,26 @@ def _to_one(target: syntax.Target, source: syntax.Expression, scope: Scope) -> A
         value = DELETION if deletes else value_of(frame)
         _store(scope, frame, name, path_of(frame), value)
 
+    match target.steps:
+        case (syntax.Field(str(field)),):
+
+            def assign_field(frame: Workspace) -> None:
+                value, variables = value_of(frame), frame.variables
+                if type(variables.get(name)) is dict and references(variables, name) == ALONE:
+                    variables[name][field] = value
+                else:
+                    _store(scope, frame, name, [(".", field)], value)
+
+            return assign_field
+        case (syntax.Subscripts(nodes, False),) if not deletes and not Arguments(nodes, scope).has_end:
+            subscripts_of, budget = several(nodes, scope), scope.machine.budget
+
+            def assign_element(frame: Workspace) -> None:
+                value, subscripts = value_of(frame), subscripts_of(frame)
+                if type(value) is not float or not set_number(frame.variables, name, subscripts, value, budget):
+                    _store(scope, frame, name, [("(", subscripts)], value)
+
+            return assign_element
     return assign_part
 
 

@@ -81,6 +81,15 @@ class Budget:
             self.watch(array.base if isinstance(array.base, np.ndarray) else array)
         return value
 
+    def lengthen(self, array: Any, shape: tuple[int, int]) -> None:
+        """By one element, in place. numpy will not resize an array while it is watched."""
+        if array.size >= self._array:
+            self.allocate(shape)
+        self._held -= self._watched.pop(id(array), (None, 0))[1]
+        array.resize(shape, refcheck=False)
+        if array.size >= _SMALLEST_WATCHED:
+            self.watch(array)
+
     def watch(self, array: Any) -> None:
         if (key := id(array)) in self._watched:
             return

@@ -96,7 +96,9 @@ class Effects:
             return
         if callee.builtin:
             self._any_variable |= "*" in callee.builtin.effects
-            self._whole._globals.update({tuple(each.split(".")): None for each in callee.builtin.effects if each != "*"})
+            self._whole._globals.update(
+                {tuple(each.split(".")): None for each in callee.builtin.effects if each != "*"}
+            )
             self._whole._reaches_out |= name in _REACHING
         elif isinstance(callee.code, syntax.Program):
             if scripts and callee.scope and id(callee) not in self._seen:

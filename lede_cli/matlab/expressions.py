@@ -158,6 +158,9 @@ def several(nodes: Sequence[Expression], scope: Scope) -> Several:
     if len(parts) == 1:
         only = parts[0]
         return lambda frame: [only(frame)]
+    if len(parts) == 2:
+        left, right = parts
+        return lambda frame: [left(frame), right(frame)]
     return lambda frame: [part(frame) for part in parts]
 
 
@@ -319,7 +322,8 @@ def _one_access(node: Access, scope: Scope) -> One:
                         return value.item(at)
                     return made(index(value, subscripts))
                 if value is None and name not in frame.linked and (callee := scope.find(name)):
-                    return first(general(frame, 1) if callee.takes_unknown else callee.invoke(arguments(frame), 1))
+                    values = general(frame, 1) if callee.takes_unknown else callee.invoke(arguments(frame), 1)
+                    return values[0] if type(values[0]) is float else first(values)
                 return first(general(frame, 1))
 
             return element_or_call

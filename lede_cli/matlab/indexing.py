@@ -55,7 +55,8 @@ def position(shape: Shape, subscripts: Sequence[Value]) -> Shape | None:
     if len(subscripts) == 1:
         at = subscripts[0]
         if type(at) is float and 0 < at <= rows * columns and at.is_integer():
-            return divmod(int(at) - 1, rows)[::-1]
+            whole = int(at) - 1
+            return whole % rows, whole // rows
     elif len(subscripts) == 2:
         i, j = subscripts
         if type(i) is type(j) is float and 0 < i <= rows and 0 < j <= columns and i.is_integer() and j.is_integer():
@@ -228,6 +229,8 @@ def placed(array: Array, subscripts: Sequence[Value], part: Array, filler: Value
         if part.size or all(counts):
             raise _unequal(counts, part)
         return array
+    if not any(array.shape):
+        sizes = (0,) * len(sizes)
     shape = tuple(map(max, sizes, needs))
     if shape != sizes and len(sizes) < array.ndim:
         raise MatlabError("it is ambiguous along which dimension the array should grow")
@@ -235,7 +238,7 @@ def placed(array: Array, subscripts: Sequence[Value], part: Array, filler: Value
     if all(counts):
         allocate(counts)
         result[_selector(subscripts, chosen)] = part.reshape(counts if part.size > 1 else [1] * len(counts), order="F")
-    return _trimmed(result.reshape(array.shape, order="F") if shape == sizes else result)
+    return _trimmed(result.reshape(array.shape, order="F") if len(sizes) < array.ndim else result)
 
 
 def _unequal(counts: Sequence[int], part: Array) -> MatlabError:
@@ -284,6 +287,8 @@ def delete(old: Value, subscripts: Sequence[Value]) -> Value:
 def _without(array: Array, subscripts: Sequence[Value]) -> Array:
     if not subscripts:
         raise MatlabError("a deletion needs at least one subscript")
+    if 1 < len(subscripts) < array.ndim:
+        subscripts = [*subscripts, *":" * (array.ndim - len(subscripts))]
     count = len(subscripts)
     sizes = extents(array.shape, count)
     chosen, _, needs = zip(*map(_positions, subscripts, sizes))

@@ -96,7 +96,8 @@ class Interpreter(Machine):
     def evaluate_in(self, frame: Workspace, text: str, nargout: int) -> list[Value]:
         """`eval`: statements if no output is wanted, and otherwise an expression."""
         site, key = self.site, (text, nargout > 0)
-        if (code := site.evaluated.get(key)) is None:
+        code: Any = site.evaluated.get(key)
+        if code is None:
             self.spend(20 + len(text))
             scope = site.scope.inner()
             scope.evaluated_at, scope.forgiving = site, site.scope.forgiving

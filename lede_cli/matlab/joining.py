@@ -12,7 +12,19 @@ from lede_cli.matlab.budget import allocate
 from lede_cli.matlab.conversion import converted, joint_type, strings_of
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import known
-from lede_cli.matlab.values import EMPTY, Cell, Handle, Object, Strings, Structs, Value, as_array, boxed, settled, tidied
+from lede_cli.matlab.values import (
+    EMPTY,
+    Cell,
+    Handle,
+    Object,
+    Strings,
+    Structs,
+    Value,
+    as_array,
+    boxed,
+    settled,
+    tidied,
+)
 
 
 def concatenate(axis: int, values: Sequence[Value]) -> Value:

@@ -149,7 +149,9 @@ class _Open:
             case "unwind_protect":
                 return syntax.Protect(offset, body, rest)
         sections = self.sections[word == "switch" :]
-        branches = [syntax.Branch(m.offset, m.expression, tuple(part)) for m, part in sections if m.expression is not None]
+        branches = [
+            syntax.Branch(m.offset, m.expression, tuple(part)) for m, part in sections if m.expression is not None
+        ]
         otherwise = [statement for m, part in sections if m.expression is None for statement in part]
         return syntax.Choice(offset, expression if word == "switch" else None, tuple(branches), tuple(otherwise))
 

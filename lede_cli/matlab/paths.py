@@ -23,6 +23,7 @@ from lede_cli.matlab.values import EMPTY, Cell, Object, Strings, Structs, Value,
 # Each step is "(" or "{" with its subscripts, or "." with a name.
 Path = Sequence[tuple[str, Any]]
 DELETION = object()
+_DOUBLE = np.dtype(float)
 
 
 def references(holder: Any, key: Any) -> int:
@@ -63,7 +64,9 @@ def separate_paths(value: Value | None, path: Path) -> list[Path]:
     """A path to each of the places that `[c{1:2}]` or `[s.a]` names."""
     *before, (kind, key) = path
     if kind == "{":
-        return [[*before, ("{", each)] for each in _each_element(reached(EMPTY if value is None else value, before), key)]
+        return [
+            [*before, ("{", each)] for each in _each_element(reached(EMPTY if value is None else value, before), key)
+        ]
     if kind == "." and before and before[-1][0] == "(":
         elements = _each_element(reached(EMPTY if value is None else value, before[:-1]), before[-1][1])
         return [[*before[:-1], ("(", each), path[-1]] for each in elements]
@@ -80,6 +83,19 @@ def _each_element(holder: Value, subscripts: Sequence[Value]) -> list[Sequence[V
     if len(subscripts) == 1:
         return [[at + 1.0] for at in order.tolist()]
     return [[float(each + 1) for each in at] for at in zip(*np.unravel_index(order, shape, order="F"))]
+
+
+def set_number(store: dict[str, Value], name: str, subscripts: Sequence[Value], value: float, budget: Budget) -> bool:
+    """The short cut for `x(i) = number`. False if it does not apply."""
+    if type(store.get(name)) is not np.ndarray or sys.getrefcount(store[name]) != ALONE:
+        return False
+    array = store[name]
+    if array.base is not None or array.dtype is not _DOUBLE or not array.flags.writeable:
+        return False
+    if at := position(array.shape, subscripts):
+        array[at] = value
+        return True
+    return _appended(array, subscripts, value, budget)
 
 
 def updated(old: Value | None, is_alone: bool, path: Path, value: Value, budget: Budget) -> Value:
@@ -101,8 +117,8 @@ def updated(old: Value | None, is_alone: bool, path: Path, value: Value, budget:
         if at := position(old.shape, key):
             old[at] = value
             return old
-        if longer := _appended(old, key, value, budget):
-            return longer[0]
+        if _appended(old, key, value, budget):
+            return old
     return budget.made(assign(old, key, value))
 
 
@@ -110,7 +126,8 @@ def _is_own(array: Any) -> bool:
     """Whether no other array can see this one's elements."""
     if array.base is None:
         return array.flags.writeable
-    return array.flags.forc and array.flags.writeable and _base_references(array) == _BASE_ALONE and _is_root(array.base)
+    flags = array.flags
+    return flags.forc and flags.writeable and _base_references(array) == _BASE_ALONE and _is_root(array.base)
 
 
 def _base_references(array: Any) -> int:
@@ -124,25 +141,22 @@ def _is_root(base: object) -> bool:
 _BASE_ALONE = _base_references(np.empty(2)[1:])
 
 
-def _appended(array: Any, subscripts: Sequence[Value], value: Value, budget: Budget) -> list[Any]:
-    """A vector that is one longer, in a list, if that is what is asked. It is a view of a buffer with room to spare."""
-    size = array.size
-    if size < 2 or array.ndim > 2 or 1 not in array.shape:
-        return []
-    shape = (1, size + 1) if len(array) == 1 else (size + 1, 1)
-    if position(shape, subscripts) != (shape[0] - 1, shape[1] - 1):
-        return []
-    buffer = array.base
-    if buffer is None or buffer.ndim > 1 or buffer.size <= size or not _opens(buffer, array):
-        budget.allocate(shape)
-        buffer = budget.made(np.empty(size + size // 4 + 8, array.dtype))
-        buffer[:size] = array.ravel()
-    buffer[size] = value
-    return [buffer[: size + 1].reshape(shape)]
-
-
-def _opens(buffer: Any, view: Any) -> bool:
-    return buffer.dtype == view.dtype and np.may_share_memory(buffer[:1], view)
+def _appended(array: Any, subscripts: Sequence[Value], value: Value, budget: Budget) -> bool:
+    """Lengthen a vector that nothing else holds, if the subscripts name the place just past its end."""
+    size, last = array.size, subscripts[-1] if subscripts else None
+    if size < 2 or array.base is not None or type(last) is not float:
+        return False
+    if array.shape == (1, size):
+        shape = (1, size + 1)
+    elif array.shape == (size, 1):
+        shape = (size + 1, 1)
+    else:
+        return False
+    if last != size + 1 if len(subscripts) == 1 else position(shape, subscripts) != (shape[0] - 1, shape[1] - 1):
+        return False
+    budget.lengthen(array, shape)
+    array[-1, -1] = value
+    return True
 
 
 def _with_field(old: Value | None, is_alone: bool, name: str, rest: Path, value: Value, budget: Budget) -> Value:
@@ -168,7 +182,9 @@ def _has_own_items(container: Any) -> bool:
 
 def _with_content(old: Value, is_alone: bool, subscripts: Any, rest: Path, value: Value, budget: Budget) -> Value:
     if isinstance(old, Strings):
-        return assign(old, subscripts, updated(contents(old, subscripts)[0], False, rest, value, budget) if rest else value)
+        return assign(
+            old, subscripts, updated(contents(old, subscripts)[0], False, rest, value, budget) if rest else value
+        )
     if not isinstance(old, Cell):
         if old is not None and math.prod(shape_of(old)):
             raise MatlabError(f"a {class_of(old)} cannot be indexed with braces", "MATLAB:cellAssToNonCell")
@@ -185,8 +201,8 @@ def _with_content(old: Value, is_alone: bool, subscripts: Any, rest: Path, value
         raise MatlabError("braces on the left of `=` must select one element")
     if rest:
         value = updated(reached(old, [("{", subscripts)]), False, rest, value, budget)
-    if is_alone and (longer := _appended(old.items, subscripts, value, budget)):
-        return Cell(longer[0])
+    if is_alone and _appended(old.items, subscripts, value, budget):
+        return old
     return budget.made(assign(old, subscripts, Cell(boxed([value]))))
 
 
@@ -210,6 +226,6 @@ def _within_element(old: Value, is_alone: bool, subscripts: Any, rest: Path, val
     record = updated(reached(old, [("(", subscripts)]), False, rest, value, budget)
     if isinstance(old, Structs) and set(record) <= set(old.fields):
         record = with_fields(as_structs(record), old.fields).item()
-        if is_alone and _has_own_items(old) and (longer := _appended(old.items, subscripts, record, budget)):
-            return Structs(longer[0], old.fields)
+        if is_alone and _has_own_items(old) and _appended(old.items, subscripts, record, budget):
+            return old
     return budget.made(assign(old, subscripts, record))

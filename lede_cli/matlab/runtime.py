@@ -79,7 +79,7 @@ class Call(NamedTuple):
 
 
 class Builtin(NamedTuple):
-    """`effects` are what it may change beside its outputs: dotted global names, or `*` for any of the caller's variables.
+    """`effects` are what it may change beside its outputs: dotted global names, or `*` for any of the caller's.
 
     With `takes_unknown` an argument that cannot be computed arrives as an `Unknown`, and with `is_cosmetic` any
     failure of the call is ignored.
@@ -96,7 +96,12 @@ class Library(dict[str, Builtin]):
     """Each library module has one, named `FUNCTIONS`."""
 
     def add(
-        self, *names: str, call: bool = False, effects: Sequence[str] = (), unknown: bool = False, cosmetic: bool = False
+        self,
+        *names: str,
+        call: bool = False,
+        effects: Sequence[str] = (),
+        unknown: bool = False,
+        cosmetic: bool = False,
     ) -> Callable[[Callable[..., T]], Callable[..., T]]:
         """A decorator. The function takes the MATLAB arguments, after a `Call` if `call` is set.
 

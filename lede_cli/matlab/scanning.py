@@ -41,7 +41,9 @@ _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t\r]*$", re.MULTILINE)
 _CAUGHT = re.compile(r"[ \t]+([A-Za-z]\w*)(?=[ \t]*(?:[;,\n%#]|\Z))")
 _AS_VARIABLE = re.compile(r"[ \t]*=(?!=)|\.\w")
 # After a name and a space: not an assignment, a call, or an operator that is set off by a space.
-_COMMAND = re.compile(r"""[ \t]+(?![ \t=(,;%#\n\x01]|\Z|\.\.\.|[-+*/^]=|(?:\+\+|--);|(?:[-+*\\^<>&|~!=:]+|\.?[*/\\^])\s)""")
+_COMMAND = re.compile(
+    r"""[ \t]+(?![ \t=(,;%#\n\x01]|\Z|\.\.\.|[-+*/^]=|(?:\+\+|--);|(?:[-+*\\^<>&|~!=:]+|\.?[*/\\^])\s)"""
+)
 _COMMAND_PIECE = re.compile(r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+"|\.\.\.[^\n]*\n|[^\n\x01%]""")
 
 
@@ -108,7 +110,9 @@ class Scanner:
             return _call("system", [text[start + 1 : self._at]], start)
         end = _end(_TOKEN, text, start)
         word = text[start:end]
-        if word in KEYWORDS and not (word in _OCTAVE_ONLY and (word in self._variables or _AS_VARIABLE.match(text, end))):
+        if word in KEYWORDS and not (
+            word in _OCTAVE_ONLY and (word in self._variables or _AS_VARIABLE.match(text, end))
+        ):
             self._at = end
             tokens = [Token(KEYWORDS[word], "end" if word in _ENDS else word, start)]
             if word == "catch" and (caught := _CAUGHT.match(text, end)) and caught[1] not in KEYWORDS:

@@ -81,7 +81,9 @@ def _recovered(site: Site, failure: Exception) -> Signal | None:
             raise failure
         failure.stack.append(("", machine.site.place))
         failure = Unknown(_subject(site), f"fails: {failure.message}", None, (), failure.reported())
-    elif isinstance(failure, LedeError) or (isinstance(machine.site.node, syntax.HostStatement) and type(failure) is not Unknown):
+    elif isinstance(failure, LedeError) or (
+        isinstance(machine.site.node, syntax.HostStatement) and type(failure) is not Unknown
+    ):
         raise failure
     elif not isinstance(failure, Unknown):
         failure = Unknown(_subject(site), "lede cannot follow")
@@ -132,7 +134,9 @@ def _choice(node: syntax.Choice, scope: Scope) -> Run:
     machine = scope.machine
     subject_of = None if node.subject is None else one(node.subject, scope)
     compile_test = one if subject_of else condition
-    branches = [(Site(scope, at, test), compile_test(test, scope), block(body, scope)) for at, test, body in node.branches]
+    branches = [
+        (Site(scope, at, test), compile_test(test, scope), block(body, scope)) for at, test, body in node.branches
+    ]
     otherwise = block(node.otherwise, scope) if node.otherwise else None
 
     def choose(frame: Workspace) -> Signal | None:
@@ -177,7 +181,10 @@ def _for(node: syntax.For, scope: Scope) -> Run:
         is_empty = True
         for value in turns:
             is_empty = False
-            frame.set(name, value)
+            if frame.pinned or name in frame.linked:
+                frame.set(name, value)
+            else:
+                frame.variables[name] = value
             signal = body(frame)
             if signal is not None and (signal.word != "continue" or signal.doubt):
                 return _after_loop(site, signal)

@@ -75,7 +75,9 @@ def judge(codes):
         for number, code in enumerate(codes, 1):
             Path(folder, f"snippet{number}.m").write_text(_functions_first(code) + "\n", "utf-8")
         Path(folder, "driver.m").write_text(DRIVER.replace("COUNT", str(len(codes))))
-        done = subprocess.run(["octave-cli", "-q", "driver.m"], cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+        done = subprocess.run(
+            ["octave-cli", "-q", "driver.m"], cwd=folder, capture_output=True, stdin=subprocess.DEVNULL
+        )
     lines = re.findall(r"^@@\d+ (.*)", done.stdout.decode("utf-8", "replace"), re.M)
     assert len(lines) == len(codes), f"Octave stopped after {len(lines)} snippets: {done.stderr.decode()}"
     return [

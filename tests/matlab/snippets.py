@@ -20,7 +20,9 @@ class Snippet(NamedTuple):
 
 
 def read(topic):
-    pieces = re.split(r"^%% +(.*?)(?: \(tolerance (\S+)\))? *\n", (FOLDER / f"{topic}.m").read_text("utf-8"), flags=re.M)
+    pieces = re.split(
+        r"^%% +(.*?)(?: \(tolerance (\S+)\))? *\n", (FOLDER / f"{topic}.m").read_text("utf-8"), flags=re.M
+    )
     found = [Snippet(n, code, float(t or 1e-11)) for n, t, code in zip(pieces[1::3], pieces[2::3], pieces[3::3])]
     assert len({snippet.name for snippet in found}) == len(found), f"two snippets of {topic} share a name"
     return found

@@ -28,7 +28,7 @@ def _declared(call: Call, function: Value, part: str) -> int:
     """The number of inputs or outputs, negative if the last takes any number."""
     handle = session(call).handle(function) if isinstance(function, str) else function
     code: object = handle.code if isinstance(handle, Closure) else None
-    if isinstance(code, str):
+    if isinstance(handle, Closure) and isinstance(code, str):
         code = (callee := handle.scope.find(code)) and callee.code
     if isinstance(code, syntax.Anonymous) and part == "outputs":
         return -1
@@ -96,9 +96,11 @@ def exist(call: Call, text: Value, kind: Value = "") -> int:
     if wanted not in ("", "var", "file", "dir", "builtin", "class"):
         raise MatlabError(f"`exist` has no kind `{wanted}`")
     if wanted in ("", "var"):
-        if run.workspace.lost and run.workspace.get(name) is run.workspace.lost:
-            raise run.workspace.lost
-        if run.workspace.find(name) is not None:
+        if (lost := run.workspace.lost) and run.workspace.find(name) is None:
+            raise lost
+        if isinstance(value := run.workspace.find(name), Unknown):
+            raise value  # what was passed over may never have made it
+        if value is not None:
             return 1
     if not name or wanted in ("var", "class"):
         return 0
