@@ -18,6 +18,7 @@ from lede_cli.matlab.workspace import Workspace
 
 _CALL_TICKS = 30
 _BUILTIN_TICKS = 6
+_TEXT_TICKS = 150
 
 
 def _too_many_outputs(name: str) -> MatlabError:
@@ -44,6 +45,8 @@ def builtin_callee(name: str, builtin: Builtin, runtime: Runtime, budget: Budget
                 budget.read(argument)
         if type(result) is float and nargout < 2:
             return [result]
+        if type(result) is str:
+            budget.ticks -= _TEXT_TICKS
         outputs = () if result is None else result if type(result) is tuple else (result,)
         if len(outputs) < nargout:
             raise Unknown(name, f"lede cannot give {nargout} output{'s' * (nargout > 1)} of")

@@ -34,7 +34,7 @@ Run = Callable[[Workspace], Signal | None]
 
 def block(body: syntax.Block, scope: Scope) -> Run:
     machine, budget = scope.machine, scope.machine.budget
-    ticks = 3 + sum(map(_ticks, body))
+    ticks = max(8, 3 + sum(map(_ticks, body)))
     compiled: list[tuple[Site, Run]] = []
 
     def run(frame: Workspace) -> Signal | None:

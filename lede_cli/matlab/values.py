@@ -64,6 +64,12 @@ class Cell(Container):
         return cls(boxed(items).T)
 
 
+class NameList(Cell):
+    """A column of names that is also read as the rows of a character matrix: `names(2, :)` is text."""
+
+    __slots__ = ()
+
+
 class Strings(Container):
     """Each item is a `str`."""
 
@@ -229,8 +235,8 @@ _CLASSES: dict[type, str] = {
     dict: "struct",
     Structs: "struct",
     Cell: "cell",
+    NameList: "cell",
     Strings: "string",
-    Handle: "function_handle",
 }
 _ARRAY_CLASSES = {"d": "double", "D": "double", "f": "single", "F": "single", "?": "logical", "U": "char"}
 
@@ -238,4 +244,6 @@ _ARRAY_CLASSES = {"d": "double", "D": "double", "f": "single", "F": "single", "?
 def class_of(value: Value) -> str:
     if isinstance(value, np.ndarray):
         return _ARRAY_CLASSES.get(value.dtype.char, value.dtype.name)
+    if isinstance(value, Handle):
+        return "function_handle"
     return value.class_name if isinstance(known(value), Object) else _CLASSES[type(value)]

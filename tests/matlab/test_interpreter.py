@@ -129,11 +129,9 @@ def test_an_exception_can_be_made_and_thrown():
 
 
 def test_no_text_gives_a_traceback():
-    pieces = (
-        """a b 1 2.5 ' " 'x' ( ) [ ] { } , ; : = == + - * ^ .' . ~ @ ... % %{ %} \\ && end if else for while switch
+    pieces = """a b 1 2.5 ' " 'x' ( ) [ ] { } , ; : = == + - * ^ .' . ~ @ ... % %{ %} \\ && end if else for while switch
         case try catch function global break a(1) a.b ++ ! # do until é""".split()
-        + [" ", " ", "\n", "\n", "\x01"]
-    )
+    pieces += [" ", " ", "\n", "\n", "\x01"]
     draw = random.Random(14)
     for _ in range(1500):
         source = Source("m", "".join(draw.choice(pieces) + draw.choice(["", " "]) for _ in range(draw.randint(1, 12))))
