@@ -3,7 +3,7 @@
 | MATLAB | Python |
 | --- | --- |
 | one double, complex double or logical | `float`, `complex`, `bool` |
-| any other numeric or logical array | a numpy array of 2 or more axes: float64, complex128, bool, float32 or an integer type |
+| other numbers or logicals | a numpy array of 2 or more axes: float64, complex128, bool, float32 or an integer type |
 | a row of characters, or `''` | `str` |
 | any other character array | a numpy array of dtype `<U1` |
 | a string array, `"a"` included | `Strings` |
