@@ -70,9 +70,7 @@ class Invocation:
 
         request = request or self.request()
         if request.name.lower().endswith(".m"):
-            raise ModelError(
-                f"{request.name} is a MATLAB script, which only `lede run` follows"
-            )
+            raise ModelError(f"{request.name} is a MATLAB script, which only `lede run` follows")
         model = Model(request, self.notify)
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")

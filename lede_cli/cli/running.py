@@ -97,9 +97,7 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
     elif result.count and not (result.has_printed or result.errors or workspace or gallery):
         done = counted(result.count, "computing statement")
         call.notify(
-            Note(
-                f"did {done}, and the file prints nothing; -o DIR/ saves the tables, --workspace FILE the variables"
-            )
+            Note(f"did {done}, and the file prints nothing; -o DIR/ saves the tables, --workspace FILE the variables")
         )
     if workspace and not result.errors:
         _save_workspace(call, result, workspace)

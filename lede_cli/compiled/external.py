@@ -6,7 +6,6 @@ named `external NAME i j …`, for the derivative of NAME in the arguments i, j,
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -47,11 +46,12 @@ def external_step(operation: str, externals: Externals | None) -> Callable[..., 
     if operation == PACK:
         return _pack
     _, name, *orders = operation.split()
-    function = functools.partial(externals, name, tuple(map(int, orders))) if externals else lambda _: np.nan
+    derivative = tuple(map(int, orders))
 
     def step(slot: Any) -> Any:
         arguments = np.broadcast_arrays(*_unpacked(slot))
-        values = [function(point) for point in zip(*(argument.ravel().tolist() for argument in arguments))]
+        points = zip(*(argument.ravel().tolist() for argument in arguments))
+        values = [externals(name, derivative, point) if externals else np.nan for point in points]
         return np.reshape(values, arguments[0].shape)[()]
 
     return step

@@ -20,7 +20,7 @@ from lede_cli.script import structures
 from lede_cli.script.layout import layout_of
 from lede_cli.script.script import Script
 from lede_cli.script.settings import lose_fields, set_field
-from lede_cli.script.state import NOT_A_NUMBER, Scalar, State
+from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL, Scalar, State
 from lede_cli.script.structures import Struct
 
 NAMES = ("M_", "oo_", "options_")
@@ -203,7 +203,7 @@ def _scalars(values: Array | Unknown, names: list[str]) -> Iterator[Scalar]:
         elif value != value:
             yield Unknown(name, NOT_A_NUMBER)
         else:
-            yield Unknown(name, "is not a real number") if value.imag else value.real
+            yield Unknown(name, NOT_REAL) if value.imag else value.real
 
 
 def _differences(new: Any, old: Any, path: str) -> Iterator[tuple[str, Value]]:

@@ -12,12 +12,11 @@ from lede_cli.language import syntax as s
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.script import Script
-from lede_cli.script.state import NOT_A_NUMBER, Scalar
+from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL, Scalar
 
 if TYPE_CHECKING:
     from lede_cli.script.workspace import DynareWorkspace
 
-NOT_REAL = "is not a real number"
 _OPERATIONS = {
     "+": "add",
     "-": "sub",

@@ -8,10 +8,7 @@ import re
 from lede_cli.language import syntax as s
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
-
-
-def is_on(option: s.Option) -> bool:
-    return option.text.lower() not in ("0", "0.0", "false", "")
+from lede_cli.script.settings import is_on
 
 
 class Options:

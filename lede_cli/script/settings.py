@@ -7,8 +7,11 @@ from lede_cli.language.option_review import is_lasting, treatment_of, treatment_
 from lede_cli.language.options.fields import ALIASES, FIELDS, PASSBAND
 from lede_cli.language.options.treatments import Treatment
 from lede_cli.matlab.unknown import Unknown
-from lede_cli.script.options import is_on
 from lede_cli.script.state import Refusal, State
+
+
+def is_on(option: s.Option) -> bool:
+    return option.text.lower() not in ("0", "0.0", "false", "")
 
 
 def take_options(state: State, command: s.Command) -> None:
@@ -46,7 +49,7 @@ def lose_fields(state: State, field: str, unknown: Unknown) -> None:
 def _note_refusal(state: State, name: str, treatment: Treatment, value: s.Option | Unknown) -> None:
     if treatment.kind != "refused":
         return
-    if isinstance(value, Unknown) or is_on(value):
+    if isinstance(value, Unknown) or (is_on(value) and (name, value.text) != ("simul_replic", "1")):
         state.refusals[name] = Refusal(value.at if isinstance(value, s.Option) else 0, treatment)
     else:
         state.refusals.pop(name, None)

@@ -15,6 +15,7 @@ from lede_cli.solvers.grids.chains import Chain
 Scalar = float | Unknown
 # Why a value is unknown if Dynare would have NaN for it.
 NOT_A_NUMBER = "is not a number"
+NOT_REAL = "is not a real number"
 
 
 class KnownShock(NamedTuple):

@@ -23,7 +23,7 @@ from lede_cli.errors import (
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
-from lede_cli.script.state import Scalar
+from lede_cli.script.state import NOT_REAL, Scalar
 from lede_cli.script.unused import warn_of_overruled_parameters
 from lede_cli.solvers.steady.bounds import at_bounds, presses_on_bounds
 from lede_cli.solvers.steady.failure import ACCEPTED_RESIDUAL, check_stated, failing_rows
@@ -181,7 +181,7 @@ def _by_formulas(execution: Execution, parameters: list[Scalar], levels: list[Sc
     try:
         system = StaticSystem(execution.model, point_of(execution, parameters, levels))
     except ModelError as error:
-        if any(isinstance(level, Unknown) and level.why == "is not a real number" for level in levels):
+        if any(isinstance(level, Unknown) and level.why == NOT_REAL for level in levels):
             raise SteadyStateError(error.message, error.place, error.details) from None
         raise
     return system, system.with_multipliers(system.completed(system.point.variables))

@@ -16,7 +16,7 @@ from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import EMPTY, Cell, NameList, Structs, Value, boxed, settled
 from lede_cli.script.layout import layout_of
 from lede_cli.script.script import Script
-from lede_cli.script.state import NOT_A_NUMBER, Scalar, State
+from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL, Scalar, State
 
 Struct = dict[str, Any]
 VERSION = "5.3"
@@ -106,7 +106,7 @@ def model_fields(script: Script) -> Struct:
 def parameter_column(script: Script, parameters: Sequence[Scalar]) -> Value:
     """As in Dynare, a parameter that has no value yet is NaN. One that lede cannot compute spoils the whole."""
     for value, unassigned in zip(parameters, script.unassigned):
-        if isinstance(value, Unknown) and value is not unassigned and value.why != NOT_A_NUMBER:
+        if isinstance(value, Unknown) and value is not unassigned and value.why not in (NOT_A_NUMBER, NOT_REAL):
             return value
     return column([np.nan if isinstance(value, Unknown) else value for value in parameters])
 

@@ -113,7 +113,9 @@ class Run:
             places = [passed.place for passed in self._open().interpreter.passed_over]
         count = len(places) + sum(keyword not in keywords.WITHOUT_RESULTS for keyword in self._passed_over)
         if strict and count and not self.errors:
-            self.errors.append(ModelError(f"--strict: lede passed over {counted(count, 'statement')}", next(iter(places), None)))
+            self.errors.append(
+                ModelError(f"--strict: lede passed over {counted(count, 'statement')}", next(iter(places), None))
+            )
         if not self._record.count and not self.errors and not self.has_printed:
             advice = "; try `lede solve`" if not self._is_open() or self._open().models else ""
             self._notify(Note(f"the file asks for no computation{advice}"))

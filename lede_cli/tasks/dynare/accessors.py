@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from lede_cli.arrays import Array
 from lede_cli.errors import suggestion
 from lede_cli.language.options.invocation import HELPERS
 from lede_cli.matlab.faults import MatlabError
@@ -14,7 +15,7 @@ from lede_cli.matlab.runtime import Builtin, Library
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import Value, as_float, as_numbers, as_text, as_texts, tidied
 from lede_cli.script.state import NOT_A_NUMBER
-from lede_cli.script.structures import Struct
+from lede_cli.script.structures import Struct, column
 from lede_cli.script.workspace import DynareWorkspace
 
 _KINDS = {"param_names": "parameter", "exo_names": "shock", "endo_names": "variable"}
@@ -110,6 +111,20 @@ class _Accessors:
             columns.append(level + np.append(0, field(results, "irfs", f"{as_text(name)}_{as_text(shock)}")))
         return np.column_stack(columns)
 
+    def send_endogenous_variables_to_workspace(self) -> None:
+        self._send("endo_names", as_numbers(field(self._global("oo_"), "endo_simul")))
+
+    def send_exogenous_variables_to_workspace(self) -> None:
+        self._send("exo_names", as_numbers(field(self._global("oo_"), "exo_simul")).T)
+
+    def _send(self, names: str, paths: Array) -> None:
+        for name, path in zip(as_texts(field(self._global("M_"), names)), paths):
+            self._workspace.interpreter.base.set(name, column(path))
+
+    def send_irfs_to_workspace(self) -> None:
+        for name, path in field(self._global("oo_"), "irfs").items():
+            self._workspace.interpreter.base.set(name, column(known(path)))
+
     def set_dynare_seed(self, *arguments: Value) -> None:
         seed = next((value for value in arguments if isinstance(value, float)), 0.0)
         self._workspace.seed, self._workspace.simulations = abs(int(seed)), 0
@@ -132,6 +147,8 @@ def functions(workspace: DynareWorkspace) -> Library:
             library[name] = Builtin(lambda *arguments: None, takes_unknown=True)
     for name in ("get_param_by_name", "get_shock_stderr_by_name", "get_mean", "get_irf", "set_dynare_seed"):
         library[name] = Builtin(getattr(accessors, name))
+    for kind in ("endogenous_variables", "exogenous_variables", "irfs"):
+        library[f"send_{kind}_to_workspace"] = Builtin(getattr(accessors, f"send_{kind}_to_workspace"))
     library["set_param_value"] = Builtin(accessors.set_param_value, effects=("M_.params",), takes_unknown=True)
     library["set_shock_stderr_value"] = Builtin(accessors.set_shock_stderr_value, effects=("M_.Sigma_e",))
     return library

@@ -19,7 +19,9 @@ from lede_cli.tasks.record import Record
 def rplot(execution: Execution, statement: s.Unsupported, record: Record) -> bool:
     """The simulated paths of the listed variables and shocks, in one panel."""
     model, results = execution.model, execution.workspace().variable("oo_")
-    arrays: list[Any] = [results.get(name) for name in ("endo_simul", "exo_simul")] if isinstance(results, dict) else [None]
+    arrays: list[Any] = (
+        [results.get(name) for name in ("endo_simul", "exo_simul")] if isinstance(results, dict) else [None]
+    )
     if not all(isinstance(array, np.ndarray) and len(array) for array in arrays):
         return False
     paths = dict(zip(model.shown, arrays[0])) | dict(zip(model.shocks, arrays[1].T))

@@ -70,9 +70,11 @@ def of_stochastic(run: StochasticSimulation, results: Struct) -> Left:
     problem, options = run.problem, run.options
     added: Struct = {
         "dr": rules.decision_rule(run.solution),
-        "var_list": Cell.column(run.variables or problem.model.shown),
+        "var_list": Cell.column(_listed(run)),
     }
     variables: Struct = {}
+    if problem.command and problem.command.keyword == "ramsey_policy":
+        added["steady_state"] = added["dr"]["ys"]
     if problem.defaults.loglinear:
         added["steady_state"] = added["dr"]["ys"]
         attached = problem.execution.workspace().models[problem.execution.script.stem]
@@ -105,23 +107,33 @@ def _cells(matrices: Sequence[Array]) -> Value:
     return Cell.row(map(settled, matrices))
 
 
+def _listed(run: StochasticSimulation) -> list[str]:
+    """In the statement's order, where tables keep to that of the declarations."""
+    return list(dict.fromkeys(run.variables or run.problem.model.shown))
+
+
 def _exact_moments(run: StochasticSimulation) -> Struct:
     moments, options = run.moments, run.options
+    rows = [moments.variables.index(name) for name in _listed(run)]
+    mean = column(moments.mean.values[rows])
     if refusals := run.problem.defaults.lacking_variances(run.solution.order):
         lacking = Unknown("oo_.var", "lede does not compute", failure=refusals[0])
-        return {**dict.fromkeys(MOMENTS, lacking), "mean": column(moments.mean.values)}
-    covariances, scales = moments.autocovariance.values, np.where(moments.std.values > 0, moments.std.values, np.nan)
-    correlations = list(covariances[1:] / scales / scales[:, None])
-    fields = {"mean": column(moments.mean.values), "var": settled(covariances[0]), "autocorr": _cells(correlations)}
-    gamma = [covariances[0], *correlations]
+        return {**dict.fromkeys(MOMENTS, lacking), "mean": mean}
+    covariances, sizes = moments.autocovariance.values[:, rows][:, :, rows], moments.std.values[rows]
+    scales = np.where(sizes > 0, sizes, np.nan)
+    correlation, *lagged = covariances / scales / scales[:, None]
+    fields, gamma = (
+        {"mean": mean, "var": settled(covariances[0]), "autocorr": _cells(lagged)},
+        [covariances[0], *lagged],
+    )
     if not options.flag("nodecomposition"):
-        fields["variance_decomposition"] = settled(moments.variance_decomposition.values)
-        gamma.append(moments.variance_decomposition.values / 100)
+        fields["variance_decomposition"] = settled(shares := moments.variance_decomposition.values[rows])
+        gamma.append(shares / 100)
     if run.horizons:
         shares = moments.forecast_error_decomposition.values[[moments.horizons.index(h) for h in run.horizons]]
-        fields["conditional_variance_decomposition"] = settled(shares.transpose(1, 0, 2) / 100)
+        fields["conditional_variance_decomposition"] = settled(shares.transpose(1, 0, 2)[rows] / 100)
     if options.flag("contemporaneous_correlation"):
-        fields["contemporaneous_correlation"] = settled(moments.correlation.values)
+        fields["contemporaneous_correlation"] = settled(correlation)
     return {**fields, "gamma_y": Cell.column(map(settled, gamma))}
 
 
@@ -141,9 +153,7 @@ def _simulation(run: StochasticSimulation, rule: Struct) -> Struct:
 def _sample_moments(run: StochasticSimulation, simulation: Array) -> Struct:
     """Of the simulated periods after the first `drop`."""
     shown, options, kind = run.problem.model.shown, run.options, run.problem.defaults.filter
-    sample = simulation[
-        [shown.index(name) for name in dict.fromkeys(run.variables or shown)], options.count("drop", 100) :
-    ].T
+    sample = simulation[[shown.index(name) for name in _listed(run)], options.count("drop", 100) :].T
     lacking = Unknown("this moment of a simulation", "lede does not compute")
     lags = options.count("ar", 5)
     if len(sample) <= lags + 1 or kind.startswith("band"):
