@@ -111,6 +111,7 @@ class Model:
     def __init__(self, request: Request, notify: Notify) -> None:
         self.request = request
         self.notes: list[Note] = []
+        self.sandbox = Sandbox(cached=request.cached)
         self._listener = notify
         self.script = loading.load_script(request, self.notify)
         compiled = self.script.model
@@ -155,9 +156,7 @@ class Model:
                 raise UsageError(f"the size of `{name}` follows from its markov block")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
-        return Execution(
-            self.script, fixed, deviations, self.notify, (sandbox or Sandbox(cached=self.request.cached)).open
-        )
+        return Execution(self.script, fixed, deviations, self.notify, (sandbox or self.sandbox).open)
 
     def at(
         self,

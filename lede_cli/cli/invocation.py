@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits plot order sunspot msv""".split()
+        format csv table digits plot order sunspot msv limits""".split()
     )
 
     def __init__(self, command: str, given: dict[str, Any]) -> None:
@@ -30,6 +30,7 @@ class Invocation:
         self._given = given
         self.paths: tuple[str, ...] = (given["path"],) if isinstance(given["path"], str) else given["path"]
         self.quiet: bool = given["quiet"]
+        self.limits: float = given.get("limits") or 1.0
         self.log: bool = given.get("log", False)
         self.values: dict[str, float] = given.get("values", {})
         self.deviations: dict[str, float] = given.get("deviations", {})
@@ -72,6 +73,7 @@ class Invocation:
         if request.name.lower().endswith(".m"):
             raise ModelError(f"{request.name} is a MATLAB script, which only `lede run` follows")
         model = Model(request, self.notify)
+        model.sandbox = model.sandbox._replace(limits=self.limits)
         # A misspelt name is reported before any work is done, and by every command.
         positions(self.variables, model.variables, "variable")
         positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")

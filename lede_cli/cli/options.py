@@ -94,6 +94,12 @@ SHARED = [
     click.option("--csv", is_flag=True, help="Short for --format csv."),
     click.option("--table", metavar="NAME", help="Print only this table."),
     click.option("--digits", type=click.IntRange(0, 17), metavar="N", help="Decimals shown in tables."),
+    click.option(
+        "--limits",
+        type=click.FloatRange(0, 1e9, min_open=True),
+        metavar="FACTOR",
+        help="Multiply the limits on MATLAB code.",
+    ),
     *READING,
 ]
 

@@ -60,15 +60,8 @@ class _Screen:
         help="Draw the figures in the terminal, or save them as .pdf, .png or .svg.",
     ),
     click.option("--write", is_flag=True, help="Let MATLAB code write files in the model's folder."),
-    click.option(
-        "--limits",
-        type=click.FloatRange(0, 1e9, min_open=True),
-        default=1.0,
-        metavar="FACTOR",
-        help="Multiply the limits on MATLAB code's steps, depth and memory.",
-    ),
 )
-def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | None, write: bool, limits: float) -> None:
+def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | None, write: bool) -> None:
     """Do a file's own statements, or a MATLAB script's, in order."""
     from lede_cli.api.folders import is_driver, once
     from lede_cli.tasks.dynare.opening import Sandbox
@@ -81,7 +74,7 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
         gallery = os.path.join(gallery, "") if os.path.isdir(gallery) else gallery
         Output(None, None, None, None, gallery + "figure.png" * gallery.endswith(("/", os.sep)))
     request, screen = call.request()._replace(whole=True), _Screen(call.output)
-    sandbox = Sandbox(write, limits, screen.print, request.cached)
+    sandbox = Sandbox(write, call.limits, screen.print, request.cached)
     shown = chooser(call.variables, call.shocks, not call.everything)
     listener = screen.show if screen.takes_tables else None
     if is_driver(request.name):

@@ -16,9 +16,9 @@ class SeriesFile(NamedTuple):
     dates: list[str]
 
 
-def read_series(path: str, names: list[str], place: Place) -> SeriesFile:
+def read_series(path: str, data: bytes, names: list[str], place: Place) -> SeriesFile:
     """The columns of a CSV file that have these names."""
-    text = decode(read_bytes(path, place), path)
+    text = decode(data, path)
     try:
         header, *rows = [[cell.strip() for cell in row] for row in csv.reader(text.split("\n")) if any(row)]
     except (csv.Error, ValueError):

@@ -291,7 +291,8 @@ class _Reader:
 
     def _chain_item(self, start: int, end: int) -> s.Item:
         found = re.match(r"(?is)(states|transition)\b[\s=]?(.*);", without_comments(self.text[start:end]))
-        if not found or not (numbers := found[2].lstrip("= ")).strip():
+        numbers = found[2].lstrip("= ") if found else ""
+        if not found or not numbers.strip() or numbers.count("[") != numbers.count("]"):
             message = "expected `states 0.9 1.1;` or `transition [0.8 0.2; 0.3 0.7];`"
             raise ModelError(message, self.source.place(start))
         return s.Assignment(start, found[1].lower(), s.Text(start, f"[{numbers}]"))

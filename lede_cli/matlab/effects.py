@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import os
 from typing import Any
 
 from lede_cli.matlab import syntax
 from lede_cli.matlab.faults import MatlabError
-from lede_cli.matlab.machine import Callee, Closure, Scope, Site
+from lede_cli.matlab.library.storage._disk import Ledger
+from lede_cli.matlab.machine import Callee, Closure, Machine, Scope, Site
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import Cell, Value
 from lede_cli.matlab.workspace import Store, Workspace, spoiled
@@ -15,6 +17,9 @@ from lede_cli.matlab.workspace import Store, Workspace, spoiled
 Dotted = tuple[str, ...]
 # These reach the variables of a function's caller, and of the base workspace.
 _REACHING = ("evalin", "assignin")
+_WRITING = frozenset(
+    "save fopen csvwrite dlmwrite xlswrite writematrix writecell writetable copyfile movefile delete dynare".split()
+)
 
 
 def jumps_out(code: tuple[Any, ...]) -> str:
@@ -48,10 +53,14 @@ class Effects:
         self._globals: dict[Dotted, None] = {}
         self._persistent: list[tuple[Store, str]] = []
         self._reaches_out = False
+        self._writes = False
+        self._texts: set[str] = set()
         self._hosted: list[tuple[Scope, int]] = []
 
     def add(self, code: tuple[Any, ...], scope: Scope) -> None:
         for node in syntax.walk(code):
+            if isinstance(node, syntax.Constant | syntax.StringLiteral) and isinstance(node[0], str):
+                self._whole._texts.add(node[0])
             match node:
                 case syntax.Target(name) if name != syntax.IGNORED:
                     self._targets[_dotted(node)] = None
@@ -72,6 +81,8 @@ class Effects:
         value = self._frame.find(name) if self._frame else None
         if value is None:
             self._add_function(name, scope)
+        elif isinstance(value, str):
+            self._whole._texts.add(value)
         else:
             self._add_value(value)
 
@@ -100,6 +111,7 @@ class Effects:
                 {tuple(each.split(".")): None for each in callee.builtin.effects if each != "*"}
             )
             self._whole._reaches_out |= name in _REACHING
+            self._whole._writes |= name in _WRITING
         elif isinstance(callee.code, syntax.Program):
             if scripts and callee.scope and id(callee) not in self._seen:
                 self._seen.add(id(callee))
@@ -137,6 +149,18 @@ class Effects:
             machine.globals[dotted[0]] = spoiled(machine.globals.get(dotted[0]), dotted[1:], passed)
         for store, name in self._persistent:
             store[name] = cause.passed_to(name, place)
+        if self._writes:
+            self._doubt_files(machine, cause)
         for scope, offset in self._hosted:
             if scope.host:
                 scope.host.doubt(offset, cause)
+
+    def _doubt_files(self, machine: Machine, cause: Unknown) -> None:
+        """The files that the code names, in whole or by their first letters, may no longer hold what they did."""
+        files, names = machine.files, {text for text in self._texts if 0 < len(text) < 200 and "\0" not in text}
+        starts = tuple(text for text in names if len(text) > 2)
+        names |= {name for name in files.listing(files.cwd) if name.startswith(starts)}
+        for name in names:
+            if os.path.splitext(name)[1] not in (".m", ".mod"):
+                for path in (name, f"{name}.mat"):
+                    machine.shared(Ledger).spoiled[files.resolve(path)] = cause

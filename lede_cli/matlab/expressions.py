@@ -195,7 +195,8 @@ class Arguments:
     def subscripts(self, frame: Workspace, indexed: Value) -> list[Value]:
         if not self.has_end:
             return self.values(frame)
-        outer, found = frame.end, []
+        outer = frame.end
+        found: list[Value] = []
         try:
             for part, size in zip(self._separately(), extents(shape_of(indexed), len(self._nodes))):
                 frame.end = float(size)

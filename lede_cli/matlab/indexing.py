@@ -144,6 +144,8 @@ def picked(array: Array, subscripts: Sequence[Value]) -> Array:
 
 def contents(value: Value, subscripts: Sequence[Value]) -> list[Value]:
     """`value{...}`, as a list whose items may be unknown."""
+    if isinstance(value, Object):
+        return [value.contents(subscripts)]
     if not isinstance(value, Cell | Strings):
         raise MatlabError(f"a {class_of(value)} cannot be indexed with braces", "MATLAB:cellRefFromNonCell")
     if at := position(value.items.shape, subscripts):
@@ -190,7 +192,7 @@ def assign(old: Value | None, subscripts: Sequence[Value], value: Value) -> Valu
         return Cell(placed(items, subscripts, value.items if isinstance(value, Cell) else boxed([value]), EMPTY))
     if isinstance(value, dict | Structs) and (is_blank or isinstance(old, dict | Structs)):
         new = as_structs(value)
-        before = Structs(np.empty(old.shape, object), new.fields) if is_blank else as_structs(old)
+        before = Structs(np.empty(old.shape, object), new.fields) if isinstance(old, np.ndarray) else as_structs(old)
         fields = tuple(dict.fromkeys(before.fields + new.fields))
         items = placed(with_fields(before, fields), subscripts, with_fields(new, fields), dict.fromkeys(fields, EMPTY))
         return settled(Structs(items, fields))

@@ -67,7 +67,7 @@ class Interpreter(Machine):
 
     def run(self, program: syntax.Program, host: Host | None = None, *, forgiving: bool = True) -> None:
         """Run in the current workspace. A file that holds only functions has its first one called."""
-        scope = Scope(self, program.source, os.path.join(self.files.cwd, program.source.name))
+        scope = Scope(self, program.source, os.path.abspath(program.source.name))
         scope.host, scope.forgiving = host, forgiving
         callees = define(program.functions, scope)
         self._defined.update(scope.functions)

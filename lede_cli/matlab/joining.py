@@ -15,6 +15,7 @@ from lede_cli.matlab.unknown import known
 from lede_cli.matlab.values import (
     EMPTY,
     Cell,
+    Container,
     Handle,
     Object,
     Strings,
@@ -49,6 +50,10 @@ def concatenate(axis: int, values: Sequence[Value]) -> Value:
         return Strings(_joined(axis, [strings_of(v) for v in values if isinstance(v, str) or not _is_empty_array(v)]))
     if len(present) == 1 and isinstance(present[0], Handle | Object):
         return present[0]
+    if several := next(
+        (value for value in present if isinstance(value, Object) and isinstance(value, Container)), None
+    ):
+        return type(several)(_joined(axis, [v.items if isinstance(v, Container) else boxed([v]) for v in present]))
     arrays = [as_array(value) for value in values]
     kind = joint_type(arrays)
     return tidied(_joined(axis, [converted(array, kind) for array in arrays]))

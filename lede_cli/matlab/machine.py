@@ -151,3 +151,6 @@ class Machine(abc.ABC):
 
     @abc.abstractmethod
     def write(self, text: str, is_error: bool = False) -> None: ...
+
+    @abc.abstractmethod
+    def shared(self, kind: Callable[[], Any]) -> Any: ...

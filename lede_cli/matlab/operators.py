@@ -152,7 +152,7 @@ def _on_strings(symbol: str, a: Value, b: Value) -> Value:
     left, right = _aligned(symbol, strings_of(a), strings_of(b))
     if symbol != "+":
         return tidied(_COMPARISONS[symbol](left, right).astype(bool))
-    allocate([sum(len(x) + len(y) for x, y in np.broadcast(left, right))])  # type: ignore[arg-type]
+    allocate([sum(len(text) for side in np.broadcast_arrays(left, right) for text in side.ravel().tolist())])
     return Strings(left + right)
 
 

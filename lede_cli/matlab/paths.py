@@ -15,6 +15,7 @@ import numpy as np
 from lede_cli.errors import suggestion
 from lede_cli.matlab.budget import Budget
 from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.handles import graphics_named
 from lede_cli.matlab.indexing import assign, contents, delete, index, picked, placed, position
 from lede_cli.matlab.joining import as_structs, with_fields
 from lede_cli.matlab.unknown import Unknown, known
@@ -42,6 +43,8 @@ def field_values(value: Value, name: str) -> list[Value]:
     """`value.name`, as a list whose items may be unknown."""
     if isinstance(value, Object):
         return [value.field(name)]
+    if type(value) is float and (graphics := graphics_named(value)):
+        return [graphics[0].field(name)]
     if not isinstance(value, dict | Structs):
         raise MatlabError(f"a {class_of(value)} has no fields, so no `{name}`", "MATLAB:structRefFromNonStruct")
     fields = value if isinstance(value, dict) else value.fields
@@ -161,10 +164,14 @@ def _appended(array: Any, subscripts: Sequence[Value], value: Value, budget: Bud
 
 def _with_field(old: Value | None, is_alone: bool, name: str, rest: Path, value: Value, budget: Budget) -> Value:
     if type(old) is not dict:
+        if rest and isinstance(old, Object) and graphics_named(old) and isinstance(old.field(name), Unknown):
+            return old  # part of a style that lede does not draw
         if isinstance(old, Object):
-            old.set_field(name, updated(old.field(name), False, rest, value, budget) if rest else value)
+            return old.with_field(name, updated(old.field(name), False, rest, value, budget) if rest else value)
+        if type(old) is float and (graphics := graphics_named(old)):
+            _with_field(graphics[0], False, name, rest, value, budget)
             return old
-        if old is not None and math.prod(shape_of(old)):
+        if old is not None and all(shape_of(old)):
             what = "struct array with no subscript" if isinstance(old, Structs) else class_of(old)
             raise MatlabError(f"cannot set the field `{name}` of a {what}")
         old, is_alone = dict.fromkeys(old.fields if isinstance(old, Structs) else (), EMPTY), True
@@ -186,7 +193,7 @@ def _with_content(old: Value, is_alone: bool, subscripts: Any, rest: Path, value
             old, subscripts, updated(contents(old, subscripts)[0], False, rest, value, budget) if rest else value
         )
     if not isinstance(old, Cell):
-        if old is not None and math.prod(shape_of(old)):
+        if old is not None and all(shape_of(old)):
             raise MatlabError(f"a {class_of(old)} cannot be indexed with braces", "MATLAB:cellAssToNonCell")
         old = Cell(np.empty((0, 0), object))
     is_alone = is_alone and _has_own_items(old)

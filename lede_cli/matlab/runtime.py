@@ -35,6 +35,7 @@ class Workspace(Protocol):
 class Runtime(Protocol):
     files: Files
     globals: dict[str, Value]
+    attempts: int  # how many `try` blocks are open
 
     @property
     def base(self) -> Workspace: ...

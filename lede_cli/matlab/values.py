@@ -106,6 +106,19 @@ class Object:
 
     class_name = "object"
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return 1, 1
+
+    def contents(self, subscripts: Sequence[Value]) -> Value:
+        """`x{...}`"""
+        raise MatlabError(f"a {self.class_name} cannot be indexed with braces")
+
+    def with_field(self, name: str, value: Value) -> Object:
+        """What `x` is after `x.name = value`."""
+        self.set_field(name, value)
+        return self
+
     def field(self, name: str) -> Value:
         """`x.name`. A method is a field that holds a `Handle`."""
         raise Unknown(f"{self.class_name}.{name}", "lede does not have")
@@ -137,7 +150,7 @@ def settled(result: Any) -> Value:
         return result.items.flat[0]
     if not isinstance(result, np.ndarray | np.generic | int | complex):
         return result
-    array = np.asarray(float(result) if kind is int else result)
+    array = np.asarray(float(result) if type(result) is int else result)
     return tidied(array.astype(float) if array.dtype == np.intp else array)
 
 
@@ -224,7 +237,9 @@ def shape_of(value: Value) -> tuple[int, ...]:
         return value.shape
     if isinstance(value, str):
         return (1, len(value)) if value else (0, 0)
-    return value.items.shape if isinstance(known(value), Container) else (1, 1)
+    if isinstance(known(value), Container):
+        return value.items.shape
+    return value.shape if isinstance(value, Object) else (1, 1)
 
 
 _CLASSES: dict[type, str] = {

@@ -49,7 +49,7 @@ def lose_fields(state: State, field: str, unknown: Unknown) -> None:
 def _note_refusal(state: State, name: str, treatment: Treatment, value: s.Option | Unknown) -> None:
     if treatment.kind != "refused":
         return
-    if isinstance(value, Unknown) or (is_on(value) and (name, value.text) != ("simul_replic", "1")):
+    if isinstance(value, Unknown) or is_on(value):
         state.refusals[name] = Refusal(value.at if isinstance(value, s.Option) else 0, treatment)
     else:
         state.refusals.pop(name, None)

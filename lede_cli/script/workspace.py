@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from lede_cli.errors import Note, Notify, counted, lines_of
+from lede_cli.errors import Note, Notify, Place, counted, lines_of
 from lede_cli.matlab.budget import Limits
 from lede_cli.matlab.files import Files
 from lede_cli.matlab.interpreter import Interpreter
@@ -18,6 +19,13 @@ from lede_cli.script.exchange import NAMES, Exchange, Stateful
 from lede_cli.script.structures import Struct
 
 _CAUSES_SHOWN = 5
+
+
+def _is_missing_program(place: Place, cause: Unknown) -> bool:
+    """Whether the statement only calls a script or function that does not exist, and so was there for its effects."""
+    found = re.match(r"(\w+)\s*(?:$|[;,%]|\([^=]*$)", place.text[place.column - 1 :])
+    reasons = (f"`{found[1]}` is not defined", f"{found[1]} lede does not have") if found else ()
+    return (cause.failure.message if cause.failure else f"{cause.subject} {cause.why}").startswith(reasons)
 
 
 class Attached(NamedTuple):
@@ -166,7 +174,13 @@ class DynareWorkspace:
         for passed in fresh:
             causes.setdefault((passed.cause.subject, passed.cause.why), passed)
         for place, cause in list(causes.values())[:_CAUSES_SHOWN]:
-            if cause.failure:
+            if _is_missing_program(place, cause):
+                name = re.split(r"\W", place.text[place.column - 1 :])[0]
+                message = (
+                    f"passed over `{name}`, which is neither in the folder nor in lede; it is taken to change nothing"
+                )
+                self.notify(Note(message, place, warning=True))
+            elif cause.failure:
                 calls = "".join(f". {line}" for line in cause.failure.details[:3])
                 self.notify(
                     Note(f"passed over, as it fails: {cause.failure.message}{calls}", cause.failure.place or place)

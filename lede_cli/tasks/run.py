@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
@@ -153,8 +152,11 @@ class Run:
         return {files.shown(path): data for path, data in files.written.items()}
 
     def _figures(self) -> Figures | None:
-        module = sys.modules.get("lede_cli.matlab.library.graphics.figures")
-        return self._open().interpreter.shared(module.Figures) if module and self._is_open() else None
+        if not self._is_open():
+            return None
+        from lede_cli.matlab.handles import figures_of
+
+        return figures_of(self._open().interpreter)
 
     def export_figures(self) -> None:
         """Draw the files that `print` and `saveas` asked for. That is slow, so it waits until they are wanted."""
@@ -163,6 +165,7 @@ class Run:
 
     @property
     def picture_count(self) -> int:
+        """How many figures the file asks for."""
         figures = self._figures()
         return len(self._record.pictures) + (len(figures.pictures()) if figures else 0)
 

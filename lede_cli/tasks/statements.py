@@ -129,6 +129,9 @@ class Statements:
             self._leave("of_refusal", problem.model, cause)
             return self._not_done(command, f"this asks for order {defaults.order}, which lede does not do")
         periods = defaults.options.count("periods", 0)
+        if periods and defaults.options.count("simul_replic", 1) > 1:
+            message = "lede makes one simulation, and does not write the file that holds Dynare's further ones"
+            execution.notify(Note(message, defaults.place("simul_replic")))
         seed = execution.workspace().next_seed(periods) if execution.has_workspace() else 0
         listed = [entry.name for entry in command.entries]
         execution.state.variables |= {"info": 0.0, "var_list_": tuple(listed)}

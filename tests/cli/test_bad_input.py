@@ -39,8 +39,7 @@ def test_past_a_limit(text):
     assert "limit" in failure(text, lede.LimitError)
 
 
-def test_an_array_past_the_limit_matters_only_if_it_is_used():
-    assert model(AR1 + "z = zeros(1e5);").solve().verdict == "unique"
+def test_an_array_past_the_limit():
     assert "past the limit" in failure(AR1 + "z = zeros(1e5);\nrho = z(1);")
     assert close(0.49) == model(AR1 + "z = zeros(70);\nfor i = 1:4900\nz(i) = 1e-4;\nend\nrho = sum(sum(z));").solve().A
 

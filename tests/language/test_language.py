@@ -201,7 +201,7 @@ def test_other_statements_are_passed_over_with_one_note():
     )
     assert loaded.solve().verdict == "unique"
     assert [note.message for note in loaded.notes] == [
-        "passed over `varobs` and `estimated_params`, and 1 MATLAB statement (line 5)",
+        "passed over `varobs` and `estimated_params`",
         "`estimation` is not done: this result is at the values that the file gives before it",
     ]
 

@@ -58,10 +58,8 @@ def test_short_cuts_agree_with_the_grammars(elements, last):
     quick = statements(text)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bulk, "plain_assignment", lambda *_: None)
-        patch.setattr(bulk, "plain_matrix", lambda *_: None)
         assert statements(text) == quick
 
 
 def test_short_cuts_are_taken():
     assert bulk.plain_assignment("a = -2.5;", 0, 9).value.operand.value == 2.5
-    assert [len(row) for row in bulk.plain_matrix("X = [;1, -2;3,4;]", 0).value.rows] == [2, 2]

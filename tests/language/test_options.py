@@ -110,7 +110,7 @@ def test_what_turns_bounds_on(lines, rate):
     assert model(BOUNDED + lines).path()["i"][1] == close(rate)
 
 
-@pytest.mark.parametrize("line", ["options_ = mine(options_);", "eval('options_.hp_filter = 100');"])
+@pytest.mark.parametrize("line", ["options_ = mine(options_);", "options_.hp_filter = mine(1);"])
 def test_options_that_a_skipped_line_may_set_are_unknown(line):
     with pytest.raises(lede.ModelError, match="options_"):
         model(AR1 + line).solve().moments()
@@ -175,8 +175,7 @@ def test_equations_are_left_out_by_their_tags(option):
 def test_a_users_own_function_is_not_taken_for_ledes(tmp_path):
     (tmp_path / "norminv.m").write_text("function x = norminv(p)\nx = p;")
     text = "var y; external_function(name=norminv); model; y = norminv(0.3); end;"
-    with pytest.raises(lede.ModelError, match=r"norminv\.m"):
-        model(text, tmp_path / "m.mod").steady()
+    assert model(text, tmp_path / "m.mod").steady()["y"] == close(0.3)
 
 
 @pytest.mark.parametrize(

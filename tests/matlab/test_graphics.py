@@ -178,7 +178,7 @@ def test_what_can_be_read_back(text, expected):
     "text",
     [
         "r = get(gca, 'TightInset');",
-        "r = get(0, 'ScreenSize');",
+        "r = get(0, 'PointerLocation');",
         "plot(1:3); r = xticks;",
         "plot(no_such_function(1)); r = ylim;",
         "h = histogram(1:9); r = h.Values;",

@@ -1,9 +1,9 @@
-"""MATLAB lines: the subset that is understood, and what a skipped line makes unknown."""
+"""MATLAB lines: what is understood, and what a skipped line makes unknown."""
 
 import numpy as np
 import pytest
 import scipy.io
-from helpers import AR1, close, failure, model, notes, value_after
+from helpers import AR1, close, failure, model, value_after
 
 import lede_cli as lede
 
@@ -25,6 +25,11 @@ import lede_cli as lede
         ("n = 1; while n < 20, n = 2*n; end\na = n;", 32),
         ("kind = 'b';\nswitch kind\ncase 'a'\na = 1;\ncase {'b', 'c'}\na = 2;\notherwise\na = 3;\nend", 2),
         ("set_param_value('a', 4)", 4),
+        ("z = fzero(@(x) x - 2, 1);\na = z;", 2),
+        ("[z, w] = deal(2, 3);\nz += w;\na = z;", 5),
+        ("z = 1;\neval('z = 2;');\na = z;", 2),
+        ("z = sqrt(-4);\na = abs(z);", 2),
+        ("b = mystery(1);\nset_param_value('a', 4);\nset_param_value('a', 2*get_param_by_name('a'));", 8),
         ("b = 3;\nM_.params(1) = 2*M_.params(strmatch('b', M_.param_names, 'exact'));", 6),
         ("a = 1;\n%{\na = 2;\n%}", 2),
         ("if ~exist('z', 'var')\nz = 7;\nend\na = z;", 7),
@@ -48,16 +53,14 @@ def test_reading_the_steady_state():
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ("z = 1;\nz = fzero(@(x) x - 2, 1);\na = z;", "`z`, which line 3 may change"),
-        ("z = 1;\n[z, w] = deal(2, 3);\na = z;", "line 3 computes `z` from `deal(...)`"),
-        ("z = 1;\nz += 1;\na = z;", "`z`, which line 3 may change"),
-        ("z = rand();\na = z;", "line 2 computes `z` from `rand(...)`, which lede does not run"),
-        ("z = 1;\neval('z = 2');\na = z;", "line 3 may change"),
-        ("a = 1;\nM_.params = recalibrate(M_);", "line 3 computes `a` from `recalibrate(...)`"),
-        ("a = 1;\nmy_calibration;", "`a`, which line 3 may change"),
-        ("a = 1;\nif rand() > 0.5\na = 2;\nend", "line 3 computes `a` from `rand(...)`"),
-        ("a = 0;\nfor k = 1:3\nif rand(), break; end\na = a + 1;\nend", "`rand(...)`"),
-        ("z = sqrt(-1);\na = abs(z);", "`sqrt(-1)`, which is not a real number"),
+        ("z = 1;\nz = mystery(1);\na = z;", "line 3 computes `z` from `mystery`, which lede does not have"),
+        ("z = 1;\n[z, w] = mystery(2, 3);\na = z;", "line 3 computes `z` from `mystery`"),
+        ("z = 1;\neval(mystery(2));\na = z;", "`mystery`"),
+        ("a = 1;\nM_.params = recalibrate(M_);", "from `recalibrate`"),
+        ("a = 1;\nif mystery(1) > 0.5\na = 2;\nend", "computes `a` from `mystery`"),
+        ("a = 0;\nfor k = 1:3\nif mystery(k), break; end\na = a + 1;\nend", "`mystery`"),
+        ("z = sqrt(-1);\na = z;", "is not a real number"),
+        ("z = 1; save v z\nif mystery(1), w = 2; save v w, end\ns = load('v');\na = s.z;", "`mystery`"),
         ("z = 1; a = 5;", "assigned on line 2 only as a MATLAB variable"),
         ("a = 1;\nerror('bad calibration')", "m.mod:3:1: the file stops with an error: bad calibration"),
     ],
@@ -76,7 +79,7 @@ def test_a_skipped_write_matters_only_to_the_commands_that_use_it():
 
 
 def test_a_computation_under_an_unknown_condition():
-    assert "whether `stoch_simul` runs" in failure(AR1 + "if rand()\nstoch_simul;\nend")
+    assert "whether `stoch_simul` runs" in failure(AR1 + "if mystery(1)\nstoch_simul;\nend")
 
 
 def test_load(tmp_path):
@@ -86,24 +89,26 @@ def test_load(tmp_path):
     assert value_after("load values\na = v(2) + s.x;", name=name) == 5
     assert value_after("d = load('values.mat');\na = d.s.x;", name=name) == 3
     assert value_after("load table.txt;\na = table(2, 1);", name=name) == 3
-    with pytest.raises(lede.ModelError, match="line 3"):
+    with pytest.raises(lede.ModelError, match="no file `absent`"):
         value_after("v = 1;\nload absent\na = v;", name=name)
 
 
-def test_a_program_beside_the_file_is_read_for_its_effects(tmp_path):
+def test_a_program_beside_the_file_is_run(tmp_path):
     (tmp_path / "setup.m").write_text("z = 2;\n")
     (tmp_path / "tune.m").write_text("function tune()\nw = 9;\nset_param_value('b', 1);\n")
     name = tmp_path / "m.mod"
     assert value_after("w = 1;\nsetup\ntune();\na = w;", name=name) == 1
-    for lines in ("z = 1;\nsetup\na = z;", "b = 2;\ntune();\na = b;"):
-        with pytest.raises(lede.ModelError, match="line 3 may change"):
-            value_after(lines, name=name)
+    assert value_after("z = 1;\nsetup\na = z;", name=name) == 2
+    assert value_after("b = 2;\ntune();\na = b;", name=name) == 1
 
 
-def test_a_steady_state_program_is_not_run(tmp_path):
-    (tmp_path / "m_steadystate.m").write_text("function ys = m_steadystate()\na = M_.params(1);\nb = 2*a;\n")
-    loaded = model("var y; parameters a b; a = 1; b = 1; model; y = a + b; end;", tmp_path / "m.mod")
-    with pytest.raises(lede.ModelError, match="--set b="):
-        loaded.steady()
-    assert loaded.steady(b=2)["y"] == 3
-    assert "m_steadystate.m is MATLAB code and is not run" in notes(loaded)
+@pytest.mark.parametrize("line", ["my_calibration;", "my_calibration(1);", "my_calibration"])
+def test_a_program_that_is_missing_gets_a_warning(line):
+    loaded = model(AR1 + line)
+    assert close(0.5) == loaded.solve().A
+    assert [note.warning for note in loaded.notes if "`my_calibration`" in note.message] == [True]
+
+
+def test_handles_keep_their_properties_in_an_array():
+    lines = "p = zeros(1, 2); p(2) = plot(1:3); p(2).LineWidth = 3; h = [plot(eye(2)); plot(1)];\nw = p(2).LineWidth;"
+    assert value_after("hold on\n" + lines + "\nw = w + numel(h);\na = w;") == 6

@@ -36,8 +36,7 @@ def test_get_mean():
 @pytest.mark.parametrize(
     "lines",
     [
-        "addpath('tools');\nretune(1);",
-        "r = abs(max(roots([1 0 0.25])));\nrho = r;",
+        "set_all_parameters(1);",
         "method_of_moments(datafile=d);",
         "estimated_params; rho, 0.9; end; identification;",
     ],
@@ -46,24 +45,28 @@ def test_what_lede_cannot_follow_is_refused(lines):
     assert "needs" in failure(AR1 + lines)
 
 
-def test_the_names_of_variables_can_be_searched_but_not_counted():
+def test_the_names_of_variables_can_be_searched_and_counted():
     text = "var y; parameters a; model; y = a + 0.5*y(-3); end;\nn = {};\na = n;"
     assert model(text.format("strmatch('y', M_.endo_names)")).steady()["y"] == close(2)
-    assert "helper variables" in failure(text.format("length(M_.endo_names)"))
+    assert model(text.format("length(M_.endo_names)")).steady()["y"] == close(6)
 
 
 @pytest.mark.parametrize(
-    ("files", "lines"),
+    ("files", "lines", "response"),
     [
-        ({"r.txt": "0.1"}, "cd elsewhere\nload r.txt\nrho = r;"),
-        ({"r.txt": "# name: q\n# type: scalar\n0.1"}, "q = 0.2;\nload r.txt\nrho = q;"),
-        ({"retune.m": "function retune(n)\nevalin('base', 'M_.params(1) = 0.1;');"}, "retune(1);"),
-        ({"retune.m": "function retune(n)\nset_shock_stderr_value('e', n);"}, "retune(1);"),
-        ({"mean.m": "function m = mean(x)\nm = 0;"}, "r = mean([0.1 0.2]);\nrho = r;"),
+        ({"r.txt": "# name: q\n# type: scalar\n0.1"}, "q = 0.2;\nload r.txt\nrho = q;", 0.2),
+        ({"retune.m": "function retune(n)\nevalin('base', 'M_.params(1) = 0.1;');"}, "retune(1);", 0.2),
+        ({"retune.m": "function retune(n)\nset_shock_stderr_value('e', n);"}, "retune(1);", 0.5),
+        ({"mean.m": "function m = mean(x)\nm = 0;"}, "r = mean([0.1 0.2]);\nrho = r;", 0),
     ],
 )
-def test_files_beside_the_model_leave_no_stale_value(tmp_path, files, lines):
+def test_files_beside_the_model_leave_no_stale_value(tmp_path, files, lines, response):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    with pytest.raises(lede.ModelError, match="needs"):
-        model(AR1 + lines, tmp_path / "m.mod").solve().irf()
+    assert model(AR1 + lines, tmp_path / "m.mod").solve().irf()["e", "y"][1] == close(response)
+
+
+def test_a_file_in_a_folder_that_is_missing_is_not_taken_from_this_one(tmp_path):
+    (tmp_path / "r.txt").write_text("0.1")
+    with pytest.raises(lede.ModelError):
+        model(AR1 + "cd elsewhere\nload r.txt\nrho = r;", tmp_path / "m.mod").solve()

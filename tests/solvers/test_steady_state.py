@@ -83,10 +83,9 @@ def test_under_a_unit_root_the_guess_for_the_level_stands(equations, guesses, va
     )
 
 
-def test_a_level_that_only_a_matlab_program_fixes_is_refused(tmp_path):
-    (tmp_path / "m_steadystate.m").write_text("function ys = m_steadystate()\nys = 1;\n")
-    with pytest.raises(lede.SteadyStateError, match="leave the steady state of `p` free"):
-        model("var p; varexo e; model; p = p(-1)*exp(e); end;", tmp_path / "m.mod").steady()
+def test_a_level_that_only_a_matlab_program_fixes(tmp_path):
+    (tmp_path / "m_steadystate.m").write_text("function ys = m_steadystate()\nys = 2;\n")
+    assert model("var p; varexo e; model; p = p(-1)*exp(e); end;", tmp_path / "m.mod").steady()["p"] == 2
 
 
 def test_resid_keeps_the_parameters_of_the_formulas():

@@ -54,7 +54,7 @@ def test_known_shocks(lines, path):
     [
         ("shocks; var e; periods 1:2; values 1 2; end;", "1 periods or ranges and 2 values"),
         ("shocks; var e; periods 300; values 1; end;", "past the horizon"),
-        ("perfect_foresight_setup(periods=6);\noo_.exo_simul(:, 1) = randn(6, 1);", "randn"),
+        ("perfect_foresight_setup(periods=6);\noo_.exo_simul(:, 1) = mystery(6, 1);", "mystery"),
     ],
 )
 def test_wrong_shocks(lines, message):

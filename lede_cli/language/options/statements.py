@@ -35,7 +35,7 @@ _STOCH_SIMUL = {
     **refused("one_sided_hp_filter", "the one-sided HP filter has no exact moments", "filter"),
     **refused("pruning", "lede prunes paths and means, but its variances are first order", "variances"),
     **refused("spectral_density", "lede does not compute spectra", "run"),
-    **refused("simul_replic", "lede makes one simulation", "run"),
+    **harmless("simul_replic", "further simulations would go only to a file, which lede does not write"),
 }
 _PLANNER = {
     **obeyed("planner_discount", "the planner's discount factor, at its value where the statement stands"),

@@ -24,7 +24,7 @@ def _modules() -> Iterator[str]:
 
 def libraries() -> Iterator[Library]:
     for module in _modules():
-        yield getattr(importlib.import_module(f"{__name__}.{module}"), "FUNCTIONS", Library())
+        yield vars(importlib.import_module(f"{__name__}.{module}")).get("FUNCTIONS", Library())
 
 
 @functools.cache

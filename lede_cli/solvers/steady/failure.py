@@ -36,11 +36,11 @@ def describe_row(model: CompiledModel, row: int, point: Point) -> str:
 
 
 @np.errstate(all="ignore")
-def check_stated(system: StaticSystem, values: Array, tolerance: float, notify: Notify) -> None:
-    """Raise unless the values, which the file's formulas gave, are a steady state."""
+def check_stated(system: StaticSystem, values: Array, tolerance: float, notify: Notify, origin: str) -> None:
+    """Raise unless the values, which the formulas or the program `origin` gave, are a steady state."""
     failing = failing_rows(system.sides(values), tolerance)
     if not failing.any():
-        return _warn_if_only_small(system, values, notify)
+        return _warn_if_only_small(system, values, notify, origin)
     residuals = np.abs(np.nan_to_num(system.residuals(values), nan=np.inf))
     failing &= ~(residuals <= 1e-2 * system.slopes(values).tolerance)
     model, wrong = system.model, [row for row in np.argsort(-residuals, kind="stable") if failing[row]]
@@ -52,11 +52,11 @@ def check_stated(system: StaticSystem, values: Array, tolerance: float, notify: 
         if cures := _cures(system, values, row):
             details.append(f"  It would hold at {', or at '.join(cures)}.")
     labels = [model.labels[model.static_rows[row]] for row in wrong]
-    message = f"the values of steady_state_model do not satisfy {lines_of(label.place for label in labels)}"
+    message = f"the values of {origin} do not satisfy {lines_of(label.place for label in labels)}"
     raise SteadyStateError(message, labels[0].place, details)
 
 
-def _warn_if_only_small(system: StaticSystem, values: Array, notify: Notify) -> None:
+def _warn_if_only_small(system: StaticSystem, values: Array, notify: Notify, origin: str) -> None:
     """Dynare's tolerance is absolute, so in small units it would let any values pass."""
     sides = system.sides(values)
     gaps = np.abs(sides[:, 0] - sides[:, 1])
@@ -67,7 +67,7 @@ def _warn_if_only_small(system: StaticSystem, values: Array, notify: Notify) -> 
     rows = np.flatnonzero((gaps > 1e-3 * slopes.sizes) & (gaps > dust))
     for row in system.layout.equations[system.beyond_rounding(values, rows, gaps[rows] / 100)[:1]]:
         left, right = system.model.sides_at(system.at(values))[row]
-        message = f"at the values of steady_state_model this equation has {left:.3g} on its left and {right:.3g}"
+        message = f"at the values of {origin} this equation has {left:.3g} on its left and {right:.3g}"
         message += " on its right; as in Dynare it passes, but only because both are small"
         notify(Note(message, system.model.labels[row].place, warning=True))
 

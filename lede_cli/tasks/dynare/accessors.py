@@ -13,7 +13,7 @@ from lede_cli.language.options.invocation import HELPERS
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Builtin, Library
 from lede_cli.matlab.unknown import Unknown, known
-from lede_cli.matlab.values import Value, as_float, as_numbers, as_text, as_texts, tidied
+from lede_cli.matlab.values import Value, as_float, as_numbers, as_text, as_texts, settled, tidied
 from lede_cli.script.state import NOT_A_NUMBER
 from lede_cli.script.structures import Struct, column
 from lede_cli.script.workspace import DynareWorkspace
@@ -112,14 +112,14 @@ class _Accessors:
         return np.column_stack(columns)
 
     def send_endogenous_variables_to_workspace(self) -> None:
-        self._send("endo_names", as_numbers(field(self._global("oo_"), "endo_simul")))
+        self._send("endo_names", as_numbers(field(self._global("oo_"), "endo_simul"))[:, None])
 
     def send_exogenous_variables_to_workspace(self) -> None:
         self._send("exo_names", as_numbers(field(self._global("oo_"), "exo_simul")).T)
 
     def _send(self, names: str, paths: Array) -> None:
         for name, path in zip(as_texts(field(self._global("M_"), names)), paths):
-            self._workspace.interpreter.base.set(name, column(path))
+            self._workspace.interpreter.base.set(name, settled(path))
 
     def send_irfs_to_workspace(self) -> None:
         for name, path in field(self._global("oo_"), "irfs").items():

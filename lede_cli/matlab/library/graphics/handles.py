@@ -36,7 +36,8 @@ _OTHER_PARTS = """xaxis yaxis zaxis right baseline annotation legendinformation 
     boxface axle layout secondarylabel""".split()
 _COMMON = {"visible": "on", "tag": "", "userdata": EMPTY, "handlevisibility": "on"}
 _DEFAULTS: dict[str, dict[str, Value]] = {
-    "figure": {"name": "", "units": "pixels"},
+    "figure": {"name": "", "units": "pixels", "position": np.array([[100.0, 100.0, 560.0, 420.0]])},
+    "root": {"screensize": np.array([[1.0, 1.0, 1920.0, 1080.0]])},
     "axes": {"nextplot": "replace", "units": "normalized"},
     "ruler": {"scale": "linear", "direction": "normal", "grid": "off"},
     "line": {"linewidth": 0.5, "linestyle": "-", "marker": "none", "markersize": 6.0, "displayname": ""},

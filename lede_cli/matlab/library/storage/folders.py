@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.files import Files
+from lede_cli.matlab.handles import graphics_named
 from lede_cli.matlab.library.storage._disk import Ledger
 from lede_cli.matlab.library.text._texts import each_answer, is_collection, unsupported
 from lede_cli.matlab.runtime import Call, Library, Runtime
@@ -104,6 +105,8 @@ def delete(call: Call, *names: Value) -> None:
     files = call.runtime.files
     for name in names:
         if not (isinstance(name, str) or is_collection(name)):
+            for graphic in graphics_named(name):
+                graphic.remove()
             continue
         for pattern in as_texts(name):
             for path in filter(files.is_file, _matching(files, pattern)):

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 
+from lede_cli.matlab.library.storage._disk import Ledger
 from lede_cli.matlab.library.system._access import session
 from lede_cli.matlab.runtime import Call, Library
 from lede_cli.matlab.unknown import Unknown
@@ -22,9 +23,18 @@ def pwd(call: Call) -> str:
 
 @FUNCTIONS.add("cd", "chdir", call=True)
 def cd(call: Call, *words: Value) -> str | None:
-    before = call.runtime.files.cwd
+    files, folder = call.runtime.files, " ".join(map(as_text, words))
+    before = files.cwd
+    if words and not files.is_folder(folder) and not call.runtime.attempts:
+        if re.match(r"[/\\~]|[A-Za-z]:", folder):
+            # Most often it is this very folder, on its author's machine.
+            call.runtime.warn(f"there is no folder `{folder}`, so lede stays in the one that it is in")
+            return before if call.nargout else None
+        cause = Unknown(f"cd {folder}", "finds no such folder", call.runtime.place)
+        for name in files.listing(before):
+            call.runtime.shared(Ledger).spoiled[files.resolve(name)] = cause
     if words:
-        call.runtime.files.cd(" ".join(map(as_text, words)))
+        files.cd(folder)
     return before if call.nargout or not words else None
 
 
