@@ -77,7 +77,7 @@ class Routine:
     def at(self, inputs: list[float]) -> Array:
         """The outputs at one point. Asking twice for the same point is common, and free."""
         last, result = self._last
-        if inputs != last:
+        if inputs != last or self.externals:  # the user's function may read globals
             slots = self.slots(inputs)
             result = np.array([slots[output] for output in self.outputs], dtype=float)
             self._last = inputs, result

@@ -17,6 +17,7 @@ from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import EMPTY, Cell, Value, as_numbers, as_texts, is_text
 from lede_cli.script import structures
+from lede_cli.script.known_shocks import shock_structs, shocks_from
 from lede_cli.script.layout import layout_of
 from lede_cli.script.script import Script
 from lede_cli.script.settings import lose_fields, set_field
@@ -24,9 +25,10 @@ from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL, Scalar, State
 from lede_cli.script.structures import Struct
 
 NAMES = ("M_", "oo_", "options_")
+INITIAL = {"ys0_": "steady_state", "ex0_": "exo_steady_state"}
 # Edits to these would change a result, and are not followed.
 _NOT_FOLLOWED = {
-    "M_": {"endo_histval": "history", "exo_histval": "history", "exo_det_histval": "path", "det_shocks": "path"},
+    "M_": {"endo_histval": "history", "exo_histval": "history", "exo_det_histval": "path"},
     "oo_": {"exo_det_simul": "path"},
 }
 
@@ -64,6 +66,8 @@ class Exchange:
             "options_": structures.default_options(script.model),
         }
         self._last: State | None = None
+        self._initial: list[Scalar] | None = None
+        self._initial_shown: Struct = {}
         # `loglinear` leaves logs in `oo_.steady_state`, and those are no new levels.
         self.logged_levels: Value = None
 
@@ -74,7 +78,9 @@ class Exchange:
         if last is None or state.parameters != last.parameters:
             m = {**m, "params": structures.parameter_column(self._script, state.parameters)}
         if last is None or (state.covariances, state.lost) != (last.covariances, last.lost):
-            m = {**m, "Sigma_e": structures.covariance_matrix(model, state, execution.deviations)}
+            m = {**m, **structures.covariance_fields(model, state, execution.deviations)}
+        if last is None or state.known_shocks is not last.known_shocks:
+            m = {**m, "det_shocks": shock_structs(model, state.known_shocks)}
         if last is None or state.levels != last.levels:
             oo = {**oo, **structures.level_columns(model, state.levels)}
         before = last.options if last else {}
@@ -106,6 +112,25 @@ class Exchange:
         if self.shown["M_"].get("params") is not wanted:
             # What `--set` holds in place must be shown again.
             self._last.parameters = []
+
+    def initial_columns(self, state: State) -> Struct:
+        """`ys0_` and `ex0_`: the levels before `endval`. Empty if they are as last shown."""
+        if state.initial == self._initial:
+            return {}
+        self._initial = state.initial and state.initial.copy()
+        columns = structures.level_columns(self._model, state.initial or state.levels)
+        self._initial_shown = {name: columns[field] for name, field in INITIAL.items()}
+        return self._initial_shown
+
+    def take_initial(self, state: State, variables: Mapping[str, Value]) -> None:
+        model, first = self._model, len(self._model.variables)
+        for name, sources in zip(INITIAL, (range(first), range(first, first + len(model.shocks)))):
+            values = self._changed(dict(variables), self._initial_shown, name, len(sources))
+            if values is not None and 0 not in np.shape(variables[name]):
+                initial = (state.initial or state.levels).copy()
+                initial[sources.start : sources.stop] = _scalars(values, [model.names[source] for source in sources])
+                state.initial, self._initial = initial, initial.copy()
+                self._initial_shown = {**self._initial_shown, name: variables[name]}
 
     def _changed(self, new: Struct | Unknown, old: Struct, field: str, size: int) -> Array | Unknown | None:
         """A field's numbers, if it was replaced."""
@@ -149,6 +174,13 @@ class Exchange:
                 at = self._script.native_at("Sigma_e")
                 state.covariances = {(i, j): (matrix.item(i, j), at) for i, j in np.argwhere(matrix).tolist()}
                 state.lost.pop("covariance", None)
+        shocks = new.get("det_shocks") if isinstance(new, dict) else new
+        if shocks is not None and shocks is not old["det_shocks"]:
+            try:
+                edited = shocks_from(model, shocks, self._script.native_at("det_shocks"))
+                state.known_shocks = (*edited, *(shock for shock in state.known_shocks if shock.learnt > 1))
+            except Unknown as unknown:
+                state.lost["path"] = unknown
         self._lose_parts(state, "M_", new, old)
 
     def _take_results(self, execution: Stateful, new: Struct | Unknown, old: Struct) -> None:
@@ -176,7 +208,7 @@ class Exchange:
     def _lose_parts(self, state: State, name: str, new: Struct | Unknown, old: Struct) -> None:
         for field, part in _NOT_FOLLOWED[name].items():
             value = new.get(field) if isinstance(new, dict) else new
-            is_untouched = isinstance(value, Unknown) and value.subject == f"{name}.{field}"
+            is_untouched = isinstance(value, Unknown) and value.subject == f"{name}.{field}" and not value.steps
             if value is not None and value is not old.get(field) and not is_untouched:
                 edited = Unknown(f"{name}.{field}", "MATLAB code changes in a way that lede does not follow")
                 state.lost[part] = value if isinstance(value, Unknown) else edited

@@ -129,7 +129,8 @@ class Script:
     @cached_property
     def stray_assignments(self) -> list[tuple[str, str, int]]:
         """MATLAB assignments that were probably meant for a parameter: the name, that parameter, the offset."""
-        assignments = ((re.match(r"(\w+)\s*=(?!=)", text), at) for at, text in s.native_statements(self.written))
+        early = s.native_statements(list(s.before_computing(self.written)))
+        assignments = ((re.match(r"(\w+)\s*=(?!=)", text), at) for at, text in early)
         natives = [(found[1], at) for found, at in assignments if found]
         parameters = self.model.parameter_numbers
         near: dict[str, str] = {}

@@ -40,7 +40,11 @@ def steady_state(execution: Execution) -> Point:
     """Found once for each set of values, since `steady;` and the command after it ask for the same."""
     state, found = execution.state, execution.steady_states
     # MATLAB code that has run since may have changed what a program or a helper reads.
-    turn = execution.workspace().turns if execution.has_workspace() and is_stated(execution) else 0
+    turn = (
+        execution.workspace().turns
+        if execution.has_workspace() and (execution.script.programs or is_stated(execution))
+        else 0
+    )
     key = (*state.parameters, *state.levels, (turn, state.options.get("nocheck")))
     if len(found) > _MOST_KEPT:
         found.clear()

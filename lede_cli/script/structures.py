@@ -95,7 +95,7 @@ def model_fields(script: Script) -> Struct:
         "lead_lag_incidence": settled(dates * dates.cumsum().reshape(dates.shape) * 1.0),
         **{"nstatic": static, "npred": backward, "nboth": mixed, "nfwrd": forward},
         **{"nspred": backward + mixed, "nsfwrd": mixed + forward, "ndynamic": backward + mixed + forward},
-        "state_var": settled(layout.states[None] + 1.0),
+        "state_var": settled(np.sort(layout.states)[None] + 1.0),
         **{"maximum_lag": lag, "maximum_endo_lag": lag, "maximum_lead": lead, "maximum_endo_lead": lead},
         **{"maximum_exo_lag": 0.0, "maximum_exo_lead": 0.0, "H": 0.0},
         **{"orig_maximum_lag": float(model.reach[0]), "orig_maximum_lead": float(model.reach[1])},
@@ -126,17 +126,20 @@ def level_columns(model: CompiledModel, levels: Sequence[Scalar]) -> Struct:
     }
 
 
-def covariance_matrix(model: CompiledModel, state: State, deviations: Mapping[str, float]) -> Value:
+def covariance_fields(model: CompiledModel, state: State, deviations: Mapping[str, float]) -> Struct:
     matrix = np.zeros((len(model.shocks),) * 2)
     try:
         known(state.lost.get("covariance"))
         for place, (value, _) in state.covariances.items():
             matrix[place] = known(value)
     except Unknown as unknown:
-        return unknown
+        return {"Sigma_e": unknown, "Correlation_matrix": unknown}
     for number, name in enumerate(model.shocks):
         matrix[number, number] = deviations[name] ** 2 if name in deviations else matrix[number, number]
-    return settled(matrix)
+    scales = np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1))
+    correlations = matrix / scales / scales[:, None]
+    np.fill_diagonal(correlations, 1)
+    return {"Sigma_e": settled(matrix), "Correlation_matrix": settled(correlations)}
 
 
 def default_options(model: CompiledModel) -> Struct:

@@ -15,7 +15,7 @@ from lede_cli.matlab.machine import PassedOver
 from lede_cli.matlab.runtime import Builtin
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import Cell, Value
-from lede_cli.script.exchange import NAMES, Exchange, Stateful
+from lede_cli.script.exchange import INITIAL, NAMES, Exchange, Stateful
 from lede_cli.script.structures import Struct
 
 _CAUSES_SHOWN = 5
@@ -69,6 +69,9 @@ class DynareWorkspace:
         self.current = self.models[execution.script.stem] = Attached(execution, Exchange(execution.script))
         self.current.exchange.shown["oo_"] |= kept or {}
         self.in_matlab = False
+        for name in INITIAL:
+            self.interpreter.base.remove(name)
+            self.interpreter.globals.pop(name, None)
 
     def next_seed(self, periods: int) -> int:
         """Each simulation has its own draws, and the same ones after the same `set_dynare_seed`."""
@@ -97,6 +100,9 @@ class DynareWorkspace:
         for name, value in execution.state.variables.items():
             base.set(name, Cell.column(value) if isinstance(value, tuple) else value)
         execution.state.variables.clear()
+        for name, value in exchange.initial_columns(execution.state).items():
+            base.declare_global(name)
+            base.set(name, value)
         for name in NAMES:
             base.declare_global(name)
         self.interpreter.globals.update(exchange.shown)
@@ -108,6 +114,10 @@ class DynareWorkspace:
             return
         self.in_matlab = False
         self.current.exchange.keep(self.current.execution, self.structs())
+        base = self.interpreter.base
+        self.current.exchange.take_initial(
+            self.current.execution.state, {name: base.get(name) for name in INITIAL if name in base.names()}
+        )
 
     def structs(self) -> dict[str, Value]:
         """Those of the three that still exist. A `load` after `clear` makes plain variables of them."""

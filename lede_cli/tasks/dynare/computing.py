@@ -7,7 +7,8 @@ from typing import cast
 
 import numpy as np
 
-from lede_cli.errors import Note, SearchError, VerdictError
+from lede_cli.compiled.model import Point
+from lede_cli.errors import ModelError, Note, SearchError, SteadyStateError, VerdictError
 from lede_cli.language import syntax as s
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Builtin, Call, Library
@@ -17,6 +18,7 @@ from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
 from lede_cli.script import steady, structures
 from lede_cli.script.execution import Execution
+from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL
 from lede_cli.script.structures import Struct
 from lede_cli.script.workspace import DynareWorkspace
 from lede_cli.tasks.dynare import results, rules
@@ -31,6 +33,21 @@ _STATEMENTS = {
         ("perfect_foresight_setup", "perfect_foresight_solver", "simul"), ("oo_.endo_simul", "oo_.exo_simul")
     ),
 }
+
+
+class _Trial(Problem):
+    """A search may try values that are no numbers. It is told that they have no steady state."""
+
+    @functools.cached_property
+    def point(self) -> Point:
+        try:
+            return self._solver.steady_state()
+        except ModelError as error:
+            values = [self.execution.state.parameters[number] for number in self.model.used_parameters]
+            whys = {value.why for value in values if isinstance(value, Unknown)}
+            if whys and whys <= {NOT_A_NUMBER, NOT_REAL}:
+                raise SteadyStateError(error.message, error.place, error.details) from None
+            raise
 
 
 class _Solvers:
@@ -51,7 +68,7 @@ class _Solvers:
         attached.exchange.take(execution, {"M_": model, "options_": options, "oo_": found})
         workspace.turns += 1
         execution.state.options["order"] = order = s.Option(0, str(as_int(field(options, "order"))))
-        problem = Problem(execution, s.Command(0, 0, "stoch_simul", {"order": order}))
+        problem = _Trial(execution, s.Command(0, 0, "stoch_simul", {"order": order}))
         if problem.defaults.order > 2:
             raise Unknown(f"a solution of order {problem.defaults.order}", "lede does not do")
         return problem
@@ -120,9 +137,24 @@ class _Solvers:
     def steady_(self, call: Call, model: Value, options: Value, found: Value) -> tuple[Value, ...]:
         problem = self._problem(model, options, found)
         try:
-            return rules.steady_column(problem.in_levels()), _with_parameters(model, problem)["params"], 0.0
+            return rules.steady_column(problem), _with_parameters(model, problem)["params"], 0.0
         except SearchError as error:
             return Unknown("the steady state", "was not found"), model["params"], self._failed(error, is_quiet=True)
+
+    def evaluate_steady_state(
+        self, call: Call, start: Value, model: Value, options: Value, found: Value, *_: Value
+    ) -> tuple[Value, ...]:
+        return self.steady_(call, model, options, {**found, "steady_state": start})
+
+    def irf(self, call: Call, *arguments: Value) -> Value:
+        """The response to a vector of innovations. Before Dynare 4.6 it did not take `M_` and `options_`."""
+        rule, impulse, periods, _, _, order = arguments[-6:]
+        if as_int(order) != 1:
+            raise Unknown("irf above order 1", "lede does not do")
+        levels = as_numbers(field(rule, "ys"))
+        call.runtime.allocate(as_int(periods), levels.size)
+        shocks = np.outer(np.arange(as_int(periods)) == 0, as_numbers(impulse))
+        return rules.simulated(rule, levels, shocks, 1, False)[:, 1:] - levels
 
     def simult_(self, call: Call, *arguments: Value) -> Value:
         """Before Dynare 4.6 it did not take `M_` and `options_`."""
@@ -171,7 +203,7 @@ def _with_parameters(model: Struct, problem: Problem) -> Struct:
 
 def functions(workspace: DynareWorkspace) -> Library:
     library, solvers = Library(), _Solvers(workspace)
-    for name in ("resol", "check", "steady_", "simult_", "disp_th_moments"):
+    for name in ("resol", "check", "steady_", "evaluate_steady_state", "irf", "simult_", "disp_th_moments"):
         library[name] = Builtin(getattr(solvers, name), takes_call=True)
     library["stoch_simul"] = Builtin(
         solvers.stoch_simul, True, tuple(f"oo_.{name}" for name in ("dr", "irfs", *results.MOMENTS))

@@ -45,7 +45,7 @@ def of_steady(problem: Problem, results: Struct) -> Left:
 
 
 def of_check(problem: Problem, results: Struct) -> Left:
-    return {**results, "dr": {**_part(results, "dr"), **rules.root_fields(problem)}}, {}
+    return {**results, "dr": {**_part(results, "dr"), "eigval": rules.root_fields(problem)["eigval"]}}, {}
 
 
 def of_path(model: CompiledModel, trajectory: Trajectory, results: Struct) -> Left:
@@ -76,7 +76,7 @@ def of_stochastic(run: StochasticSimulation, results: Struct) -> Left:
     if problem.command and problem.command.keyword == "ramsey_policy":
         added["steady_state"] = added["dr"]["ys"]
     if problem.defaults.loglinear:
-        added["steady_state"] = added["dr"]["ys"]
+        added["steady_state"] = added["dr"]["ys"] = rules.steady_column(problem, as_reported=True)
         attached = problem.execution.workspace().models[problem.execution.script.stem]
         attached.exchange.logged_levels = added["steady_state"]
     if run.periods:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.errors import Note
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import Value, as_numbers, settled
@@ -15,10 +18,10 @@ from lede_cli.script.structures import Struct, column
 from lede_cli.tasks.dynare.accessors import field
 
 
-def steady_column(problem: Problem) -> Value:
-    """With the helper variables, and in logs under `loglinear`."""
+def steady_column(problem: Problem, as_reported: bool = False) -> Value:
+    """With the helper variables. `as_reported` is in logs under `loglinear`."""
     model = problem.model
-    levels = np.concatenate((problem.levels, problem.point.exogenous))
+    levels = np.concatenate((problem.levels if as_reported else problem.point.variables, problem.point.exogenous))
     return column(levels[model.timing.sources[layout_of(model).rows]])
 
 
@@ -37,10 +40,23 @@ def root_fields(problem: Problem) -> Struct:
     }
 
 
+def _warn_of_other_helpers(problem: Problem) -> None:
+    """Dynare's helper for a long lead holds the whole nonlinear term around it, and lede's holds one variable."""
+    model, script, layout = problem.model, problem.execution.script, layout_of(problem.model)
+    is_shared = (layout.is_lagged & layout.is_led)[len(model.variables) :].any()
+    if is_shared or (not model.linear and any(helper.kind in (0, 2) for helper in layout.helpers)):
+        message = (
+            "lede's helper variables for this model's leads are not Dynare's, so the rows of `oo_.dr.ghx` may be in "
+            "another order; find them through `oo_.dr.order_var`"
+        )
+        problem.notify(Note(message, warning=bool(re.search(r"\.gh[xus]", script.source.text))))
+
+
 def decision_rule(solution: SolvedModel) -> Struct:
     problem, rule = solution.info.problem, solution.rule
     assert problem is not None
     layout = layout_of(problem.model)
+    _warn_of_other_helpers(problem)
     rows, lagged = layout.rows[layout.order], rule.lagged.tolist()
     states = np.array([lagged.index(state) for state in layout.rows[layout.states].tolist()], dtype=np.intp)
     terms = {"ghx": rule.transition[rows][:, states], "ghu": rule.impact[rows]}

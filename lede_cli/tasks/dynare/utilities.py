@@ -7,6 +7,7 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Call, Library
+from lede_cli.matlab.unknown import known
 from lede_cli.matlab.values import Value, as_float, as_int, as_numbers, as_text, as_texts
 from lede_cli.script.structures import VERSION
 
@@ -68,6 +69,15 @@ def varlist_indices(wanted: Value, listed: Value, *_: Value) -> tuple[Array, int
         if name not in names:
             raise MatlabError(f"`{name}` is not a variable of the model", is_deliberate=True)
     return np.array([names.index(name) + 1.0 for name in chosen]), len(chosen)
+
+
+@FUNCTIONS.add("kalman_transition_matrix")
+def kalman_transition_matrix(rule: Value, rows: Value, states: Value, *_: Value) -> tuple[Array, Array]:
+    """A and B for the chosen `rows` of the rule, among which the states are at these places."""
+    chosen, places = (as_numbers(numbers).ravel().astype(int) - 1 for numbers in (rows, states))
+    transition = np.zeros((len(chosen),) * 2)
+    transition[:, places] = as_numbers(known(rule["ghx"]))[chosen]
+    return transition, as_numbers(known(rule["ghu"]))[chosen]
 
 
 @FUNCTIONS.add("cellofchararraymaxlength")

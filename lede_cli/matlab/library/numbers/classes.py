@@ -136,7 +136,7 @@ def _are_equal(a: Value, b: Value, equal_nan: bool) -> bool:
         return np.array_equal(as_numbers(a), as_numbers(b), equal_nan)
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_are_equal(a[field], b[field], equal_nan) for field in a)
-    if isinstance(a, Container) and (type(a) is type(b) or {type(a), type(b)} == {Cell, Strings}):
+    if isinstance(a, Container) and (type(a) is type(b) or all(isinstance(side, Cell | Strings) for side in (a, b))):
         return all(_are_equal(left, right, equal_nan) for left, right in zip(a.flat(), b.flat()))
     if isinstance(a, Handle) and isinstance(b, Handle):
         return a is b or (a.text == b.text and "(" not in a.text)

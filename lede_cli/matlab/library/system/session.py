@@ -18,7 +18,9 @@ _EVERYTHING = ("all", "-all", "-a", "classes")
 
 
 @FUNCTIONS.add(*"clc home format pause more pkg diary beep echo rehash dbstop dbclear profile pack".split())
-@FUNCTIONS.add(*"page_screen_output page_output_immediately output_precision commandwindow snapnow".split())
+@FUNCTIONS.add(
+    *"page_screen_output page_output_immediately output_precision commandwindow snapnow debug debug_on_error".split()
+)
 def console_setting(*arguments: Value) -> None:
     """lede has no console to set up or wait at."""
 
