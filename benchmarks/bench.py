@@ -1,11 +1,12 @@
 """Times lede on the project's own models, beside Dynare on Octave where that is installed.
 
-Run it with `make bench`, or name some of the parts: start, loop, scale, path, stream.
-Each figure is a whole process, but for the loop. Small runs are medians of five.
+Run it with `make bench`, or name some of the parts: start, loop, matlab, scale, path, stream.
+Each figure is a whole process, but for the loop. Small runs are medians of five. The part `matlab` counts CPU time.
 """
 
 import os
 import re
+import resource
 import shutil
 import statistics
 import subprocess
@@ -23,6 +24,27 @@ LEDE = str(Path(sys.executable).with_name("lede"))
 HAS_DYNARE = bool(shutil.which("octave-cli") and shutil.which("dynare-preprocessor"))
 DYNARE_SECONDS = int(os.environ.get("DYNARE_SECONDS", "300"))
 QUIET = "order=1, nograph, noprint"
+
+SCALAR_LOOP = """
+x = 0.5; total = 0;
+for turn = 1:100000
+    x = 0.9*x + 0.1*sin(turn);
+    if x > 0
+        total = total + sqrt(x);
+    end
+end
+fprintf('result %.15g\\n', total);
+"""
+SOLVING_LOOP = """
+stoch_simul(order=1, irf=20, nograph, noprint);
+total = 0;
+for turn = 1:1000
+    set_param_value('alpha', 0.3 + turn/20000);
+    [info, oo_] = stoch_simul(M_, options_, oo_, {});
+    total = total + oo_.var(1, 1) + oo_.irfs.y_e(2);
+end
+fprintf('result %.15g\\n', total);
+"""
 
 
 def measured(command, folder, environment, limit=None):
@@ -98,6 +120,34 @@ def loop():
     race("sweep: 100 x 100, against 1 run", text_of("new_keynesian"), grid, f"stoch_simul({QUIET}, irf=40);", runs=3)
 
 
+def cpu_seconds(command, folder):
+    """Of a whole process, with the result that it prints."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    environment = {**os.environ, "XDG_CACHE_HOME": folder}
+    done = subprocess.run(
+        command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=True
+    )
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return seconds, float(re.search(r"(?m)^result (.*)", done.stdout)[1])
+
+
+def matlab():
+    for label, file, text, call, rival, runs in (
+        ("MATLAB: 100,000 scalar turns", "m.m", SCALAR_LOOP, "m", "Octave", 5),
+        ("MATLAB: solve rbc 1,000 times", "m.mod", text_of("rbc") + SOLVING_LOOP, "dynare m nolog", "Dynare", 3),
+    ):
+        commands = [[LEDE, "run", file, "--strict"], *[["octave-cli", "--norc", "--eval", call]] * HAS_DYNARE]
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, file).write_text(text)
+            rounds = [[cpu_seconds(command, folder) for command in commands] for _ in range(runs)]
+        results = [result for _, result in rounds[0]]
+        if abs(results[0] / results[-1] - 1) > 1e-4:
+            sys.exit(f"the results differ: {results}")
+        ours, *others = (statistics.median(seconds for seconds, _ in column) for column in zip(*rounds))
+        beside = "".join(f"   {rival} {theirs:6.2f} s  ratio {ours / theirs:.2f}" for theirs in others)
+        print(f"{label:34} {ours:6.2f} s{beside}", flush=True)
+
+
 def scale():
     statements = {"solve": "irf=0, nomoments", "irf": "irf=40, nomoments", "moments": "irf=0, nodecomposition"}
     for countries in (20, 200):
@@ -128,6 +178,6 @@ def stream():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, loop, scale, path, stream)}
+    parts = {part.__name__: part for part in (start, loop, matlab, scale, path, stream)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
