@@ -116,8 +116,10 @@ class Run:
                 ModelError(f"--strict: lede passed over {counted(count, 'statement')}", next(iter(places), None))
             )
         if not self._record.count and not self.errors and not self.has_printed:
-            advice = "; try `lede solve`" if not self._is_open() or self._open().models else ""
-            self._notify(Note(f"the file asks for no computation{advice}"))
+            if self._is_open() and not self._open().models:
+                self._notify(Note("the script runs no model and prints nothing; --workspace FILE saves its variables"))
+            else:
+                self._notify(Note("the file asks for no computation; try `lede solve`"))
 
     @property
     def count(self) -> int:

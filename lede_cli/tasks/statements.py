@@ -49,6 +49,7 @@ class Statements:
         self._record = record
         self._log = log
         self._shown = shown
+        self._solved: StochasticSimulation | None = None
         self._actions: dict[str, Callable[[Problem], None]] = {
             "steady": self._steady,
             "resid": self._resid,
@@ -60,6 +61,8 @@ class Statements:
 
     def __call__(self, command: s.Command | s.Unsupported) -> bool:
         execution, keyword = self._execution, command.keyword
+        if keyword == "evaluate_planner_objective" and self._welfare(command):
+            return True
         if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):
             self._not_done(command, f"`{keyword}` was not done: lede does not do it")
         if keyword in ("estimation", "osr"):
@@ -123,6 +126,7 @@ class Statements:
         for name, (_, treatment) in execution.state.refusals.items():
             if "run" in treatment.results:
                 self._not_done(command, f"`{command.keyword}` was done without `{name}`: {treatment.remark}")
+        self._solved = None
         execution.state.options["order"] = s.Option(command.at, str(defaults.order))
         if defaults.order > 2:
             cause = Unknown(f"a solution of order {defaults.order}", "lede does not do", execution.place(command.at))
@@ -139,6 +143,7 @@ class Statements:
             run = StochasticSimulation(problem, *self._shown(problem), seed)
         except (VerdictError, SearchError) as error:
             return self._fail(error, problem)
+        self._solved = run
         steady.adopt_parameters(execution, problem.point)
         if defaults.loglinear:
             execution.state.options["logged_steady_state"] = s.Option(command.at, "1")
@@ -166,6 +171,21 @@ class Statements:
             execution.notify(Note(message, problem.command and execution.place(problem.command.at)))
         else:
             self._record.errors.append(error)
+
+    def _welfare(self, command: s.Command | s.Unsupported) -> bool:
+        """Done only if nothing has changed since the planner's problem was solved."""
+        from lede_cli.tasks.welfare import planner_values, welfare_report
+
+        now, run = self._execution.state, self._solved
+        then = run and run.problem.execution.state
+        if not run or not then or (now.parameters, now.covariances) != (then.parameters, then.covariances):
+            return False
+        if now.history is not None or now.known_shocks or now.lost or not (values := planner_values(run)):
+            return False
+        self._record.begin(command.keyword, self._execution.place(command.at))
+        self._record.keep(welfare_report(values), is_quiet=run.options.flag("noprint"))
+        self._leave("of_welfare", values)
+        return True
 
     def _forecast(self, problem: Problem) -> None:
         assert problem.command is not None

@@ -60,6 +60,11 @@ def of_forecast(forecast: Forecast, results: Struct) -> Left:
     return {**results, "forecast": paths}, {}
 
 
+def of_welfare(values: tuple[float, float], results: Struct) -> Left:
+    conditional = dict.fromkeys(("zero_initial_multiplier", "steady_initial_multiplier"), float(values[1]))
+    return {**results, "planner_objective_value": {"unconditional": float(values[0]), "conditional": conditional}}, {}
+
+
 def of_refusal(model: CompiledModel, cause: Unknown, results: Struct) -> Left:
     """After a computation that was not done, the results of an earlier one must not pass for its own."""
     responses = [f"{name}_{shock}" for name in model.shown for shock in model.shocks]
