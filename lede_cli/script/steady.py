@@ -78,7 +78,7 @@ def program_of(execution: Execution) -> str | None:
     script = execution.script
     if script.formulas is not None or not (execution.has_workspace() or script.has_steady_program):
         return None
-    return execution.workspace().files.find(f"{script.stem}_steadystate.m")
+    return execution.workspace().files.program(f"{script.stem}_steadystate")
 
 
 def is_stated(execution: Execution) -> bool:

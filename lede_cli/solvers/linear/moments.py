@@ -150,8 +150,10 @@ class Unfiltered:
     def by_shock(self) -> Array:
         _, R, G, B, _ = self.process
         shares = B**2
-        for shock in np.flatnonzero(R.any(axis=0)):
-            shares[:, shock] += ((G @ self._root(R[:, [shock]])) ** 2).sum(axis=1)
+        active = np.flatnonzero(R.any(axis=0))
+        for shock in active:
+            root = self._state_root if len(active) == 1 else self._root(R[:, [shock]])
+            shares[:, shock] += ((G @ root) ** 2).sum(axis=1)
         return shares
 
     def autocovariances(self, lags: int, diagonal: bool) -> Array:
