@@ -20,7 +20,10 @@ class Marker(NamedTuple):
 
 
 class Misread(Exception):
-    def __init__(self, message: str, offset: int) -> None:
+    """With `may_be_valid`, it is code that MATLAB might read."""
+
+    def __init__(self, message: str, offset: int, may_be_valid: bool = False) -> None:
+        self.may_be_valid = may_be_valid
         self.message = message
         self.offset = offset
 

@@ -115,11 +115,23 @@ def _function_callee(node: syntax.Function, file_scope: Scope, parent: syntax.Fu
         frame.caller, frame.called_from = machine.workspace, machine.site
         if parent:
             _share(frame, parent, shared)
-        run_code(body, scope, frame, node.name)
+        try:
+            run_code(body, scope, frame, node.name)
+        except MatlabError:
+            _clean_up(frame, ())
+            raise
+        if frame.cleanups:
+            _clean_up(frame, node.outputs[: nargout or 1])
         return _outputs(node, frame, nargout)
 
     callee = Callee(node.name, invoke, None, node, scope)
     return callee
+
+
+def _clean_up(frame: Workspace, outputs: Sequence[str]) -> None:
+    held = [value for name, value in frame.variables.items() if name not in outputs]
+    for cleanup in frame.cleanups:
+        cleanup.leave(held)
 
 
 def _shared_names(node: syntax.Function, parent: syntax.Function) -> list[str]:

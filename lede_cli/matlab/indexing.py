@@ -205,10 +205,13 @@ def assign(old: Value | None, subscripts: Sequence[Value], value: Value) -> Valu
     array, part = as_array(old), as_array(value)
     if array.shape == (0, 0) and array.dtype.char == "d":
         kind = part.dtype
-    elif array.dtype.kind in "fciu" and part.dtype.kind == "U":
-        kind = array.dtype
-    else:
+    elif "c" in (array.dtype.kind, part.dtype.kind):
         kind = joint_type([array, part])
+    else:
+        # An array keeps its class, so `mask(k) = 1` leaves a mask.
+        kind = array.dtype
+        if kind.kind == "b" and part.dtype.kind == "f" and np.isnan(part).any():
+            raise MatlabError("NaN cannot be converted to a logical", "MATLAB:nologicalnan")
     return tidied(placed(converted(array, kind), subscripts, converted(part, kind), np.zeros((), kind)))
 
 

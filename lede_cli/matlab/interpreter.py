@@ -193,7 +193,13 @@ class Interpreter(Machine):
         except ModelError as error:
             raise MatlabError(error.message) from None
         self.spend(len(text) // 4)
-        program = parse(Source(shown, text), cached=self._cached)
+        try:
+            program = parse(Source(shown, text), cached=self._cached)
+        except MatlabError as error:
+            if not self.attempts:
+                raise
+            # MATLAB may read what lede cannot, and then no `catch` would run.
+            raise Unknown(shown, f"lede cannot read: {error.message}", None, (), error.reported()) from None
         scope = Scope(self, program.source, path)
         callees = define(program.functions, scope)
         if program.is_script:

@@ -11,6 +11,7 @@ from lede_cli.errors import LimitError
 from lede_cli.language.source import Source
 from lede_cli.matlab import syntax
 from lede_cli.matlab.clauses import Marker, Misread, read_clause
+from lede_cli.matlab.declarations import Declaration, read_declaration, with_declarations
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.scanning import Clause, Scanner, Token
 from lede_cli.matlab.syntax import Block, Expression, Function, Program, Statement
@@ -27,6 +28,7 @@ _DIVIDERS = {
     "function": (),
 }
 _REPEATABLE = ("elseif", "case")
+Item = Statement | Marker | Declaration
 
 
 def parse(source: Source, *, text: str | None = None, lenient: bool = False, cached: bool = True) -> Program:
@@ -41,12 +43,21 @@ def parse(source: Source, *, text: str | None = None, lenient: bool = False, cac
         try:
             parts = _Nester(lenient).nest(list(_items(text, lenient, cached)))
         except Misread as fault:
+            if fault.may_be_valid:
+                return _stand_in(source, fault)
             error = MatlabError(f"syntax error: {fault.message}", "MATLAB:syntax")
             error.stack.append(("", source.place(fault.offset)))
             raise error from None
         if cached:
             cache.store(key, parts)
     return Program(source, *parts)
+
+
+def _stand_in(source: Source, fault: Misread) -> Program:
+    """A function whose every output is unknown, for a file that MATLAB could run and lede cannot."""
+    code = syntax.Unreadable(source.name, f"lede cannot read: {fault.message}")
+    body = (syntax.Assign(fault.offset, (syntax.Target("varargout"),), code),)
+    return Program(source, (), (Function(fault.offset, source.name, ("varargin",), ("varargout",), body),))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -70,9 +81,25 @@ def parse_expression(text: str, cached: bool) -> Expression:
     raise MatlabError(f"`{text[:60]}` is not an expression", "MATLAB:syntax")
 
 
-def _items(text: str, lenient: bool, cached: bool, commands: bool = True) -> Iterator[Statement | Marker]:
-    for clause in Scanner(text, lenient, commands).clauses():
+def _items(text: str, lenient: bool, cached: bool, commands: bool = True) -> Iterator[Item]:
+    scanner = Scanner(text, lenient, commands)
+    may_declare = False
+    for count, clause in enumerate(scanner.clauses()):
         first = clause.tokens[0]
+        if scanner.is_declaring:
+            scanner.is_declaring = first.kind != "WORD"
+            if scanner.is_declaring:
+                yield read_declaration(clause.tokens, cached)
+            continue
+        words = [token.text for token in clause.tokens]
+        if not lenient and may_declare and words[0] == "arguments" and "=" not in words:
+            if words[2:-1] not in ([], ["Input"]):
+                raise Misread(f"it has a block `{''.join(words)}`", first.offset, may_be_valid=True)
+            scanner.is_declaring = True
+            continue
+        if not lenient and not count and words[0] == "classdef":
+            raise Misread("it defines a class", first.offset, may_be_valid=True)
+        may_declare = first.kind == "FUNCTION"
         if first.kind == syntax.HOST:
             yield syntax.HostStatement(first.offset)
             continue
@@ -121,6 +148,7 @@ class _Open:
         self.marker = marker
         self.sections: list[tuple[Marker, list[Statement]]] = [(marker, [])]
         self.functions: list[Function] = []
+        self.declared: list[Declaration] = []
 
     def add(self, statement: Statement) -> None:
         self.sections[-1][1].append(statement)
@@ -136,7 +164,8 @@ class _Open:
         last, rest = self.sections[-1][0], tuple(self.sections[-1][1]) if self.sections[1:] else ()
         match word:
             case "function":
-                return expression._replace(offset=offset, body=body, nested=tuple(self.functions))
+                function = expression._replace(offset=offset, body=body, nested=tuple(self.functions))
+                return with_declarations(function, self.declared)
             case "for" if target:
                 return syntax.For(offset, target, expression, body)
             case "while":
@@ -161,10 +190,12 @@ class _Nester:
         self._lenient = lenient
         self._open = [_Open(Marker(0, "file"))]
 
-    def nest(self, items: list[Statement | Marker]) -> tuple[Block, tuple[Function, ...]]:
+    def nest(self, items: list[Item]) -> tuple[Block, tuple[Function, ...]]:
         for item in items:
             if isinstance(item, Marker):
                 self._mark(item)
+            elif isinstance(item, Declaration):
+                self._open[-1].declared.append(item)
             else:
                 self._open[-1].add(item)
         while len(self._open) > 1:

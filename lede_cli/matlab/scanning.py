@@ -20,7 +20,7 @@ KEYWORDS = {
 _OCTAVE_ONLY = {"do", "until", *_ENDS[1:]}
 _SYNONYMS = {"!": "~", "!=": "~=", "**": "^", ".**": ".^"}
 _VALUE_ENDS = {"NAME", "NUMBER", "CHARACTERS", "STRING", "FIELD", "HANDLE", "END", "IGNORED", ")", "]", "}", "'", ".'"}
-_VALUE_STARTS = {"NAME", "NUMBER", "CHARACTERS", "STRING", "HANDLE", "IGNORED", "(", "[", "{", "@", "~"}
+_VALUE_STARTS = {"NAME", "NUMBER", "CHARACTERS", "STRING", "HANDLE", "END", "IGNORED", "(", "[", "{", "@", "~"}
 
 _SPACE = re.compile(r"(?:[ \t\r\f\v\xa0]+|\.\.\.[^\n]*\n?(?:[ \t]*%(?!\{[ \t]*\n)[^\n]*\n)*)*")
 _TOKEN = re.compile(
@@ -40,6 +40,7 @@ _LINE = re.compile(r"[^\n\x01]*")
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t\r]*$", re.MULTILINE)
 _CAUGHT = re.compile(r"[ \t]+([A-Za-z]\w*)(?=[ \t]*(?:[;,\n%#]|\Z))")
 _AS_VARIABLE = re.compile(r"[ \t]*=(?!=)|\.\w")
+_WORD_AFTER = re.compile(r"[ \t]+(?!end\b)[A-Za-z]")
 # After a name and a space: not an assignment, a call, or an operator that is set off by a space.
 _COMMAND = re.compile(
     r"""[ \t]+(?![ \t=(,;%#\n\x01]|\Z|\.\.\.|[-+*/^]=|(?:\+\+|--);|(?:[-+*\\^<>&|~!=:]+|\.?[*/\\^])\s)"""
@@ -68,6 +69,7 @@ class Scanner:
         self._commands = commands
         self._at = 0
         self._variables: set[str] = set()
+        self.is_declaring = False  # inside an `arguments` block, where `x double` is no command
 
     def clauses(self) -> Iterator[Clause]:
         text = self._text
@@ -119,7 +121,8 @@ class Scanner:
                 self._at = caught.end()
                 tokens.append(Token("NAME", caught[1], caught.start(1)))
             return tokens
-        if self._commands and word.isidentifier() and word not in self._variables and _COMMAND.match(text, end):
+        is_operand = self.is_declaring or (word in self._variables and not _WORD_AFTER.match(text, end))
+        if self._commands and word.isidentifier() and not is_operand and _COMMAND.match(text, end):
             self._at = end
             return _call(word, self._command_words(), start)
         return []

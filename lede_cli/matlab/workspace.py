@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from lede_cli.matlab.cleanups import Cleanup
 from lede_cli.matlab.syntax import Function
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import EMPTY, Value
@@ -22,6 +23,7 @@ class Workspace:
     outer: Workspace | None = None
     called_from: Any = None
     persistent: Store
+    cleanups: tuple[Cleanup, ...] = ()
     nargin = 0
     nargout = 0
     end: float | None = None
@@ -52,7 +54,8 @@ class Workspace:
     def remove(self, name: str) -> None:
         if name not in self.pinned:
             self.linked.pop(name, None)
-            self.variables.pop(name, None)
+            if isinstance(value := self.variables.pop(name, None), Cleanup):
+                value.run()
 
     def is_global(self, name: str) -> bool:
         return self.linked.get(name) is self.globals

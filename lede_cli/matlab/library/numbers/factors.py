@@ -9,7 +9,7 @@ from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.library.numbers._arguments import matrix, split_words, square, unsupported, vector
 from lede_cli.matlab.library.numbers.linear_algebra import charged, finite
 from lede_cli.matlab.runtime import Call, Library
-from lede_cli.matlab.values import Value, as_text, is_text
+from lede_cli.matlab.values import Value, as_float, as_int, as_numbers, as_text, is_text
 
 FUNCTIONS = Library()
 _REGIONS = {
@@ -199,3 +199,20 @@ def ordschur(call: Call, basis: Value, triangle: Value, choice: Value) -> Value:
     if result[-1]:
         raise MatlabError("ordschur could not reorder the eigenvalues")
     return result[1], result[0]
+
+
+@FUNCTIONS.add("eigs", call=True)
+def eigs(call: Call, value: Value, count: Value = 6.0, which: Value = "largestabs") -> Value:
+    """All the eigenvalues are found, and the wanted ones are kept."""
+    if not isinstance(value, np.ndarray | float) or not isinstance(count, float):
+        raise unsupported("eigs of a function, or of two matrices")
+    vectors, diagonal = map(as_numbers, call.runtime.call("eig", [value], 2))
+    roots = np.diag(diagonal)
+    if is_text(which):
+        keys = {"largestabs": -abs(roots), "smallestabs": abs(roots), "largestreal": -roots.real}
+        keys |= {"smallestreal": roots.real, "lm": -abs(roots), "sm": abs(roots), "lr": -roots.real, "sr": roots.real}
+        key = keys[as_text(which).lower()]
+    else:
+        key = abs(roots - as_float(which))
+    chosen = np.argsort(key, kind="stable")[: as_int(count)]
+    return (vectors[:, chosen], np.diag(roots[chosen]), 0.0) if call.nargout > 1 else roots[chosen]

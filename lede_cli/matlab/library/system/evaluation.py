@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 
+from lede_cli.matlab.cleanups import Cleanup
 from lede_cli.matlab.faults import Exit, MatlabError
 from lede_cli.matlab.library.system._access import session
 from lede_cli.matlab.runtime import Call, Exact, Library
@@ -100,6 +101,13 @@ def feval(call: Call, function: Value, *arguments: Value) -> tuple[Exact, ...]:
 @FUNCTIONS.add("str2func", "fcnchk", call=True)
 def str2func(call: Call, text: Value) -> Handle:
     return text if isinstance(text, Handle) else session(call).handle(as_text(text))
+
+
+@FUNCTIONS.add("onCleanup", call=True)
+def on_cleanup(call: Call, task: Value) -> Cleanup:
+    cleanup = Cleanup(str2func(call, task), call.runtime)
+    session(call).workspace.cleanups += (cleanup,)
+    return cleanup
 
 
 @FUNCTIONS.add("func2str")

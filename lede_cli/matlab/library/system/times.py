@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import time
 from datetime import datetime, timedelta
@@ -11,10 +12,10 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.matlab.runtime import Library
 from lede_cli.matlab.unknown import Unknown
-from lede_cli.matlab.values import Value, as_int, as_numbers, as_text, is_text, padded
+from lede_cli.matlab.values import Value, as_int, as_numbers, as_text, as_texts, class_of, is_text, padded
 
 FUNCTIONS = Library()
-_DAY_OF_1970 = 719529
+DAY_OF_1970 = 719529
 _MONTHS = "January February March April May June July August September October November December".split()
 _FORMS = {
     0: "dd-mmm-yyyy HH:MM:SS",
@@ -27,6 +28,7 @@ _FORMS = {
     30: "yyyymmddTHHMMSS",
     31: "yyyy-mm-dd HH:MM:SS",
 }
+_PIECE = r"[AP]M|([ymdHMSQF])\1*"
 _CODES = {"yyyy": "%Y", "yy": "%y", "mm": "%m", "dd": "%d", "HH": "%H", "MM": "%M", "SS": "%S"}
 
 FUNCTIONS.add("cputime")(lambda: time.process_time())
@@ -40,8 +42,10 @@ def clock() -> Array:
 
 @FUNCTIONS.add("datenum")
 def datenum(*parts: Value) -> Array:
-    if any(map(is_text, parts)):
-        raise Unknown("datenum", "lede cannot compute from text")
+    if class_of(parts[0]) in ("char", "string", "cell"):
+        return datenum(
+            np.array([_read(text.strip(), *parts[1:]).timetuple()[:6] for text in as_texts(parts[0])], float)
+        )
     arrays = [as_numbers(part) for part in parts]
     if len(arrays) == 1:
         if arrays[0].shape[1] not in (3, 6):
@@ -49,8 +53,19 @@ def datenum(*parts: Value) -> Array:
         arrays = list(arrays[0].T)
     year, month, day, *rest = arrays
     months = (12 * (year - 1970) + np.maximum(month, 1) - 1).astype("int64").astype("datetime64[M]")
-    days = months.astype("datetime64[D]").astype(float) + _DAY_OF_1970 + day - 1
+    days = months.astype("datetime64[D]").astype(float) + DAY_OF_1970 + day - 1
     return days + sum(part / length for part, length in zip(rest, (24, 1440, 86400)))
+
+
+def _read(text: str, form: Value = None) -> datetime:
+    """Only a form with the whole year is read, as MATLAB takes what is left out from today's date."""
+    codes = _CODES | {"mmm": "%b", "mmmm": "%B", "QQ": "Q%m"}
+    for pattern in [_FORMS[number] for number in (0, 1, 23, 29, 31)] if form is None else [as_text(form)]:
+        if "yyyy" in pattern:
+            with contextlib.suppress(ValueError):
+                moment = datetime.strptime(text, re.sub(_PIECE, lambda found: codes[found[0]], pattern))
+                return moment.replace(month=3 * moment.month - 2) if "QQ" in pattern else moment
+    raise Unknown(text, "lede cannot read as a date")
 
 
 @FUNCTIONS.add("now")
@@ -74,7 +89,7 @@ def datestr(when: Value, form: Value = None) -> Value:
     days = datenum(when) if as_numbers(when).shape[1] == 6 else as_numbers(when)
     form = float(not (days % 1).any()) if form is None else form
     pattern = as_text(form) if is_text(form) else _FORMS[as_int(form)]
-    moments = [datetime(1970, 1, 1) + timedelta(seconds=round((day - _DAY_OF_1970) * 86400, 3)) for day in days.flat]
+    moments = [datetime(1970, 1, 1) + timedelta(seconds=round((day - DAY_OF_1970) * 86400, 3)) for day in days.flat]
     return padded([_written(moment, pattern) for moment in moments])
 
 
@@ -84,4 +99,4 @@ def _written(moment: datetime, pattern: str) -> str:
             return _MONTHS[moment.month - 1][: 3 if found[0] == "mmm" else None]
         return f"Q{(moment.month + 2) // 3}" if found[0] == "QQ" else moment.strftime(_CODES[found[0]])
 
-    return re.sub(r"[AP]M|([ymdHMSQF])\1*", piece, pattern)
+    return re.sub(_PIECE, piece, pattern)
