@@ -40,6 +40,11 @@ def _dotted(target: syntax.Target) -> Dotted:
     return (target.name, *map(str, itertools.takewhile(lambda name: isinstance(name, str), names)))
 
 
+def _is_load_with_output(node: Any) -> bool:
+    """`s = load(...)` sets no other variable."""
+    return isinstance(node, syntax.Assign) and isinstance(node.value, syntax.Access) and node.value[0] == ("load",)
+
+
 class Effects:
     """The effects of code on the workspace that it runs in, and beyond."""
 
@@ -58,7 +63,10 @@ class Effects:
         self._hosted: list[tuple[Scope, int]] = []
 
     def add(self, code: tuple[Any, ...], scope: Scope) -> None:
+        returning = {id(node.value[0]) for node in syntax.walk(code) if _is_load_with_output(node)}
         for node in syntax.walk(code):
+            if id(node) in returning:
+                continue
             if isinstance(node, syntax.Constant | syntax.StringLiteral) and isinstance(node[0], str):
                 self._whole._texts.add(node[0])
             match node:

@@ -96,8 +96,10 @@ class Execution:
         self.waiting.append(make)
 
     def mark_computed(self) -> None:
-        if not self.computed and self._opened:
-            self._opened[0].pin({})
+        for workspace in self._opened:
+            workspace.mark_computed()
+            if not self.computed:
+                workspace.pin({})
         self.computed = True
 
     def place(self, at: int) -> Place:

@@ -14,7 +14,7 @@ from lede_cli.matlab.interpreter import Interpreter
 from lede_cli.matlab.machine import PassedOver
 from lede_cli.matlab.runtime import Builtin
 from lede_cli.matlab.unknown import Unknown, known
-from lede_cli.matlab.values import Cell, Value
+from lede_cli.matlab.values import NameList, Value
 from lede_cli.script.exchange import INITIAL, NAMES, Exchange, Stateful
 from lede_cli.script.structures import Struct
 
@@ -57,7 +57,7 @@ class DynareWorkspace:
         self.in_matlab = False
         self.in_steady_program = False
         self.turns = self.simulations = self.seed = 0
-        self._reported = 0
+        self._reported = self._before_computing = 0
         # Is given each `stoch_simul` that MATLAB code calls as a function.
         self.on_solved: Callable[[Any], None] = lambda result: None
         self.interpreter = Interpreter(
@@ -98,7 +98,7 @@ class DynareWorkspace:
             for name, value in variables.items():
                 base.set(name, value)
         for name, value in execution.state.variables.items():
-            base.set(name, Cell.column(value) if isinstance(value, tuple) else value)
+            base.set(name, NameList.column(value) if isinstance(value, tuple) else value)
         execution.state.variables.clear()
         for name, value in exchange.initial_columns(execution.state).items():
             base.declare_global(name)
@@ -177,8 +177,15 @@ class DynareWorkspace:
         other.call("run", [path], 0)
         return {name: other.base.get(name) for name in other.base.names()}
 
-    def report_passed_over(self) -> None:
-        """A note for each reason why code was not followed, since the last report."""
+    def mark_computed(self) -> None:
+        self._before_computing = len(self.interpreter.passed_over)
+
+    def report_passed_over(self, is_finished: bool = False) -> None:
+        """A note for each reason why code was not followed, since the last report.
+
+        Once the run `is_finished`, what came after its last computation cannot have changed one.
+        """
+        early = {place for place, _ in self.interpreter.passed_over[: self._before_computing if is_finished else None]}
         fresh, self._reported = self.interpreter.passed_over[self._reported :], len(self.interpreter.passed_over)
         causes: dict[object, PassedOver] = {}
         for passed in fresh:
@@ -189,7 +196,7 @@ class DynareWorkspace:
                 message = (
                     f"passed over `{name}`, which is neither in the folder nor in lede; it is taken to change nothing"
                 )
-                self.notify(Note(message, place, warning=True))
+                self.notify(Note(message, place, warning=place in early))
             elif cause.failure:
                 calls = "".join(f". {line}" for line in cause.failure.details[:3])
                 self.notify(

@@ -108,7 +108,7 @@ class Run:
             self._notify(Note(f"passed over {listing(dict.fromkeys(self._passed_over), 6)}"))
         places = []
         if self._is_open():
-            self._open().report_passed_over()
+            self._open().report_passed_over(is_finished=True)
             places = [passed.place for passed in self._open().interpreter.passed_over]
         count = len(places) + sum(keyword not in keywords.WITHOUT_RESULTS for keyword in self._passed_over)
         if strict and count and not self.errors:

@@ -127,6 +127,8 @@ class Statements:
             if "run" in treatment.results:
                 self._not_done(command, f"`{command.keyword}` was done without `{name}`: {treatment.remark}")
         self._solved = None
+        listed = dict.fromkeys(entry.name for entry in command.entries)
+        execution.state.variables |= {"info": 0.0, "var_list_": tuple(listed)}
         execution.state.options["order"] = s.Option(command.at, str(defaults.order))
         if defaults.order > 2:
             cause = Unknown(f"a solution of order {defaults.order}", "lede does not do", execution.place(command.at))
@@ -137,8 +139,6 @@ class Statements:
             message = "lede makes one simulation, and does not write the file that holds Dynare's further ones"
             execution.notify(Note(message, defaults.place("simul_replic")))
         seed = execution.workspace().next_seed(periods) if execution.has_workspace() else 0
-        listed = [entry.name for entry in command.entries]
-        execution.state.variables |= {"info": 0.0, "var_list_": tuple(listed)}
         try:
             run = StochasticSimulation(problem, *self._shown(problem), seed)
         except (VerdictError, SearchError) as error:

@@ -76,3 +76,13 @@ def test_helpers_that_are_not_dynares_get_a_warning():
     loaded = model("var y; varexo e; model; y = exp(0.1*y(+2) + e); end; stoch_simul(order=1);\ng = oo_.dr.ghu(1);")
     loaded.run()
     assert [note.warning for note in loaded.notes if "order_var" in note.message] == [True]
+
+
+def test_a_load_into_one_variable_spoils_no_other():
+    assert model(GROWTH + "other = load('absent');").steady()["y"] == close(2)
+
+
+def test_the_list_of_variables_has_no_repeats_and_reads_as_rows():
+    text = "stoch_simul(order=1) y y;\nn = length(var_list_);\nv = eval(['oo_.irfs.' var_list_(1, :) '_e(1)']);"
+    found = model(GROWTH + text + "\nx = lyapunov_symm(0.5, 3, 1e-10, 1.000001, 1e-15);").run().workspace
+    assert (found["n"], found["v"], found["x"]) == close((1, 2, 4))

@@ -112,6 +112,7 @@ class _Accessors:
         return np.column_stack(columns)
 
     def send_endogenous_variables_to_workspace(self) -> None:
+        self._workspace.interpreter.warn("as in Dynare 5, each variable becomes a row; Dynare 6 makes it a column")
         self._send("endo_names", as_numbers(field(self._global("oo_"), "endo_simul"))[:, None])
 
     def send_exogenous_variables_to_workspace(self) -> None:

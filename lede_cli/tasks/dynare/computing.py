@@ -67,6 +67,7 @@ class _Solvers:
         execution = cast(Execution, attached.execution).copy()
         attached.exchange.take(execution, {"M_": model, "options_": options, "oo_": found})
         workspace.turns += 1
+        workspace.mark_computed()
         execution.state.options["order"] = order = s.Option(0, str(as_int(field(options, "order"))))
         problem = _Trial(execution, s.Command(0, 0, "stoch_simul", {"order": order}))
         if problem.defaults.order > 2:

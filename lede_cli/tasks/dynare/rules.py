@@ -15,6 +15,8 @@ from lede_cli.problem.problem import Problem
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.script.layout import layout_of
 from lede_cli.script.structures import Struct, column
+from lede_cli.solvers.linear.rule import Rule
+from lede_cli.solvers.paths.rule_paths import driven
 from lede_cli.tasks.dynare.accessors import field
 
 
@@ -77,18 +79,23 @@ def simulated(rule: Value, start: Array, shocks: Array, order: int, is_pruned: b
     steady, start, inverse = steady.ravel(), start.ravel(), np.argsort(rows)
     if start.shape != steady.shape or shocks.shape[1] != ghu.shape[1]:
         raise MatlabError(f"a simulation needs {len(steady)} starting values, and {ghu.shape[1]} shocks in each row")
-    ghx, pushes = ghx[inverse], shocks @ ghu[inverse].T
-    path = np.vstack((start - steady, pushes))
-    if order == 2:
-        ghxx, ghxu, ghuu, ghs2 = (as_numbers(field(rule, name))[inverse] for name in ("ghxx", "ghxu", "ghuu", "ghs2"))
-    linear = path[0, states]
+    linear = Rule(ghx[inverse], ghu[inverse], states, np.ones(len(steady)))
+    first, pushes = (start - steady)[states], shocks @ linear.impact.T
     with np.errstate(all="ignore"):
-        for period, shock in enumerate(shocks):
-            before = path[period, states]
-            path[period + 1] += ghx @ before
-            if order == 2:
-                x = linear if is_pruned else before
-                squares = ghxx @ np.outer(x, x).ravel() + ghuu @ np.outer(shock, shock).ravel() + ghs2.ravel()
-                path[period + 1] += squares / 2 + ghxu @ np.outer(x, shock).ravel()
-                linear = ghx[states] @ linear + pushes[period, states]
-    return np.vstack((start, path[1:] + steady)).T
+        path = driven(linear, first, pushes) if len(shocks) else pushes
+        if order == 2:
+            terms = [as_numbers(field(rule, name))[inverse] for name in ("ghxx", "ghxu", "ghuu", "ghs2")]
+            path = _with_squares(linear, terms, first, shocks, path if is_pruned else None)
+    return np.vstack((start, path + steady)).T
+
+
+def _with_squares(linear: Rule, terms: list[Array], first: Array, shocks: Array, pruned: Array | None) -> Array:
+    """The quadratic terms feed on the `pruned` first-order path if there is one, and else on the path itself."""
+    ghxx, ghxu, ghuu, ghs2 = terms
+    path, before, x = shocks @ linear.impact.T + ghs2.ravel() / 2, first, first
+    for period, shock in enumerate(shocks):
+        squares = ghxx @ (x[:, None] * x).ravel() + ghuu @ (shock[:, None] * shock).ravel()
+        path[period] += linear.transition @ before + squares / 2 + ghxu @ (x[:, None] * shock).ravel()
+        before = path[period, linear.lagged]
+        x = before if pruned is None else pruned[period, linear.lagged]
+    return path

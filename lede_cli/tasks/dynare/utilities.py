@@ -7,7 +7,7 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Call, Library
-from lede_cli.matlab.unknown import known
+from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import Value, as_float, as_int, as_numbers, as_text, as_texts
 from lede_cli.script.structures import VERSION
 
@@ -78,6 +78,16 @@ def kalman_transition_matrix(rule: Value, rows: Value, states: Value, *_: Value)
     transition = np.zeros((len(chosen),) * 2)
     transition[:, places] = as_numbers(known(rule["ghx"]))[chosen]
     return transition, as_numbers(known(rule["ghu"]))[chosen]
+
+
+@FUNCTIONS.add("lyapunov_symm")
+def lyapunov_symm(transition: Value, covariance: Value, *_: Value) -> Array:
+    """X = A X A′ + B. The other arguments choose a method."""
+    from scipy.linalg import solve_discrete_lyapunov
+
+    if np.abs(np.linalg.eigvals(as_numbers(transition))).max() > 1 - 1e-6:
+        raise Unknown("lyapunov_symm with a unit root", "lede does not do")
+    return solve_discrete_lyapunov(as_numbers(transition), as_numbers(covariance))
 
 
 @FUNCTIONS.add("cellofchararraymaxlength")
