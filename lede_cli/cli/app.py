@@ -31,8 +31,12 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         """`lede FILE` is `lede run FILE`."""
         word = args[0]
-        is_file = word.lower().endswith((".mod", ".m", ".dyn")) or any(map(os.path.isfile, (word, f"{word}.mod")))
-        return super().resolve_command(ctx, ["run", *args] if is_file and word not in self.commands else args)
+        if word not in self.commands:
+            if word.lower().endswith((".mod", ".m", ".dyn")) or any(map(os.path.isfile, (word, f"{word}.mod"))):
+                args = ["run", *args]
+            elif os.path.isfile(f"{word}.m"):
+                args = ["run", f"{word}.m", *args[1:]]
+        return super().resolve_command(ctx, args)
 
 
 @click.group(cls=_Commands, epilog=_EXIT_CODES, context_settings={"help_option_names": ["-h", "--help"]})

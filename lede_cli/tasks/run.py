@@ -70,6 +70,10 @@ class Run:
 
         def drive() -> None:
             driver.run()
+            # Only a model file's own lines are forgiven an error that would stop MATLAB.
+            for place, cause in driver.workspace.interpreter.passed_over:
+                if cause.failure and place.file == request.name:
+                    raise cause.failure
             if unused:
                 raise UsageError(f"no model that the script runs has {listing(sorted(unused))}")
 

@@ -86,3 +86,11 @@ def test_the_list_of_variables_has_no_repeats_and_reads_as_rows():
     text = "stoch_simul(order=1) y y;\nn = length(var_list_);\nv = eval(['oo_.irfs.' var_list_(1, :) '_e(1)']);"
     found = model(GROWTH + text + "\nx = lyapunov_symm(0.5, 3, 1e-10, 1.000001, 1e-15);").run().workspace
     assert (found["n"], found["v"], found["x"]) == close((1, 2, 4))
+
+
+def test_a_driver_that_fails_goes_on_and_ends_in_an_error(tmp_path):
+    (tmp_path / "third.m").write_text("function y = third(x)\ny = x(3);")
+    (tmp_path / "main.m").write_text("y = third(1);\nz = 2;\nw = mystery(1);")
+    run = lede.run(tmp_path / "main.m")
+    assert run.workspace["z"] == 2
+    assert [(error.place.file, error.place.line) for error in run.errors] == [("third.m", 2)]

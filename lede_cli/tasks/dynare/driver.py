@@ -48,7 +48,8 @@ class Driver:
         name, *options = (as_text(argument).strip() for argument in arguments)
         path = files.find(name, ("",) if name.lower().endswith((".mod", ".dyn")) else (".mod", ".dyn"))
         if path is None:
-            raise MatlabError(f"`dynare` finds no model file `{name}` in {files.shown(files.cwd)}", is_deliberate=True)
+            where = "" if files.cwd == files.home else f" in {files.shown(files.cwd)}"
+            raise MatlabError(f"`dynare` finds no model file `{name}`{where}", is_deliberate=True)
         request = self._request._replace(
             name=os.path.join(os.path.dirname(self._request.name), files.shown(path)),
             data=files.read(path),
