@@ -12,7 +12,7 @@ from lede_cli.matlab.joining import cell_row
 from lede_cli.matlab.machine import Callee, Scope
 from lede_cli.matlab.runtime import Builtin, Call, Exact, Runtime
 from lede_cli.matlab.statements import Run, Signal, block
-from lede_cli.matlab.unknown import Unknown, known
+from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import Cell, Value, settled
 from lede_cli.matlab.workspace import Workspace
 
@@ -156,8 +156,10 @@ def _outputs(node: syntax.Function, frame: Workspace, nargout: int) -> list[Valu
     values: list[Value] = []
     for name in node.outputs[: nargout or 1]:
         value = frame.get(name)
-        if name == "varargout":
-            if value is not None and not isinstance(known(value), Cell):
+        if name == "varargout" and isinstance(value, Unknown):
+            values += [value] * (nargout or 1)
+        elif name == "varargout":
+            if value is not None and not isinstance(value, Cell):
                 raise MatlabError("`varargout` must be a cell array")
             values += [] if value is None else value.flat()
         elif value is not None:

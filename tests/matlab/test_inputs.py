@@ -3,7 +3,9 @@
 import pytest
 import snippets
 
+from lede_cli.language.source import Source
 from lede_cli.matlab.faults import MatlabError
+from lede_cli.matlab.parsing import parse
 from lede_cli.matlab.unknown import Unknown
 
 DECLARED = """
@@ -89,3 +91,9 @@ def test_a_variable_elsewhere_does_not_hide_a_command():
     assert numbers("r = f(); format long\nfunction format = f()\nformat = 2;\nend\nfunction g\nformat short\nend") == [
         2
     ]
+
+
+def test_running_a_class_is_passed_over():
+    interpreter = snippets.start()
+    interpreter.run(parse(Source("thing.m", "classdef thing\nend")))
+    assert "defines a class" in interpreter.passed_over[0].cause.why

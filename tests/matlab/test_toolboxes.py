@@ -33,6 +33,12 @@ import snippets
             "-1 1 3 5 7 nan 1 1 5 5",
         ),
         ("[s, c] = cov2corr(corr2cov([2 3], [1 0.5; 0.5 1])); r = [s, c(2), price2ret(exp([1 3]))];", "2 3 0.5 2"),
+        ("r = smooth([1 2 6 4 12 2], 6);", "1 3 5 5.2 6 2"),
+        ("r = str2double(extractBetween('a(1)+b(-2)', '(', ')'));", "1 -2"),
+        (
+            "r = str2double({insertAfter('11', '1', '0'), insertBefore('12', 2, '.'), insertAfter('12', 2, '3')});",
+            "1010 1.2 123",
+        ),
         ("d = datenum('1999Q3', 'yyyyQQ'); r = [year(d), quarter(d), month(d), day(d)];", "1999 3 7 1"),
     ],
 )
@@ -53,3 +59,9 @@ def test_quadprog_finds_the_best_of_all_sets_of_binding_constraints(seed):
     best = min((x for x in points if (rows @ x <= edges + 1e-8).all()), key=lambda x: x.T @ (hessian @ x / 2 + slopes))
     found = snippets.start().call("quadprog", [hessian, slopes, rows, edges])[0]
     np.testing.assert_allclose(found, best, rtol=1e-6, atol=1e-8)
+
+
+@pytest.mark.parametrize(("name", "factor"), [("wishrnd", 12), ("iwishrnd", 1 / 9)])
+def test_wishart_draws_have_their_mean(name, factor):
+    code = f"r = 0; for k = 1:2000, r = r + {name}([2 1; 1 3], 12) / 2000; end"
+    np.testing.assert_allclose(snippets.run(code).workspace.get("r"), factor * np.array([[2, 1], [1, 3]]), rtol=0.06)

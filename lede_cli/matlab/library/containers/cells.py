@@ -10,7 +10,8 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.matlab.faults import MatlabError
-from lede_cli.matlab.library.containers.structs import fields_of
+from lede_cli.matlab.library.numbers._arguments import elements as array_of
+from lede_cli.matlab.library.numbers._arguments import like
 from lede_cli.matlab.library.text._texts import is_on, named_options
 from lede_cli.matlab.runtime import Call, Exact, Library
 from lede_cli.matlab.unknown import known
@@ -20,39 +21,19 @@ from lede_cli.matlab.values import (
     Container,
     Handle,
     Object,
-    Structs,
     Value,
-    as_array,
     as_int,
     as_numbers,
     as_text,
     boxed,
     class_of,
     is_text,
-    settled,
     shape_of,
     tidied,
 )
 
 FUNCTIONS = Library()
 FUNCTIONS.add("iscell")(lambda value: isinstance(value, Cell))
-
-
-def array_of(value: Value) -> Array:
-    if isinstance(value, Container):
-        return value.items
-    return boxed([value]) if isinstance(value, dict | Handle | Object) else as_array(value)
-
-
-def like(source: Value, array: Array) -> Value:
-    """Part of `array_of(source)`, as a value of the source's class."""
-    if array.dtype != object:
-        return tidied(array)
-    while array.ndim > 2 and array.shape[-1] == 1:
-        array = array[..., 0]
-    if isinstance(source, dict | Structs):
-        return settled(Structs(array, fields_of(source)))
-    return type(source)(array) if isinstance(source, Container) else source
 
 
 def elements(value: Value) -> list[Value]:

@@ -21,6 +21,7 @@ from lede_cli.matlab.values import (
     as_text,
     boxed,
     is_text,
+    settled,
     shape_of,
     tidied,
 )
@@ -205,13 +206,18 @@ def elements(value: Value) -> Array:
 
 
 def rebuilt(original: Value, array: Array) -> Value:
-    """The rearranged `elements` of a value, as a value of its kind."""
+    """As `like`, for a function's output."""
+    return like(original, array) if array.dtype == object else kept(array)
+
+
+def like(original: Value, array: Array) -> Value:
+    """The rearranged `elements` of a value, or some of them, as a value of its kind."""
     if array.dtype != object:
-        return kept(array)
+        return tidied(array)
     while array.ndim > 2 and array.shape[-1] == 1:
         array = array[..., 0]
     if isinstance(original, dict | Structs):
-        return Structs(array, list(original) if isinstance(original, dict) else original.fields)
+        return settled(Structs(array, list(original) if isinstance(original, dict) else original.fields))
     if isinstance(original, Container):
         return type(original)(array)
     if array.size != 1:

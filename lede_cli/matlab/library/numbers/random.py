@@ -71,6 +71,20 @@ def rng(call: Call, seed: Value = None, algorithm: Value = None) -> Value:
     return before if call.nargout or seed is None else None
 
 
+@FUNCTIONS.add("wishrnd", call=True)
+def wishrnd(call: Call, scale: Value, freedom: Value) -> Array:
+    """By Bartlett's decomposition."""
+    root, generator = np.linalg.cholesky(matrix(scale)), _generator(call)
+    diagonal = np.sqrt(generator.chisquare(as_float(freedom) - np.arange(len(root))))
+    factor = root @ (np.tril(generator.standard_normal(root.shape), -1) + np.diag(diagonal))
+    return factor @ factor.T
+
+
+@FUNCTIONS.add("iwishrnd", call=True)
+def iwishrnd(call: Call, scale: Value, freedom: Value) -> Array:
+    return np.linalg.inv(wishrnd(call, np.linalg.inv(matrix(scale)), freedom))
+
+
 def _add_basic(name: str, method: str) -> None:
     @FUNCTIONS.add(name, call=True)
     def basic(call: Call, *arguments: Value) -> Value:

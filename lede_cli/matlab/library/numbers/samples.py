@@ -124,6 +124,17 @@ def rescale(value: Value, low: Value = 0.0, high: Value = 1.0) -> Array:
     return reals(low).item() + shares * (reals(high) - reals(low)).item()
 
 
+@FUNCTIONS.add("smooth", call=True)
+def smooth(call: Call, value: Value, span: Value = 5.0) -> Array:
+    """A moving average whose window narrows at the ends, so as to stay centred."""
+    series = _observed("smooth", value)
+    if len(series) != len(vector(value)) or not isinstance(span, float) or span < 1:
+        raise unsupported("smooth with gaps, or with anything but a number of points")
+    call.runtime.spend(len(series) * (3 + as_int(span) // 1000))
+    reaches = [min((as_int(span) - 1) // 2, at, len(series) - 1 - at) for at in range(len(series))]
+    return np.array([series[at - reach : at + reach + 1].mean() for at, reach in enumerate(reaches)])
+
+
 @FUNCTIONS.add("price2ret")
 def price2ret(prices: Value) -> Array:
     array, axis = along(_doubles("price2ret", prices))

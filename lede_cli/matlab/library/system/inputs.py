@@ -185,7 +185,7 @@ _METHODS: dict[str, Value] = {
 }
 FUNCTIONS.add("inputParser")(InputParser)
 for _name, _method in _METHODS.items():
-    FUNCTIONS.add(_name)(_method)
+    FUNCTIONS.add(_name, unknown=_name != "parse")(_method)
 
 
 @FUNCTIONS.add("namedargs2cell")

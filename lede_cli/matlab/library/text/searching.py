@@ -232,6 +232,29 @@ def extract_after(value: Value, mark: Value) -> Value:
     return each_text(value, lambda text: "" if _lacks(value, text, mark) else text[_around(text, mark)[1] :])
 
 
+@FUNCTIONS.add("extractBetween")
+def extract_between(value: Value, opener: Value, closer: Value) -> Value:
+    text = as_text(*value.flat()) if isinstance(value, Cell) else as_text(value)
+    if is_text(opener):
+        found = re.findall(f"{re.escape(as_text(opener))}(.*?){re.escape(as_text(closer))}", text, re.DOTALL)
+    else:
+        found = [text[_around(text, opener)[0] : _around(text, closer)[1]]]
+    return collection_like(value, Cell.column(found).items)
+
+
+def _add_insertion(name: str, side: int) -> None:
+    @FUNCTIONS.add(name, call=True)
+    def insert(call: Call, value: Value, mark: Value, new: Value) -> Value:
+        if is_text(mark):
+            parts = as_text(new), as_text(mark)
+            return replace(call, value, mark, "".join(parts[::-1] if side else parts))
+        return each_text(value, lambda text: text[: (at := _around(text, mark)[side])] + as_text(new) + text[at:])
+
+
+_add_insertion("insertBefore", 0)
+_add_insertion("insertAfter", 1)
+
+
 @FUNCTIONS.add("validatestring")
 def validatestring(value: Value, choices: Value, *_names_for_the_message: Value) -> str:
     matches = sorted((text for text in as_texts(choices) if text.lower().startswith(as_text(value).lower())), key=len)
