@@ -6,7 +6,7 @@ import csv
 from typing import NamedTuple
 
 from lede_cli.errors import ModelError, Place
-from lede_cli.language.decoding import decode, read_bytes
+from lede_cli.language.decoding import decode
 
 
 class SeriesFile(NamedTuple):
