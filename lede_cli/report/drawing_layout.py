@@ -78,6 +78,8 @@ def _add_legend(axes: Any, legend: Legend, keys: list[Any], is_alone: bool) -> N
     entries = [(keys[place], _wrapped(name, 40)) for place, name in legend.entries if keys[place] is not None]
     if not entries:
         return
+    # Before version 3.10, matplotlib drops a label that starts with an underscore.
+    entries = [(key, " " * name.startswith("_") + name) for key, name in entries]
     title = _wrapped(legend.title, 40)
     if len(entries) > _MOST_ENTRIES:
         entries, title = entries[:_MOST_ENTRIES], f"the first {_MOST_ENTRIES} of {len(entries)}"

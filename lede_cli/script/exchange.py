@@ -108,6 +108,8 @@ class Exchange:
         for name in NAMES:
             if isinstance(struct := structs.get(name), dict):
                 self.shown[name] = {**self.shown[name], **struct} if name == "M_" else struct
+            elif isinstance(struct, Unknown) and name != "M_":
+                self.shown[name] = dict.fromkeys(self.shown[name], struct)
         self._last = execution.state.copy()
         if self.shown["M_"].get("params") is not wanted:
             # What `--set` holds in place must be shown again.

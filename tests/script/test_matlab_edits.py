@@ -5,6 +5,7 @@ import pytest
 from helpers import close, model
 
 import lede_cli as lede
+from lede_cli.matlab.unknown import Unknown
 
 PATH = "var x; varexo e; parameters r; r = 0.5; model; x = r*x(-1) + e; end;\n"
 SHOCK = "shocks; var e; periods 1; values 1; end;\n"
@@ -94,3 +95,12 @@ def test_a_driver_that_fails_goes_on_and_ends_in_an_error(tmp_path):
     run = lede.run(tmp_path / "main.m")
     assert run.workspace["z"] == 2
     assert [(error.place.file, error.place.line) for error in run.errors] == [("third.m", 2)]
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [("oo_ = mystery(oo_);", "v"), ("options_.order = 3;\ncode = stoch_simul(M_, options_, oo_, {});", "w")],
+)
+def test_results_that_were_not_replaced_are_not_read(line, name):
+    text = GROWTH + "stoch_simul(order=1);\n" + line + "\nb = 2;\nv = oo_.var;\nw = y_e;"
+    assert isinstance(model(text).run().workspace[name], Unknown)

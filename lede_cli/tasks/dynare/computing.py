@@ -206,9 +206,7 @@ def functions(workspace: DynareWorkspace) -> Library:
     library, solvers = Library(), _Solvers(workspace)
     for name in ("resol", "check", "steady_", "evaluate_steady_state", "irf", "simult_", "disp_th_moments"):
         library[name] = Builtin(getattr(solvers, name), takes_call=True)
-    library["stoch_simul"] = Builtin(
-        solvers.stoch_simul, True, tuple(f"oo_.{name}" for name in ("dr", "irfs", *results.MOMENTS))
-    )
+    library["stoch_simul"] = Builtin(solvers.stoch_simul, True, ("oo_", "*"))
     for name, effects in _STATEMENTS.items():
         library[name] = Builtin(functools.partial(solvers.statement, name), True, effects)
     return library

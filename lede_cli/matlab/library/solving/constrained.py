@@ -128,7 +128,8 @@ def fmincon(call: Call, function: Value, guess: Value, *others: Value) -> Value:
         if not math.isfinite(gain) or (was_feasible and (gain < 0 or violation(trial) > tolerance)):
             break
         x, value, iterations = trial, value - gain, iterations + steps
-        is_settled = has_converged and abs(value) < 1e20
+        has_run_away = np.abs(x).max() > 1e13 * max(np.abs(objective.start).max(), 1)
+        is_settled = has_converged and abs(value) < 1e20 and not has_run_away
         if abs(gain) <= 1e-10 * max(abs(value), 1e-6):
             break
     flag = -2.0 if violation(x) > tolerance else float(is_settled)
