@@ -144,7 +144,8 @@ class Statements:
         except (VerdictError, SearchError) as error:
             return self._fail(error, problem)
         self._solved = run
-        steady.adopt_parameters(execution, problem.point)
+        for each in (execution, problem.execution):
+            steady.adopt_parameters(each, problem.point)
         if defaults.loglinear:
             execution.state.options["logged_steady_state"] = s.Option(command.at, "1")
         if not defaults.options.flag("nomoments"):

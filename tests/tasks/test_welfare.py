@@ -14,6 +14,7 @@ RAMSEY = "ramsey_model(planner_discount=0.9); stoch_simul(order={});"
     [
         ("discretionary_policy(instruments=(x), planner_discount=0.9);", (87.59005468, 76.28811214)),
         (RAMSEY.format(1), (0, 0)),
+        ("k = 1; steady_state_model; k = 0.3; end;" + RAMSEY.format(2), (59.20545831, 48.38511047)),
         (RAMSEY.format(2), (59.20545831, 48.38511047)),
     ],
 )
