@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lede_cli.data.label_words import folded, month_named
+from lede_cli.data.observations import PER_YEAR
 
 _CLOCK = re.compile(r"(?<=\d)[t ]+\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b")
@@ -21,15 +22,15 @@ _MARKS = {
     "m": "month",
     "w": "week",
 }
-_PER_YEAR = {"year": 1, "half-year": 2, "quarter": 4, "month": 12}
 _SPREADSHEET_ORIGIN = datetime.date(1899, 12, 30).toordinal()
 
 
-class Dates(NamedTuple):
-    """Each date as a count of `unit`s from a fixed origin."""
+class Counts(NamedTuple):
+    """Each date as a count of `unit`s from a fixed origin. For weeks and days, `days` has the ordinal of each."""
 
     unit: str
     counts: list[int]
+    days: Sequence[int] = ()
 
 
 class _Label(NamedTuple):
@@ -40,23 +41,34 @@ class _Label(NamedTuple):
     unit: str | None
 
 
-def read_dates(cells: Sequence[str]) -> Dates | None:
-    """None unless all are dates in one style. Of two readings, as of 01/04/2020, the one that rises is taken."""
+def read_dates(cells: Sequence[str]) -> Counts | None:
+    """None unless all are dates in one style. Of two readings, as of 01/04/2020, the one in order is taken."""
     readings = list(_readings([_CLOCK.sub("", folded(cell)) for cell in cells]))
     return min(readings, key=_oddness, default=None)
 
 
-def _oddness(dates: Dates) -> tuple[bool, bool, int]:
-    return dates.counts != sorted(dates.counts), dates.unit == "day", dates.counts[-1] - dates.counts[0]
+def joined_to_years(years: Sequence[str], parts: Sequence[str], unit: str) -> list[str]:
+    """Quarters or months with their years, which may stand in the first row of each alone."""
+    year, cells = "", []
+    for written, part in zip(years, parts):
+        year = written.partition(".")[0] or year
+        cells.append(year + (unit[0].upper() if part.isdigit() else " ") + part)
+    return cells
 
 
-def _readings(cells: list[str]) -> Iterator[Dates]:
+def _oddness(dates: Counts) -> tuple[bool, bool, bool, int]:
+    rising = sorted(dates.counts)
+    is_mixed = dates.counts not in (rising, rising[::-1])
+    return dates.counts != rising, is_mixed, dates.unit == "day", rising[-1] - rising[0]
+
+
+def _readings(cells: list[str]) -> Iterator[Counts]:
     if all(re.fullmatch(r"[12]\d{3}([.,]\d+)?", cell) for cell in cells):
         # 2020.25 is the second quarter.
         months = [12 * float(cell.replace(",", ".")) for cell in cells]
         if all(abs(month - round(month)) < 0.07 for month in months):
             whole = not any(round(month) % 12 for month in months)
-            yield Dates("year" if whole else "month", [round(month / 12 if whole else month) for month in months])
+            yield Counts("year" if whole else "month", [round(month / 12 if whole else month) for month in months])
             return
         if any(len(cell) == 7 for cell in cells):  # a spreadsheet shortens October, 2020.10, to 2020.1
             yield from _of_labels([_Label([cell[:4], cell[5:].ljust(2, "0")], None, "month") for cell in cells])
@@ -84,7 +96,7 @@ def _label(cell: str) -> _Label | None:
     return _Label(numbers, month, unit)
 
 
-def _of_labels(labels: list[_Label]) -> Iterator[Dates]:
+def _of_labels(labels: list[_Label]) -> Iterator[Counts]:
     shapes = {(len(label.numbers), bool(label.month), label.unit) for label in labels}
     if len(shapes) != 1:
         return
@@ -106,7 +118,7 @@ def _of_labels(labels: list[_Label]) -> Iterator[Dates]:
             own_unit = "month" if named else unit or _unit_of(columns[1 - index])
             yield from _of_parts(own_unit, years, months if named else rest[0])
         elif not rest and not named and unit == "year":
-            yield Dates("year", years)
+            yield Counts("year", years)
 
 
 def _years(column: list[str]) -> list[int]:
@@ -125,15 +137,16 @@ def _unit_of(parts: list[str]) -> str:
     return "quarter" if max(numbers) <= 4 and (wraps or all(len(part) == 1 for part in parts)) else "month"
 
 
-def _of_parts(unit: str, years: list[int], parts: list[int]) -> Iterator[Dates]:
+def _of_parts(unit: str, years: list[int], parts: list[int]) -> Iterator[Counts]:
     if unit == "week":
         try:
             mondays = [datetime.date.fromisocalendar(year, week, 1) for year, week in zip(years, parts)]
         except ValueError:
             return
-        yield Dates(unit, [monday.toordinal() // 7 for monday in mondays])
-    elif all(1 <= part <= _PER_YEAR[unit] for part in parts):
-        yield Dates(unit, [year * _PER_YEAR[unit] + part - 1 for year, part in zip(years, parts)])
+        ordinals = [monday.toordinal() for monday in mondays]
+        yield Counts(unit, [ordinal // 7 for ordinal in ordinals], ordinals)
+    elif all(1 <= part <= PER_YEAR[unit] for part in parts):
+        yield Counts(unit, [year * PER_YEAR[unit] + part - 1 for year, part in zip(years, parts)])
 
 
 def _calendar(years: list[int], months: list[int], days: list[int]) -> list[datetime.date] | None:
@@ -143,16 +156,16 @@ def _calendar(years: list[int], months: list[int], days: list[int]) -> list[date
         return None
 
 
-def _of_days(days: list[datetime.date]) -> Dates:
+def _of_days(days: list[datetime.date]) -> Counts:
     """Dates that keep to one part of the month, as its first or last working day, stand for their months."""
     months = [12 * day.year + day.month - 1 for day in days]
     within = [day.day for day in days]
     if max(within) - min(within) <= 5 and len(set(months)) == len(set(days)):
-        return Dates("month", months)
+        return Counts("month", months)
     ordinals = [day.toordinal() for day in days]
     weekdays = {day.weekday() for day in days}
     if len(weekdays) == 1:
-        return Dates("week", [ordinal // 7 for ordinal in ordinals])
+        return Counts("week", [ordinal // 7 for ordinal in ordinals], ordinals)
     if max(weekdays) < 5:  # a weekend is no gap
-        return Dates("day", [ordinal - 2 * (ordinal // 7) for ordinal in ordinals])
-    return Dates("day", ordinals)
+        return Counts("day", [ordinal - 2 * (ordinal // 7) for ordinal in ordinals], ordinals)
+    return Counts("day", ordinals, ordinals)

@@ -8,9 +8,9 @@ import re
 from collections.abc import Mapping
 
 from lede_cli import limits
-from lede_cli.data.dates import Dates, read_dates
+from lede_cli.data.dates import Counts, joined_to_years, read_dates
 from lede_cli.data.label_words import folded, month_named
-from lede_cli.data.text_tables import TextTable
+from lede_cli.data.tables import Table
 from lede_cli.errors import ModelError, Note, Notify, counted
 
 _TO = r"\s*(?:[-:\u2013\u2014]|\.\.+|to)\s*"
@@ -23,7 +23,7 @@ _PLAUSIBLE_YEARS = range(1800, 2200)
 _ADVICE = "a `period` column of whole numbers places the rows exactly"
 
 
-def row_periods(table: TextTable, kinds: Mapping[int, str], notify: Notify) -> list[range] | None:
+def row_periods(table: Table, kinds: Mapping[int, str], notify: Notify) -> list[range] | None:
     """The periods of each row, or None if no column says. `kinds` has the `heading_kind` of each column of labels."""
     columns = [_Labels(table, column, kind) for column, kind in kinds.items()]
     for labels in columns:
@@ -48,7 +48,7 @@ def _singly(periods: list[int] | range) -> list[range]:
 
 
 class _Labels:
-    def __init__(self, table: TextTable, column: int, kind: str, cells: list[str] | None = None) -> None:
+    def __init__(self, table: Table, column: int, kind: str, cells: list[str] | None = None) -> None:
         self._table, self._column, self.kind = table, column, kind
         self._cells = cells or table.column(column)
         self.repeats = len(set(self._cells)) < len(self._cells)
@@ -62,12 +62,7 @@ class _Labels:
         return self._table.warning(self._table.rows[row], self._column, message)
 
     def within(self, years: _Labels) -> _Labels:
-        """These quarters or months joined to their years, which may stand in the first row of each alone."""
-        year, cells = "", []
-        for written, part in zip(years._cells, self._cells):
-            year = written.partition(".")[0] or year
-            mark = self.kind[0].upper() if part.isdigit() else " "
-            cells.append(year + mark + part)
+        cells = joined_to_years(years._cells, self._cells, self.kind)
         joined = _Labels(self._table, self._column, "date", cells)
         return joined if joined.dates else self
 
@@ -99,13 +94,13 @@ class _Labels:
             notify(self._warning(0, f"the first row, `{self._cells[0]}`, is taken as period 1; {advice}"))
         return self._spaced(dates, steps, notify)
 
-    def _may_be_periods(self, dates: Dates) -> bool:
+    def _may_be_periods(self, dates: Counts) -> bool:
         if self.dates:
             is_bare = self.kind == "period" and self._cells[0].isdigit() and len(self._cells[0]) < 6
             return is_bare and int(self._cells[0][:4]) not in _PLAUSIBLE_YEARS
         return self.kind != "index" and dates.counts[0] != 1 and not self._cells[0].isalpha()
 
-    def _counted(self) -> Dates | None:
+    def _counted(self) -> Counts | None:
         """From labels without a year, as `3`, `Q3`, `t3` or `March`. Quarters and months come round again."""
         cells = [folded(cell) for cell in self._cells]
         unit, numbers = "month", [month_named(cell) or 0 for cell in cells if cell.rstrip(".").isalpha()]
@@ -120,9 +115,9 @@ class _Labels:
         if cycle and min(numbers) >= 1 and max(numbers) <= cycle and not falls:
             steps = [(after - before) % cycle for before, after in itertools.pairwise(numbers)]
             numbers = list(itertools.accumulate(steps, initial=numbers[0]))
-        return Dates(unit, numbers)
+        return Counts(unit, numbers)
 
-    def _disordered(self, dates: Dates, steps: list[int], doubt: Notify) -> list[range] | None:
+    def _disordered(self, dates: Counts, steps: list[int], doubt: Notify) -> list[range] | None:
         row = next(row for row, step in enumerate(steps, 1) if step < 1)
         cell, before = self._cells[row], self._cells[row - 1]
         # A year may label each of its quarters, and a bare count may start again or have been sorted.
@@ -134,7 +129,7 @@ class _Labels:
             raise self._error(0, "the dates run backwards; put the earliest first")
         raise self._error(row, f"`{cell}` follows `{before}`; the dates must rise, with one row for each")
 
-    def _spaced(self, dates: Dates, steps: list[int], notify: Notify) -> list[range]:
+    def _spaced(self, dates: Counts, steps: list[int], notify: Notify) -> list[range]:
         unit, size, common = dates.unit, 1, math.gcd(*steps)
         if unit == "month" and self.dates and common % 3 == 0:
             # Quarters and years are often dated by a month. Two rows a year apart may be either.

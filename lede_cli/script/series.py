@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, counted, listing
 from lede_cli.language import syntax as s
-from lede_cli.matlab.faults import MatlabError
-from lede_cli.matlab.unknown import Unknown, known
+from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 from lede_cli.script.state import Series
 
@@ -67,18 +64,24 @@ def _read(execution: Execution, command: s.Command) -> Series:
     if option is None:
         raise error(command.at, f"lede reads `{command.keyword}` only from a `datafile`")
     name = option.text.strip("'\"")
-    columns, dates = _columns(execution, name, option.at)
-    length = max(map(len, columns.values()), default=0)
+    from lede_cli.data.wanted import Wanted
+    from lede_cli.script.datafile import load_stated
+
+    found = load_stated(execution, name, Wanted(model.names, optional=True), execution.place(option.at))
+    length = len(found.values)
     values = np.full((len(model.names), length), np.nan)
-    for key, column in columns.items():
-        values[model.sources[key], : len(column)] = column
+    values[[model.sources[key] for key in found.names]] = found.values.T
+    spellings = [
+        [label.lower() for label in labels] for labels in (found.written, found.dates.labels if found.dates else ())
+    ]
 
     def row(key: str) -> int | None:
         if (given := command.options.get(key)) is None:
             return None
         text = given.text.strip("'\"").lower()
-        if text in dates and not text.isdecimal():
-            return dates.index(text) + 1
+        for labels in () if text.isdecimal() else spellings:
+            if (date := text if text in labels else text.removesuffix("y")) in labels:
+                return labels.index(date) + 1
         if not text.isdecimal() or not 1 <= float(text) <= length + (key == "first_simulation_period"):
             raise error(given.at, f"{name} has no row `{given.text}`")
         return int(text)
@@ -95,24 +98,3 @@ def _read(execution: Execution, command: s.Command) -> Series:
     if not 1 <= first <= last <= length:
         raise error(command.at, f"{name} has no rows {first} to {last} with the model's names")
     return Series(command.at, name, values[:, first - 1 : last])
-
-
-def _columns(execution: Execution, name: str, at: int) -> tuple[dict[str, list[float]], list[str]]:
-    from lede_cli.data.series_files import read_series
-    from lede_cli.matlab.values import as_numbers
-
-    script, names, files = execution.script, list(execution.model.names), execution.workspace().files
-    path = files.find(name, ("",) if os.path.splitext(name)[1] else (".m", ".mat", ".csv", ".xls", ".xlsx"))
-    if path is None:
-        raise script.error(at, f"cannot find {name}")
-    try:
-        if path.lower().endswith(".csv"):
-            return read_series(files.shown(path), files.read(path), names, script.source.place(at))
-        if not path.lower().endswith((".mat", ".m")):
-            raise script.error(at, f"lede reads series from .csv, .mat and .m files, not from {os.path.basename(path)}")
-        contents = execution.workspace().variables_of(path)
-        return {key: as_numbers(known(contents[key])).real.ravel().tolist() for key in names if key in contents}, []
-    except MatlabError as error:
-        raise script.error(at, error.message) from None
-    except Unknown as unknown:
-        raise unknown.error(name) from None

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from lede_cli.errors import Note, Notify, Place, counted, lines_of
 from lede_cli.matlab.budget import Limits
 from lede_cli.matlab.files import Files
 from lede_cli.matlab.interpreter import Interpreter
+from lede_cli.matlab.library.storage._disk import Ledger
 from lede_cli.matlab.machine import PassedOver
 from lede_cli.matlab.runtime import Builtin
 from lede_cli.matlab.unknown import Unknown, known
@@ -169,13 +170,15 @@ class DynareWorkspace:
             self.call(self.call("eval", [f"@({', '.join(names)}) {text}"])[0], [values[name] for name in names])[0]
         )
 
-    def variables_of(self, path: str) -> dict[str, Value]:
-        """Those in a .mat file, or those that a script makes in a workspace of its own."""
-        if not path.lower().endswith(".m"):
-            return dict(self.interpreter.call("load", [path])[0])
-        other = Interpreter(self.files, write=lambda text, is_error: None, notify=self.notify)
-        other.call("run", [path], 0)
-        return {name: other.base.get(name) for name in other.base.names()}
+    def require_written(self, names: Iterable[str]) -> None:
+        """Raise if code that lede could not follow would have written a file of one of these names."""
+        for name in names:
+            known(self.interpreter.shared(Ledger).spoiled.get(self.files.resolve(name)))
+
+    def saved_in(self, path: str) -> dict[str, Value] | None:
+        """The variables of a file that the code has saved, those that are unknown included."""
+        ledger = self.interpreter.shared(Ledger)
+        return ledger.variables(path, self.files.read(path)) if path in ledger.saved else None
 
     def mark_computed(self) -> None:
         self._before_computing = len(self.interpreter.passed_over)

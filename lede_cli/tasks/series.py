@@ -11,7 +11,8 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.data.shock_files import ShockSeries, read_shocks
-from lede_cli.errors import Notify, UsageError
+from lede_cli.data.wanted import Wanted
+from lede_cli.errors import ModelError, Note, Notify, UsageError, listing
 from lede_cli.problem.solved import RuleInfo
 from lede_cli.report.named import position
 from lede_cli.report.pictures import Line, Multiples, Panel
@@ -73,11 +74,29 @@ def level_units(info: RuleInfo) -> tuple[Array, str]:
 
 
 def shock_series(given: ShockInput, shocks: Sequence[str], notify: Notify) -> ShockSeries | None:
-    """From a CSV file, or from a mapping of shocks to sequences of one length."""
-    if given is None or not isinstance(given, Mapping):
-        return None if given is None else read_shocks(given, shocks, notify)
+    """From a file, or from a mapping of shocks to sequences of one length."""
+    if given is None:
+        return None
+    if not isinstance(given, Mapping):
+        is_matlab = os.fspath(given).lower().endswith((".m", ".mat"))
+        return (_shock_vectors if is_matlab else read_shocks)(given, shocks, notify)
     columns = {shocks[position(name, shocks, "shock")]: np.asarray(v, dtype=float).ravel() for name, v in given.items()}
     lengths = {len(column) for column in columns.values()}
     if len(lengths) != 1 or 0 in lengths or not np.isfinite(list(columns.values())).all():
         raise UsageError("shock series must hold finite numbers, and be of one length")
     return ShockSeries(list(range(1, lengths.pop() + 1)), {name: column.tolist() for name, column in columns.items()})
+
+
+def _shock_vectors(path: str | os.PathLike[str], shocks: Sequence[str], notify: Notify) -> ShockSeries:
+    from lede_cli.script.datafile import load_given
+
+    found = load_given(os.fspath(path), Wanted(shocks, optional=True), notify)
+    if not len(found.values):
+        raise ModelError(f"{found.source} has no values for {listing(found.names)}")
+    for row, column in np.argwhere(~np.isfinite(found.values))[:1]:
+        raise ModelError(
+            f"{found.source} has no number in row {row + 1} of `{found.names[column]}`; write 0 for no shock"
+        )
+    if absent := [shock for shock in shocks if shock not in found.names]:
+        notify(Note(f"{found.source} has no variable for {listing(absent, 5)}"))
+    return ShockSeries(list(range(1, len(found.values) + 1)), dict(zip(found.names, found.values.T.tolist())))

@@ -62,7 +62,7 @@ def test_histval_file_starts_paths_and_forecasts(tmp_path):
 
 @pytest.mark.parametrize(
     ("rows", "message"),
-    [("y,e\n1,1\n", "gives 1 row"), ("y\n1\n2\n3\n", "lacks values for `e`"), ("y,e\n1,x\n", "`x` for `e`")],
+    [("y,e\n1,1\n", "gives 1 row"), ("y\n1\n2\n3\n", "lacks values for `e`"), ("y,e\n1,x\n", "`e`, but found `x`")],
 )
 def test_a_bad_series_file_stops_only_the_path(tmp_path, rows, message):
     (tmp_path / "d.csv").write_text(rows)

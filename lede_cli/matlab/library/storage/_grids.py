@@ -12,6 +12,7 @@ from collections import Counter
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.data.workbooks import Area, area_named, check_extents
 from lede_cli.errors import LimitError
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.files import FILE_BYTES
@@ -22,24 +23,14 @@ from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import EMPTY, Value, as_int, as_text, is_text
 
 Grid = list[list[Value]]
-Area = tuple[int, int, int | None, int | None]
-WHOLE: Area = (0, 0, None, None)
 WORKBOOKS = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods")
-_AREA = re.compile(r"([A-Z]{0,3})(\d{0,7})(?:(?::|\.\.)([A-Z]{0,3})(\d{0,7}))?")
 _DATE = Unknown("a date in a spreadsheet", "lede cannot read")
 
 
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1]))
-
-
 def area_of(text: str) -> Area:
-    """`B2:D9` as the top, left, bottom and right of a slice. An end that is not given is None."""
-    if not (found := _AREA.fullmatch(text.upper().replace("$", ""))):
+    if (area := area_named(text)) is None:
         raise Unknown(f"the range {text}", "lede cannot read")
-    left, top, right, bottom = (part or "" for part in found.groups())
-    corner = max(int(top or 0) - 1, 0), max(_column_number(left) - 1, 0)
-    return *corner, int(bottom or 0) or None, _column_number(right) or None
+    return area
 
 
 def cut(runtime: Runtime, grid: Grid, area: Area) -> Grid:
@@ -93,20 +84,6 @@ def usual_width(grid: Grid) -> int:
     return max(counts, key=lambda width: (counts[width], width), default=0)
 
 
-def _check_extent(runtime: Runtime, data: bytes) -> None:
-    """The reader makes room for a whole sheet at once, however few of its cells are filled."""
-    import zipfile
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > FILE_BYTES:
-            raise LimitError(f"a workbook unpacks to more than the limit of {FILE_BYTES:,} bytes")
-        for name in archive.namelist():
-            if name.endswith(".xml"):
-                cells = re.findall(rb"""c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>/]*>""", archive.read(name))
-                columns = (_column_number(letters[:9].decode().upper()) for letters in {cell[0] for cell in cells})
-                runtime.allocate(max((float(row) for _, row in cells), default=0), max(columns, default=0))
-
-
 def _sheet_item(item: object) -> Value:
     if isinstance(item, int | float):
         return float(item)
@@ -122,7 +99,7 @@ def read_workbook(runtime: Runtime, path: str) -> dict[str, Grid]:
     data = read_bytes(runtime, path)
     try:
         if data.startswith(b"PK"):
-            _check_extent(runtime, data)
+            check_extents(data, FILE_BYTES, runtime.allocate)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (LimitError, KeyboardInterrupt):
