@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 import warnings
@@ -10,6 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from lede_cli.api.calibrated import CalibratedModel
+from lede_cli.api.data_methods import DataMethods
 from lede_cli.api.solution import Solution
 from lede_cli.compiled.records import sunspot_names
 from lede_cli.errors import LedeWarning, Note, Notify, UsageError
@@ -19,6 +21,7 @@ from lede_cli.problem import loading
 from lede_cli.released import keeps_released_attributes
 from lede_cli.report.named import Names, position, positions
 from lede_cli.script.execution import Execution
+from lede_cli.script.state import ParameterValues
 from lede_cli.tasks.dynare.opening import Sandbox
 
 if TYPE_CHECKING:
@@ -97,7 +100,7 @@ def expand(
 
 
 @keeps_released_attributes
-class Model:
+class Model(DataMethods):
     """A model file, with its `variables`, `shocks` and `parameters` as tuples of names. `load` makes one.
 
     Each method takes the same four arguments beside its own, and leaves the model as it was:
@@ -112,7 +115,9 @@ class Model:
         self.request = request
         self.notes: list[Note] = []
         self.sandbox = Sandbox(cached=request.cached)
+        self.params: ParameterValues | None = None
         self._listener = notify
+        self._others: dict[Request, Model] = {}
         self.script = loading.load_script(request, self.notify)
         compiled = self.script.model
         self.name = request.name
@@ -156,7 +161,45 @@ class Model:
                 raise UsageError(f"the size of `{name}` follows from its markov block")
             if not 0 <= value < 1e150:
                 raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
-        return Execution(self.script, fixed, deviations, self.notify, (sandbox or self.sandbox).open)
+        return Execution(self.script, fixed, deviations, self.notify, (sandbox or self.sandbox).open, None, self.params)
+
+    def with_params(self, params: PathLike | Values) -> Model:
+        """The same model, with these values put in place at its computing statement, as `--params` does.
+
+        `params` is a CSV file with the columns `parameter` and `value`, Dynare's mode file, or a mapping of names such
+        as `beta`, `stderr e` and `corr e u`. Unlike `values`, they do not reach the file's earlier assignments.
+        """
+        from lede_cli.script.parameter_files import read_params
+
+        other = copy.copy(self)
+        if isinstance(params, Mapping):
+            other.params = ParameterValues("params", tuple(params), tuple(_finite(*pair) for pair in params.items()))
+        else:
+            other.params = read_params(params)
+        if other.params.names is None and not self.request.goal:
+            from lede_cli.script.estimated import named_values
+
+            names = named_values(self._reading_on("data", {}, None, False).execution, other.params)
+            other.params = other.params._replace(names=tuple(names))
+        return other
+
+    def _reread(self, request: Request) -> Model:
+        if request == self.request:
+            return self
+        if request not in self._others:
+            self._others[request] = Model(request, self.notify)
+        other = copy.copy(self._others[request])
+        other.sandbox, other.params = self.sandbox, self.params
+        return other
+
+    def _reading_on(self, goal: str, values: Values, std: Values | None, log: bool) -> CalibratedModel:
+        execution = self._reread(self.request._replace(goal=goal, whole=False)).execution(values, std)
+        listener = None
+        if execution.script.matlab:
+            from lede_cli.tasks.statements import on_the_way
+
+            listener = on_the_way(execution)
+        return CalibratedModel.at_first_computation(execution, log, listener=listener)
 
     def at(
         self,
@@ -285,7 +328,7 @@ class Model:
 
         positions(variables, self.variables, "variable")
         positions(shocks, self.shocks, "shock")
-        model = self if self.request.whole else Model(self.request._replace(whole=True), self.notify)
+        model = self._reread(self.request._replace(whole=True))
         return Run(model.execution({**(values or {}), **parameters}, std), log, chooser(variables, shocks, lists))
 
     def solve_globally(
@@ -320,7 +363,7 @@ class Model:
     def under(self, regime: str) -> Model:
         """The same file with its planner under `commitment` or `discretion`."""
         position(regime, REGIMES, "regime")
-        return self if regime == self.request.regime else Model(self.request._replace(regime=regime), self.notify)
+        return self._reread(self.request._replace(regime=regime))
 
     def compare(
         self,

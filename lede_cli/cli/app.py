@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import click
 
 from lede_cli import __version__
-from lede_cli.cli import completion, exploring, files, optimal, paths, running, solving
+from lede_cli.cli import completion, estimating, exploring, files, optimal, paths, running, solving
 from lede_cli.cli.messages import say
 from lede_cli.cli.streams import allow_any_character, is_closed_pipe
 from lede_cli.errors import LedeError, printable
@@ -53,7 +53,7 @@ def lede() -> None:
     """
 
 
-for module in (solving, paths, running, exploring, optimal, files, completion):
+for module in (solving, paths, running, estimating, exploring, optimal, files, completion):
     for command in module.COMMANDS:
         lede.add_command(command)
 

@@ -24,6 +24,10 @@ _IDLE = {
     "explain": "variables shocks everything deviations",
     "sweep": "variables shocks everything",
     "global": "shocks",
+    "likelihood": "variables shocks log",
+    "smooth": "shocks",
+    "decompose": "shocks",
+    "identify": "variables shocks log",
 }
 _ALL_SHOCKS = ("simulate", "forecast", "path", "global", "sweep")
 

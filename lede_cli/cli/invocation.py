@@ -14,15 +14,22 @@ from lede_cli.errors import ModelError, Note, UsageError
 if TYPE_CHECKING:
     from lede_cli.api.calibrated import CalibratedModel
     from lede_cli.api.model import Model
+    from lede_cli.api.observed import ModelWithData
     from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
+    from lede_cli.problem.problem import Problem
     from lede_cli.report.table import Report
+
+
+SAMPLE_OPTIONS = """first_obs nobs presample prefilter loglinear logdata lik_init diffuse_filter xls_sheet
+    xls_range""".split()
 
 
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits plot order sunspot msv limits""".split()
+        format csv table digits plot order sunspot msv limits params data""".split()
+        + SAMPLE_OPTIONS
     )
 
     def __init__(self, command: str, given: dict[str, Any]) -> None:
@@ -79,7 +86,16 @@ class Invocation:
         positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")
         for message in idle_flags(self._command, self._given, model):
             model.notify(Note(message))
-        return model
+        return model.with_params(self._given["params"]) if self._given.get("params") else model
+
+    @property
+    def has_data(self) -> bool:
+        return any(self._given.get(name) is not None for name in ("data", *SAMPLE_OPTIONS))
+
+    def with_data(self) -> ModelWithData:
+        options = {name: self._given[name] for name in SAMPLE_OPTIONS}
+        model = self.model(self.request()._replace(goal="data"))
+        return model.with_data(self._given["data"], self.values, std=self.deviations, log=self.log, **options)
 
     def calibrated(self, model: Model | None = None) -> CalibratedModel:
         return (model or self.model()).at(self.values, std=self.deviations, log=self.log)
@@ -100,7 +116,7 @@ class Invocation:
     def wants_plain_solution(self) -> bool:
         return not (self.has_sunspots or self._given.get("msv") or self._given.get("order", 1) > 1)
 
-    def shown(self, calibrated: CalibratedModel) -> list[str] | None:
+    def shown(self, calibrated: Problem) -> list[str] | None:
         """The variables to show: those asked for, else those that the file lists, else all."""
         if self.variables or self.everything:
             return self.variables

@@ -78,6 +78,7 @@ READING = [
 VALUES = [
     numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable.", "parameters"),
     numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation.", "shocks"),
+    click.option("--params", type=click.Path(readable=False), metavar="FILE", help="Values from a CSV or a mode file."),
 ]
 SHARED = [
     *VALUES,
@@ -115,6 +116,21 @@ ORDER = click.option(
     "--order", type=click.IntRange(min=1), default=1, metavar="1|2", help="The order of approximation."
 )
 SYMBOLIC = click.option("--symbolic", is_flag=True, help="Formulas in the parameters, in place of numbers.")
+DATA = [
+    click.option(
+        "--data", type=click.Path(readable=False), metavar="FILE", help="Observations.  [default: the file's]"
+    ),
+    click.option("--first-obs", metavar="ROW", help="The first row to use, or its date."),
+    click.option("--nobs", type=click.IntRange(min=1), metavar="N", help="How many rows to use."),
+    click.option("--presample", type=click.IntRange(min=0), metavar="N", help="Periods left out of the likelihood."),
+    click.option("--prefilter/--no-prefilter", default=None, help="Take each series' mean out."),
+    click.option("--loglinear/--no-loglinear", default=None, help="Take logs of the model and the data."),
+    click.option("--logdata/--no-logdata", default=None, help="The data are in logs already."),
+    click.option("--lik-init", type=click.IntRange(1, 5), metavar="N", help="How the filter starts, as in Dynare."),
+    click.option("--diffuse-filter/--no-diffuse-filter", default=None, help="For a model with unit roots."),
+    click.option("--xls-sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--xls-range", metavar="A1:D99", help="Its cells, with the row of names."),
+]
 _MOST_GRID_POINTS = 10_000_000
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, ORDER, PLOT, command, numbers_by_name, periods
+from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, command, numbers_by_name, periods
+from lede_cli.errors import UsageError
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
 _SHOCKS = click.option(
@@ -50,10 +51,16 @@ def simulate(
     _FROM,
     click.option("--level", type=float, default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
     *CHOICE,
+    *DATA,
     PLOT,
 )
 def forecast(call: Invocation, periods: int | None, start: dict[str, float], level: float) -> None:
-    """The expected path, with error bands."""
+    """The expected path, with error bands. With --data, from the end of the data."""
+    if call.has_data:
+        if start or not call.wants_plain_solution:
+            raise UsageError("a forecast from data starts where the data end: leave out --from, --sunspot and --msv")
+        model = call.with_data()
+        return call.emit(model.forecast(periods or 20, level=level, variables=call.shown(model.problem)).report())
     calibrated = call.calibrated()
     call.emit(
         call.solution(calibrated)

@@ -165,3 +165,17 @@ class ModBuilder:
 
     def list_item(self, parts: list[s.Expression]) -> s.ListItem:
         return s.ListItem(parts[0].at, tuple(parts))
+
+    def estimated_item(self, parts: list[Any]) -> s.EstimatedItem:
+        words = [part for part in parts if isinstance(part, Token)]
+        fields, at = parts[len(words) :], self._at(words[0])
+        keyword = words[0].lower() if len(words) > 1 else ""
+        names = [self.name([word]) for word in words[bool(keyword) :]]
+        if keyword == "corr" and len(names) == 1 and fields and isinstance(fields[0], s.Name):
+            names.append(fields.pop(0))
+        if len(names) != {"": 1, "stderr": 1, "corr": 2}.get(keyword):
+            raise Misread(at, "expected a parameter, `stderr NAME` or `corr NAME, NAME`, and then a comma")
+        return s.EstimatedItem(at, keyword, tuple(names), tuple(fields))
+
+    def group_item(self, parts: list[Token]) -> s.GroupItem:
+        return s.GroupItem(self._at(parts[0]), parts[0].strip("'\""), tuple(self.name([name]) for name in parts[1:]))

@@ -6,7 +6,6 @@ import re
 
 from lede_cli import limits
 from lede_cli.errors import LimitError
-from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.language.source import Source
 
@@ -15,14 +14,14 @@ _TOKEN = re.compile(rf"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)|({_NUMBER}|\w+|'[^'\n]*'|
 _PLAIN_ASSIGNMENT = re.compile(rf"([A-Za-z_]\w*)\s*=\s*(-?)({_NUMBER})\s*;", re.ASCII)
 
 
-def check_length(source: Source, whole: bool) -> None:
-    """Comments cost nothing. Nor does what follows the first computation, unless the `whole` file is read."""
+def check_length(source: Source, stops: frozenset[str]) -> None:
+    """Comments cost nothing. Nor does what follows the first of `stops`."""
     if len(source.text) <= limits.SOURCE_TOKENS:
         return
     count = 0
     for found in _TOKEN.finditer(source.text):
         if token := found[1]:
-            if not whole and token in keywords.COMPUTING:
+            if token in stops:
                 return
             count += 1
             if count > limits.SOURCE_TOKENS:

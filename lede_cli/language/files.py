@@ -16,6 +16,7 @@ class Request(NamedTuple):
 
     `regime` is `commitment` or `discretion`, in place of the one that the file gives its planner. `options` are
     those of a script's `dynare` command, and `overlay` the files that the script has written, by absolute path.
+    `goal` is a key of `keywords.GOALS`, for a command that reads on to the statement that it needs.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Request(NamedTuple):
     regime: str | None = None
     options: str = ""
     overlay: tuple[tuple[str, bytes], ...] = ()
+    goal: str = ""
 
 
 class Include(NamedTuple):

@@ -16,10 +16,20 @@ NAME_A_FILE = _words("load_params_and_steady_state")
 # A command sees the file as it stands at the first of these.
 COMPUTING = PATH_SOLVERS | _words("stoch_simul ramsey_policy discretionary_policy estimation osr")
 
+FILTERING = _words("estimation calib_smoother")
+DATA_COMPUTATIONS = FILTERING | _words("identification shock_decomposition plot_shock_decomposition")
+
+# A command with a goal reads on to the first statement of the first of these sets that the file has.
+GOALS = {"data": (FILTERING, _words("identification"), _words("shock_decomposition"))}
+# Failing those, it stops at the first computing statement after the one that sets its goal up.
+GOAL_SETUPS = {"data": "varobs"}
+
 PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
 
 # The parameter that a planner's statement sets.
 DISCOUNT = "optimal_policy_discount_factor"
+
+_ESTIMATED = _words("estimated_params estimated_params_init estimated_params_bounds estimated_params_remove")
 
 # Each block that is read, and the grammar rule of its items.
 BLOCKS = {
@@ -32,7 +42,13 @@ BLOCKS = {
     "mshocks": "shock_item",
     "homotopy_setup": "list_item",
     "ramsey_constraints": "list_item",
+    **dict.fromkeys(_ESTIMATED, "estimated_item"),
+    "observation_trends": "list_item",
+    "shock_groups": "group_item",
 }
+
+# A fault in one of these stops only a command that needs it.
+OF_DATA = _ESTIMATED | (DATA_COMPUTATIONS - COMPUTING) | _words("varobs observation_trends shock_groups")
 
 # These shape the equations wherever they stand, MATLAB's control flow notwithstanding.
 STRUCTURAL = (
@@ -49,8 +65,9 @@ COMMANDS = (
     | PLANNERS
     | PATH_SETUPS
     | NAME_A_FILE
+    | DATA_COMPUTATIONS
     | _words("""predetermined_variables change_type external_function model_local_variable steady check resid
-        forecast initval_file histval_file""")
+        forecast initval_file histval_file varobs""")
 )
 
 # Passing these over would change the answer, so they are refused.
@@ -61,7 +78,7 @@ REFUSED = _words("""model_remove model_replace model_options var_remove occbin_c
 LOAD_VALUES = _words("smoother2histval")
 
 # Passed over, and no result of the file depends on them.
-SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time data prior
+SETTINGS = _words("""varexobs unit_root_vars osr_params dsample set_time data prior
     compilation_setup model_info model_diagnostics write_latex_dynamic_model write_latex_original_model
     write_latex_static_model write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files print_bytecode_dynamic_model print_bytecode_static_model rplot
@@ -69,25 +86,23 @@ SETTINGS = _words("""varobs varexobs unit_root_vars osr_params dsample set_time 
 
 # These only declare, or only describe the model, so a run without them lacks no result.
 WITHOUT_RESULTS = (SETTINGS - _words("dynasave dynatype rplot save_params_and_steady_state")) | _words("""
-    estimated_params estimated_params_bounds estimated_params_init observation_trends optim_weights osr_params_bounds
-    shock_groups irf_calibration moment_calibration conditional_forecast_paths""")
+    optim_weights osr_params_bounds irf_calibration moment_calibration conditional_forecast_paths""")
 
 # Dynare leaves these to MATLAB, so they need no semicolon.
 MATLAB_FUNCTIONS = _words("resid prior data")
 
 # Computations that lede does not do.
-COMPUTATIONS = _words("""bvar_density bvar_forecast calib_smoother conditional_forecast dynare_sensitivity
-    sensitivity evaluate_planner_objective extended_path identification initial_condition_decomposition
+COMPUTATIONS = _words("""bvar_density bvar_forecast conditional_forecast dynare_sensitivity
+    sensitivity evaluate_planner_objective extended_path initial_condition_decomposition
     method_of_moments model_comparison ms_compute_mdd ms_compute_probabilities ms_estimation ms_forecast ms_irf
     ms_simulation ms_variance_decomposition occbin_graph occbin_solver occbin_write_regimes
-    plot_conditional_forecast plot_shock_decomposition realtime_shock_decomposition sbvar shock_decomposition
+    plot_conditional_forecast realtime_shock_decomposition sbvar
     squeeze_shock_decomposition prior_function posterior_function det_cond_forecast
     svar_global_identification_check""")
 
-UNREAD_BLOCKS = _words("""conditional_forecast_paths epilogue estimated_params estimated_params_bounds
-    estimated_params_init estimated_params_remove filter_initial_state heteroskedastic_shocks init2shocks
-    irf_calibration matched_moments matched_irfs matched_irfs_weights moment_calibration observation_trends
-    deterministic_trends optim_weights osr_params_bounds shock_groups svar_identification generate_irfs
+UNREAD_BLOCKS = _words("""conditional_forecast_paths epilogue filter_initial_state heteroskedastic_shocks init2shocks
+    irf_calibration matched_moments matched_irfs matched_irfs_weights moment_calibration
+    deterministic_trends optim_weights osr_params_bounds svar_identification generate_irfs
     occbin_constraints pac_target_info model_replace""")
 
 UNREAD = SETTINGS | COMPUTATIONS | LOAD_VALUES | REFUSED | UNREAD_BLOCKS

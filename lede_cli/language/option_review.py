@@ -15,7 +15,11 @@ from lede_cli.language.options.treatments import Treatment
 from lede_cli.language.source import Source
 
 # The options of these statements hold until they are changed; any other's are its own.
-_LASTING = keywords.COMPUTING | keywords.PATH_SETUPS | {"steady", "check", "forecast", "periods", "ramsey_model"}
+_LASTING = (
+    keywords.COMPUTING
+    | keywords.PATH_SETUPS
+    | {"steady", "check", "forecast", "periods", "ramsey_model", "calib_smoother", "shock_decomposition"}
+)
 _FIELD = re.compile(r"options_((?:\.\w+)+)\s*(?:[({][^=]*)?=(?!=)")
 
 

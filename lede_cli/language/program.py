@@ -64,10 +64,13 @@ def read_program(request: Request, notify: Notify) -> Program:
     source, includes, macro_error = expanded(request, notify)
     if macro_error and not re.search("(?i)" + "|".join(keywords.COMPUTING), source.text):
         raise macro_error
-    statements = read(source, request.whole, request.cached, notify)
+    likeliest = keywords.GOALS[request.goal][0] if request.goal else keywords.COMPUTING
+    statements = read(source, frozenset() if request.whole else likeliest, request.cached, notify)
     if macro_error:
         statements.append(s.Broken(len(source.text), macro_error))
-    relevant = list(statements if request.whole else s.before_computing(statements))
+    relevant = list(
+        statements if request.whole else s.before_computing(statements, s.stops_for(statements, request.goal))
+    )
     errors = [statement.error for statement in relevant if isinstance(statement, s.Broken)]
     # Text that a failed macro cut short has further errors that mean nothing.
     raise_all([macro_error] if macro_error and macro_error in errors else errors)

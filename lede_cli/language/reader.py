@@ -37,10 +37,10 @@ _AGENT_ITEMS = {
 _EXPRESSION_OPTIONS = ("discount", "planner_discount", "deflator", "log_deflator", "growth_factor", "log_growth_factor")
 
 
-def read(source: Source, whole: bool, cached: bool, notify: Notify) -> list[s.Statement]:
-    """The statements of the text: all of them, or those up to the first sure computing statement."""
-    bulk.check_length(source, whole)
-    return _Reader(source, cached, notify).read(whole)
+def read(source: Source, stops: frozenset[str], cached: bool, notify: Notify) -> list[s.Statement]:
+    """The statements of the text, up to the first of `stops` that is sure to run."""
+    bulk.check_length(source, stops)
+    return _Reader(source, stops, cached, notify).read()
 
 
 def _is_open(piece: str) -> bool:
@@ -50,7 +50,8 @@ def _is_open(piece: str) -> bool:
 
 
 class _Reader:
-    def __init__(self, source: Source, cached: bool, notify: Notify) -> None:
+    def __init__(self, source: Source, stops: frozenset[str], cached: bool, notify: Notify) -> None:
+        self.stops = stops
         self.notify = notify
         self.source = source
         self.text = source.text
@@ -63,7 +64,7 @@ class _Reader:
         self.errors = 0
         self.at = 0
 
-    def read(self, whole: bool) -> list[s.Statement]:
+    def read(self) -> list[s.Statement]:
         while self._skip_gap() and self.errors < limits.ERRORS_SHOWN:
             start = self.at
             try:
@@ -72,7 +73,7 @@ class _Reader:
                 self._fail(start, error)
                 if isinstance(error, LimitError):
                     break
-            if not whole and not self.open_blocks and self._complete():
+            if not self.open_blocks and self._complete():
                 break
         return self.statements
 
@@ -119,6 +120,8 @@ class _Reader:
         elif keyword == "periods" and (found := re.compile(r"\w+[\s=]*(\d+)\s*;").match(self.text, self.at)):
             option = s.Option(found.start(1), found[1])
             self.statements.append(s.Command(*self._piece(), keyword, {"periods": option}))
+        elif keyword in keywords.OF_DATA and not follower:
+            self._forgiven_statement(keyword)
         elif keyword in keywords.ALL and keyword != "periods" and not follower:
             self._keyword_statement(keyword)
         elif word == "Sigma_e" and (triangle := _TRIANGLE.match(self.text, self.at)):
@@ -159,9 +162,26 @@ class _Reader:
                 first = start + mark.end()
         self.statements.append(s.Command(start, self.at, "sigma_e", {}, (), tuple(rows)))
 
+    def _forgiven_statement(self, keyword: str) -> None:
+        """Its first fault is kept for a command that needs the statement."""
+        start, count, errors = self.at, len(self.statements), self.errors
+        try:
+            self._keyword_statement(keyword)
+        except ModelError as error:
+            self._fail(start, error)
+        if faults := [item.error for item in self.statements[count:] if isinstance(item, s.Broken)]:
+            self.statements[count:], self.errors = [], errors
+            if keyword in keywords.BLOCKS:
+                # Reading may have stopped short of the block's end, at the limit on errors.
+                self.at = start
+                self._piece()
+                while self._in_block(keyword, start):
+                    self._piece()
+            self.statements.append(s.Unsupported(start, keyword, fault=faults[0]))
+
     def _keyword_statement(self, keyword: str) -> None:
         self.seen.add(keyword)
-        if keyword in keywords.COMPUTING and not self.open_blocks:
+        if keyword in self.stops and not self.open_blocks:
             self.seen.add("computed")
         if keyword in keywords.UNREAD:
             return self._pass_over(keyword)

@@ -154,7 +154,22 @@ class ListItem(NamedTuple):
     values: tuple[Expression, ...]
 
 
-Item: TypeAlias = "Equation | Assignment | ShockItem | ListItem | Command"
+class EstimatedItem(NamedTuple):
+    """`keyword` is `stderr`, `corr` or empty. A field that is left empty is None."""
+
+    at: int
+    keyword: str
+    names: tuple[Name, ...]
+    fields: tuple[Expression | None, ...]
+
+
+class GroupItem(NamedTuple):
+    at: int
+    label: str
+    names: tuple[Name, ...]
+
+
+Item: TypeAlias = "Equation | Assignment | ShockItem | ListItem | EstimatedItem | GroupItem | Command"
 
 # ---- Statements of the model language
 
@@ -184,11 +199,12 @@ def external_functions(commands: Iterable[Command]) -> dict[str, Command]:
 
 
 class Unsupported(NamedTuple):
-    """A statement or block for something that lede does not do."""
+    """A statement or block for something that lede does not do, or one whose `fault` matters only if it is needed."""
 
     at: int
     keyword: str
     text: str = ""
+    fault: LedeError | None = None
 
 
 class Broken(NamedTuple):
@@ -215,10 +231,23 @@ def native_statements(statements: Iterable[Statement]) -> Iterator[tuple[int, st
             yield from line.statements
 
 
-def before_computing(statements: list[Statement]) -> Iterator[Statement]:
+def stops_for(statements: list[Statement], goal: str) -> frozenset[str]:
+    """The keywords at the first of which a command with this goal sees the file."""
+    if not goal:
+        return keywords.COMPUTING
+    written = [statement.keyword for statement in statements if isinstance(statement, Command | Unsupported)]
+    for stops in keywords.GOALS[goal]:
+        if stops.intersection(written):
+            return stops
+    setup = keywords.GOAL_SETUPS[goal]
+    is_late = setup in written and keywords.COMPUTING.intersection(written[: written.index(setup)])
+    return frozenset() if is_late else keywords.COMPUTING
+
+
+def before_computing(statements: list[Statement], stops: frozenset[str] = keywords.COMPUTING) -> Iterator[Statement]:
     computed = False
     for statement in statements:
-        keyword = statement.keyword if isinstance(statement, Command) else ""
+        keyword = statement.keyword if isinstance(statement, Command | Unsupported) else ""
         if not computed or keyword == "planner_objective":
             yield statement
-        computed = computed or keyword in keywords.COMPUTING
+        computed = computed or keyword in stops

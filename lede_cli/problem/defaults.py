@@ -23,8 +23,7 @@ class Defaults:
         self.options = Options(execution)
 
     def place(self, option: str) -> Place | None:
-        found = self.options.get(option)
-        return found and self._execution.script.source.place(found.at)
+        return self.options.place(option)
 
     @property
     def loglinear(self) -> bool:

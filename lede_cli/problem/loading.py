@@ -49,7 +49,7 @@ def load_script(request: Request, notify: Notify) -> Script:
     else:
         for note in entry.notes:
             notify(note)
-    script = Script(entry.source, entry.statements, model, request.whole, entry.matlab, entry.programs)
+    script = Script(entry.source, entry.statements, model, request.whole, entry.matlab, entry.programs, request.goal)
     for note in (*model.notes, *script.remarks()):
         notify(note)
     return script

@@ -17,7 +17,7 @@ from lede_cli.problem.defaults import Defaults
 from lede_cli.problem.regimes import Solver, solver_for
 from lede_cli.script import shocks
 from lede_cli.script.execution import Execution
-from lede_cli.script.runner import Runner
+from lede_cli.script.runner import Listener, Runner
 from lede_cli.script.unreached import unreached
 from lede_cli.solvers.linear.first_order import Determinacy
 from lede_cli.solvers.linear.system import LinearSystem
@@ -45,9 +45,11 @@ class Problem:
         self.model = self._solver.model
 
     @classmethod
-    def at_first_computation(cls, execution: Execution, log: bool, make_solver: MakeSolver = solver_for) -> Self:
-        """Run the file up to its first computing statement, or to its end."""
-        runner = Runner(execution)
+    def at_first_computation(
+        cls, execution: Execution, log: bool, make_solver: MakeSolver = solver_for, listener: Listener | None = None
+    ) -> Self:
+        """Run the file up to its first computing statement, or to its end. `listener` does those on the way."""
+        runner = Runner(execution, listener) if listener else Runner(execution)
         command = runner.first_computation()
         runner.report_passed_over()
         if command and execution.notify is not ignore:
@@ -58,7 +60,9 @@ class Problem:
     def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Self:
         """The same file, quietly, with further parameter values and a steady state to start from."""
         old = self.execution
-        execution = Execution(old.script, {**old.fixed, **values}, old.deviations, ignore, old.open_workspace, guess)
+        execution = Execution(
+            old.script, {**old.fixed, **values}, old.deviations, ignore, old.open_workspace, guess, old.params
+        )
         return self.at_first_computation(execution, self.log, self._make_solver)
 
     def in_levels(self) -> Self:

@@ -14,7 +14,7 @@ from lede_cli.errors import ModelError, Note, Notify, Place
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.script.expressions import Evaluator
 from lede_cli.script.script import Script
-from lede_cli.script.state import Scalar, State
+from lede_cli.script.state import ParameterValues, Scalar, State
 
 if TYPE_CHECKING:
     from lede_cli.script.workspace import DynareWorkspace
@@ -30,7 +30,7 @@ Results = Callable[[dict[str, Any]], tuple[dict[str, Any], dict[str, Any]]]
 class Execution:
     """`fixed` and `deviations` are what `--set` and `--std` give. `guess` is a steady state to try first.
 
-    The file's assignments give way to `fixed` up to its first computing statement.
+    The file's assignments give way to `fixed` up to its first computing statement. There, `params` are put in place.
     """
 
     def __init__(
@@ -41,6 +41,7 @@ class Execution:
         notify: Notify,
         open_workspace: OpenWorkspace,
         guess: Array | None = None,
+        params: ParameterValues | None = None,
     ) -> None:
         self.script = script
         self.model = model = script.model
@@ -49,6 +50,7 @@ class Execution:
         self.notify = notify
         self.open_workspace = open_workspace
         self.guess = guess
+        self.params = params
         self.state = State(script.unassigned.copy(), [0.0] * len(model.names), dict(fixed))
         for name, value in fixed.items():
             self.state.parameters[model.parameter_numbers[name]] = value

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 
+from lede_cli.errors import ModelError, Place
 from lede_cli.language import syntax as s
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
@@ -23,6 +24,23 @@ class Options:
         if isinstance(option, Unknown):
             raise option.error("this result")
         return option
+
+    def place(self, name: str) -> Place | None:
+        """None if the option is not set, or comes from the command line."""
+        option = self.get(name)
+        return self._script.source.place(option.at) if option and option.at >= 0 else None
+
+    def text(self, name: str) -> str | None:
+        option = self.get(name)
+        return (option.text.strip().strip("'\"") or None) if option else None
+
+    def whole_number(self, name: str, default: int, least: int) -> int:
+        if (text := self.text(name)) is None:
+            return default
+        found = re.fullmatch(r"\[?\s*(\d{1,15})(\.0*)?\s*\]?", text, re.ASCII)
+        if not found or int(found[1]) < least:
+            raise ModelError(f"`{name}` needs one whole number, of at least {least}, not `{text}`", self.place(name))
+        return int(found[1])
 
     def flag(self, name: str) -> bool:
         option = self.get(name)

@@ -18,6 +18,10 @@ from lede_cli.script.settings import take_options
 # Is given each command once the state is what that command sees, and says whether it did the command.
 Listener = Callable[[s.Command | s.Unsupported], bool]
 
+_RESULTS_NEED_VALUES = keywords.COMPUTING | keywords.DATA_COMPUTATIONS
+# These leave other values in place of the estimated ones.
+_MOVE_ESTIMATED = ("estimation", "identification", "dynare_sensitivity", "sensitivity")
+
 
 class _Reached(BaseException):
     """Leaves the MATLAB code around the first computation. No `try` there may catch it."""
@@ -26,19 +30,22 @@ class _Reached(BaseException):
         self.command = command
 
 
-def _stop_at_computation(command: s.Command | s.Unsupported) -> bool:
-    if isinstance(command, s.Command) and command.keyword in keywords.COMPUTING:
-        raise _Reached(command)
+def _do_nothing(command: s.Command | s.Unsupported) -> bool:
     return False
+
+
+def _is_without_data(command: s.Command | None) -> bool:
+    return command is None or command.keyword not in keywords.DATA_COMPUTATIONS
 
 
 class Runner:
     """`passed_over` are the keywords of the statements that were not done."""
 
-    def __init__(self, execution: Execution, listener: Listener = _stop_at_computation) -> None:
+    def __init__(self, execution: Execution, listener: Listener = _do_nothing) -> None:
         self.execution = execution
         self.passed_over: list[str] = []
         self._listener = listener
+        self._stops: frozenset[str] = frozenset()
         execution.perform = lambda keyword: self._do_for_matlab([s.Command(0, 0, keyword, {})])
 
     def run(self) -> None:
@@ -56,10 +63,13 @@ class Runner:
         workspace.collect()
 
     def first_computation(self) -> s.Command | None:
+        """Run up to the statement at which a command sees the file. None is the file's end."""
+        self._stops = self.execution.script.stops
         try:
             self.run()
         except _Reached as reached:
             return reached.command
+        self._prepare(None)
         return None
 
     def report_passed_over(self) -> None:
@@ -94,7 +104,7 @@ class Runner:
             if isinstance(statement, s.Assignment) and statement.name in execution.model.parameter_numbers:
                 unknown = execution.set_parameter(statement.name, cause.passed_to(statement.name, place), statement.at)
                 execution.state.variables[statement.name] = unknown
-            elif isinstance(statement, s.Command) and statement.keyword in keywords.COMPUTING:
+            elif isinstance(statement, s.Command) and statement.keyword in keywords.COMPUTING | self._stops:
                 cause.place = cause.place or place
                 raise cause.error(f"to know whether `{statement.keyword}` runs, line {place.line}")
             elif isinstance(statement, s.Command):
@@ -107,30 +117,68 @@ class Runner:
             if isinstance(statement, s.Assignment):
                 statements.assign(execution, statement)
             elif isinstance(statement, s.Command):
-                take_options(execution.state, statement)
-                if statement.keyword in statements.ACTIONS:
-                    statements.ACTIONS[statement.keyword](execution, statement)
-                self._listener(statement)
-                self._lose_results(statement)
-                if statement.keyword in keywords.COMPUTING:
-                    execution.mark_computed()
+                self._do_command(statement)
             elif isinstance(statement, s.Broken):
                 raise statement.error
-            elif isinstance(statement, s.Unsupported) and not self._listener(statement):
-                self._pass_over(statement)
+            elif isinstance(statement, s.Unsupported):
+                if statement.fault and statement.keyword in self._stops:
+                    raise statement.fault
+                if not self._listener(statement):
+                    self._pass_over(statement)
+
+    def _do_command(self, command: s.Command) -> None:
+        execution, keyword = self.execution, command.keyword
+        is_computing = keyword in (self._stops or _RESULTS_NEED_VALUES)
+        take_options(execution.state, command)
+        if is_computing:
+            self._prepare(command)
+        elif keyword in ("steady", "check", "resid") and execution.state.data.estimated:
+            from lede_cli.script.estimated import fill_uncalibrated
+
+            fill_uncalibrated(execution, with_shocks=False)
+        if keyword in statements.ACTIONS:
+            statements.ACTIONS[keyword](execution, command)
+        if keyword in self._stops:
+            raise _Reached(command)
+        if not self._listener(command):
+            self._lose_results(command)
+            self.passed_over += [keyword] * (keyword in keywords.DATA_COMPUTATIONS)
+        if is_computing and keyword in keywords.COMPUTING:
+            execution.mark_computed()
+
+    def _prepare(self, command: s.Command | None) -> None:
+        """Put in place the values that come from outside the calibration."""
+        execution = self.execution
+        if execution.state.data.estimated or execution.params:
+            from lede_cli.script import estimated
+
+            if execution.params and not execution.computed:
+                estimated.place_params(execution, execution.params)
+            if execution.script.stops == keywords.COMPUTING and (self._stops or _is_without_data(command)):
+                estimated.fill_uncalibrated(execution, with_shocks=command is None or command.keyword == "estimation")
 
     def _pass_over(self, statement: s.Unsupported) -> None:
         state = self.execution.state
         self.passed_over.append(statement.keyword)
+        state.data = state.data._replace(unread=(*state.data.unread, statement))
         if statement.keyword == "unit_root_vars":
-            state.options["nocheck"] = s.Option(statement.at, "nocheck")
+            state.options |= {name: s.Option(statement.at, name) for name in ("nocheck", "diffuse_filter")}
         if statement.keyword in keywords.LOAD_VALUES:
             state.lost["history"] = Unknown(statement.keyword, "lede does not read", self.execution.place(statement.at))
-        if statement.keyword == "method_of_moments" or "estimated_params" in self.passed_over:
-            self._lose_results(statement)
+        self._lose_results(statement)
 
     def _lose_results(self, statement: s.Command | s.Unsupported) -> None:
         """A computation that is not done would have left other values behind."""
-        if helper := HELPERS.get(statement.keyword):
-            cause = Unknown(statement.keyword, "lede does not do", self.execution.place(statement.at))
-            invalidate(self.execution, helper.results, cause, statement.at)
+        execution, keyword = self.execution, statement.keyword
+        if keyword in _MOVE_ESTIMATED and execution.state.data.estimated:
+            from lede_cli.script.estimated import lose_estimated
+
+            why = "only `lede run` does" if keyword in keywords.DATA_COMPUTATIONS else "lede does not do"
+            lose_estimated(execution, Unknown(keyword, why, execution.place(statement.at)), statement.at)
+        elif helper := HELPERS.get(keyword):
+            invalidate(
+                execution,
+                helper.results,
+                Unknown(keyword, "lede does not do", execution.place(statement.at)),
+                statement.at,
+            )

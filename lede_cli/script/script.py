@@ -45,7 +45,10 @@ def matlab_program(source: Source, statements: list[s.Statement], cached: bool) 
 
 
 class Script:
-    """`matlab` is the file as a MATLAB program, if it has such lines. `programs` are its own external functions."""
+    """`matlab` is the file as a MATLAB program, if it has such lines. `programs` are its own external functions.
+
+    A command sees the file at the first statement whose keyword is in `stops`.
+    """
 
     def __init__(
         self,
@@ -55,6 +58,7 @@ class Script:
         whole: bool,
         matlab: Program | None = None,
         programs: Sequence[str] = (),
+        goal: str = "",
     ) -> None:
         self.source = source
         self.statements = statements
@@ -63,7 +67,8 @@ class Script:
         self.programs = programs
         self.folder, file = os.path.split(source.name)
         self.stem = os.path.splitext(file)[0]
-        self.written = list(statements if whole else s.before_computing(statements))
+        self.stops = s.stops_for(statements, goal)
+        self.written = list(statements if whole else s.before_computing(statements, self.stops))
         self.commands = [statement for statement in self.written if isinstance(statement, s.Command)]
 
     @cached_property

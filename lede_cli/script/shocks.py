@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from lede_cli.script.execution import Execution
 from lede_cli.script.news import learnt_in
 from lede_cli.script.state import KnownShock, Scalar
 
+Entries = dict[tuple[int, int], tuple[Scalar, int]]
+
 
 def run_block(execution: Execution, block: s.Command) -> None:
     state, error = execution.state, execution.script.error
@@ -21,7 +25,7 @@ def run_block(execution: Execution, block: s.Command) -> None:
     if "overwrite" in block.options:
         state.known_shocks = tuple(shock for shock in state.known_shocks if shock.learnt != learnt)
         if block.keyword == "shocks" and learnt == 1:
-            state.covariances = {}
+            state.covariances, state.measurement_errors, state.correlations = {}, {}, {}
             state.lost.pop("covariance", None)
     items = [item for item in block.items if isinstance(item, s.ShockItem)]
     correlations: list[tuple[int, int, Scalar, int]] = []
@@ -44,13 +48,47 @@ def run_block(execution: Execution, block: s.Command) -> None:
         else:
             raise error(item.at, "expected `= value`, `stderr`, or `periods` and `values` for this shock")
     for first, second, value, at in correlations:
-        factors = [value, *(state.covariances.get((i, i), (0.0, 0))[0] for i in (first, second))]
-        unknown = next((factor for factor in factors if isinstance(factor, Unknown)), None)
-        rho, a, b = (factor if isinstance(factor, float) else 0.0 for factor in factors)
-        covariance = unknown or rho * math.sqrt(abs(a * b))
-        state.covariances[first, second] = state.covariances[second, first] = (covariance, at)
-        if rho and not unknown and not a * b:
+        has_effect = set_correlation(execution, first, second, value, at)
+        if not has_effect and not any(command.keyword == "estimated_params" for command in execution.script.commands):
             execution.warn(at, "this correlation has no effect: a shock in it has no variance yet")
+
+
+def entries_of(execution: Execution, source: int) -> tuple[Entries, int]:
+    """The covariances that a shock's variance is among, or a measurement error's, and its number there."""
+    count = len(execution.model.variables)
+    return (
+        (execution.state.measurement_errors, source)
+        if source < count
+        else (execution.state.covariances, source - count)
+    )
+
+
+def set_covariance(execution: Execution, first: int, second: int, value: Scalar, at: int) -> None:
+    """`first` and `second` are the sources of two shocks, or of two observed variables."""
+    (entries, row), (_, column) = entries_of(execution, first), entries_of(execution, second)
+    entries[row, column] = entries[column, row] = (value, at)
+
+
+def set_correlation(execution: Execution, first: int, second: int, value: Scalar, at: int) -> bool:
+    """False if it is lost, for lack of a variance."""
+    (entries, row), (_, column) = entries_of(execution, first), entries_of(execution, second)
+    factors = [value, *(entries.get((i, i), (0.0, 0))[0] for i in (row, column))]
+    unknown = next((factor for factor in factors if isinstance(factor, Unknown)), None)
+    rho, a, b = (factor if isinstance(factor, float) else 0.0 for factor in factors)
+    set_covariance(execution, first, second, unknown or rho * math.sqrt(abs(a * b)), at)
+    pair = min(first, second), max(first, second)
+    execution.state.correlations = {**execution.state.correlations, pair: (value, at)}
+    return bool(unknown or a * b or not rho)
+
+
+def standing_correlations(execution: Execution) -> dict[tuple[int, int], tuple[Scalar, int]]:
+    """Each `corr` that no covariance has replaced since. It stays a correlation when a standard deviation moves."""
+    standing = {}
+    for (first, second), (value, at) in execution.state.correlations.items():
+        (entries, row), (_, column) = entries_of(execution, first), entries_of(execution, second)
+        if (row, column) in entries and entries[row, column][1] == at:
+            standing[first, second] = (value, at)
+    return standing
 
 
 _FOLLOWS = {"stderr": "`var NAME;`", "periods": "`var NAME;`", "values": "`periods`"}
@@ -63,27 +101,25 @@ def _random_entry(
     correlations: list[tuple[int, int, Scalar, int]],
 ) -> None:
     model, names = execution.model, [name.name for name in entry.names]
-    numbers = [model.sources[name] - len(model.variables) for name in names]
-    if max(numbers) < 0:
-        # A measurement error, which only estimation uses.
-        return execution.warn(entry.at, f"{listing(names)} is a variable, not a shock: this entry is passed over")
-    if min(numbers) < 0 or max(numbers) >= len(model.shocks):
+    sources, count = [model.sources[name] for name in names], len(model.variables)
+    if max(sources) < count:
+        if not re.search(r"(?i)\bvarobs\b", execution.script.source.text):
+            message = "is a variable, not a shock: this is a measurement error, which only commands with data use"
+            execution.warn(entry.at, f"{listing(names)} {message}")
+    elif min(sources) < count or max(sources) >= count + len(model.shocks):
         raise execution.script.error(entry.at, "only a shock declared by `varexo` can have a variance or covariance")
     value = execution.evaluate.number(holder.values[0], f"{holder.keyword} {', '.join(names)}", holder.at)
     if holder.keyword == "stderr" and isinstance(value, float):
         if value < 0:
             execution.warn(holder.at, f"this standard deviation is negative; as in Dynare, {-value:g} is used")
         value *= value
-    first, second = numbers[0], numbers[-1]
+    first, second = sources[0], sources[-1]
     if first == second and names[0] in execution.deviations:
         value = execution.deviations[names[0]] ** 2
     if entry.keyword == "corr":
         correlations.append((first, second, value, entry.at))
     else:
-        execution.state.covariances[first, second] = execution.state.covariances[second, first] = (
-            value,
-            entry.at,
-        )
+        set_covariance(execution, first, second, value, entry.at)
 
 
 def _known_values(
@@ -132,6 +168,11 @@ def covariance(execution: Execution) -> Array:
     entries = entries | {
         (i, i): (execution.deviations[n] ** 2, 0) for i, n in enumerate(shocks) if n in execution.deviations
     }
+    return checked_matrix(execution, entries, shocks)
+
+
+def checked_matrix(execution: Execution, entries: Entries, shocks: Sequence[str]) -> Array:
+    """The covariance matrix of these shocks or measurement errors."""
     matrix = np.zeros((len(shocks),) * 2)
     values = execution.require([value for value, _ in entries.values()], "this result")
     for ((row, column), (_, at)), value in zip(entries.items(), values.tolist()):

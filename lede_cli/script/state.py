@@ -57,6 +57,41 @@ class Refusal(NamedTuple):
     treatment: Treatment
 
 
+class EstimatedLine(NamedTuple):
+    """A line of `estimated_params`, with what later blocks have changed in it. None is a field left empty.
+
+    `shape` is empty without a prior. `moments` are the prior's mean, standard deviation, and third and fourth fields.
+    """
+
+    at: int
+    name: str
+    start: Scalar | None = None
+    lower: Scalar | None = None
+    upper: Scalar | None = None
+    shape: str = ""
+    moments: tuple[Scalar | None, ...] = ()
+
+
+class ParameterValues(NamedTuple):
+    """What `--params` or a mode file holds. An old mode file has no `names`, and follows `estimated_params`."""
+
+    source: str
+    names: tuple[str, ...] | None
+    values: tuple[float, ...]
+    is_mode_file: bool = False
+
+
+class DataSetup(NamedTuple):
+    """What the file says of its data. `unread` are the statements that were passed over, or that have a fault."""
+
+    observed: tuple[s.Entry, ...] = ()
+    estimated: tuple[EstimatedLine, ...] = ()
+    uses_calibration: bool = False
+    trends: tuple[s.Call, ...] = ()
+    groups: tuple[tuple[str, s.GroupItem], ...] = ()
+    unread: tuple[s.Unsupported, ...] = ()
+
+
 @dataclass
 class State:
     """`levels` holds the variables, then the shocks: guesses until `steady` replaces them.
@@ -65,7 +100,8 @@ class State:
     `lost` names the parts that a skipped line may have changed: `covariance`, `history` or `path`.
     MATLAB keeps its own copy of each parameter: `variables` are those that it has yet to be given.
     `set_up` is the state at `perfect_foresight_setup`. `arrays` are `oo_.endo_simul` and `oo_.exo_simul`,
-    if MATLAB code has edited them.
+    if MATLAB code has edited them. `measurement_errors` are as `covariances`, by the variables' numbers.
+    `correlations` has each `corr` of a shocks block and its place, by the two sources.
 
     The last four are for warnings of unused values. `written` has the place of each level that the last initval
     or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
@@ -87,6 +123,9 @@ class State:
     refusals: dict[str, Refusal] = field(default_factory=dict)
     series: Series | None = None
     news: tuple[News, ...] = ()
+    measurement_errors: dict[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
+    correlations: Mapping[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
+    data: DataSetup = field(default_factory=DataSetup)
     written: Mapping[int, int] = field(default_factory=dict)
     assigned: dict[str, tuple[Scalar, int]] = field(default_factory=dict)
     overruled: list[tuple[int, str]] = field(default_factory=list)
@@ -99,6 +138,7 @@ class State:
             levels=self.levels.copy(),
             variables={},
             covariances=self.covariances.copy(),
+            measurement_errors=self.measurement_errors.copy(),
             options=self.options.copy(),
             lost=self.lost.copy(),
             refusals=self.refusals.copy(),

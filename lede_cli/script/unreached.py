@@ -24,6 +24,8 @@ _CALIBRATIONS = frozenset({"shocks", "mshocks", "initval", "endval", "histval", 
 
 def unreached(script: Script, command: s.Command) -> Iterator[Note]:
     """Names the next calibration and the next computation."""
+    if script.stops != keywords.COMPUTING:
+        return
     if command.keyword in ("estimation", "osr"):
         place = script.source.place(command.at)
         yield Note(

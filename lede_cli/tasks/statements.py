@@ -16,6 +16,7 @@ from lede_cli.problem.solving import solve
 from lede_cli.report.table import Report, hidden
 from lede_cli.script import steady
 from lede_cli.script.execution import Execution
+from lede_cli.script.runner import Listener
 from lede_cli.tasks.check import Check
 from lede_cli.tasks.dynare.failures import failure_code
 from lede_cli.tasks.forecast import Forecast
@@ -39,6 +40,12 @@ def chooser(variables: list[str] | None, shocks: list[str] | None, lists: bool) 
         )
 
     return shown
+
+
+def on_the_way(execution: Execution) -> Listener:
+    """For a command that reads on past computing statements: MATLAB code on its way may need their results."""
+    statements = Statements(execution, Record(None, names_files=False), False, chooser(None, None, True))
+    return lambda command: command.keyword in (*_SIMULATIONS, "steady", "check") and statements(command)
 
 
 class Statements:

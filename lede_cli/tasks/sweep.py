@@ -19,6 +19,7 @@ from lede_cli.report.pictures import VerdictMap
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
 from lede_cli.script.script import Script
+from lede_cli.script.state import ParameterValues
 from lede_cli.script.steady import is_stated
 from lede_cli.tasks.moments import Moments
 
@@ -47,6 +48,7 @@ class _Job(NamedTuple):
     log: bool
     axes: dict[str, Array]
     reports: list[tuple[str, str]]
+    params: ParameterValues | None
     guess: Array | None = None
 
     @property
@@ -61,7 +63,7 @@ class _Job(NamedTuple):
     def problem(self, point: Iterable[float], guess: Array | None, notify: Notify = ignore) -> Problem:
         fixed = {**self.fixed, **dict(zip(self.axes, point))}
         return Problem.at_first_computation(
-            Execution(self.script, fixed, self.deviations, notify, self.open_workspace, guess), self.log
+            Execution(self.script, fixed, self.deviations, notify, self.open_workspace, guess, self.params), self.log
         )
 
     def chunk(self, start: int) -> Chunk:
@@ -128,7 +130,14 @@ class Sweep:
         self.reports = list(dict.fromkeys(reports))
         asked = [_parsed_report(text, execution.model.shown) for text in self.reports]
         self._job = _Job(
-            execution.script, execution.fixed, execution.deviations, execution.open_workspace, log, self.axes, asked
+            execution.script,
+            execution.fixed,
+            execution.deviations,
+            execution.open_workspace,
+            log,
+            self.axes,
+            asked,
+            execution.params,
         )
         self._job = self._job._replace(guess=self._first_guess(execution))
         self._notify, self._jobs, self._scheduler, self._progress = execution.notify, jobs, scheduler, progress

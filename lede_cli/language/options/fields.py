@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lede_cli.language.options.estimation import ESTIMATION_ONLY
 from lede_cli.language.options.statements import STATEMENTS
-from lede_cli.language.options.treatments import ESTIMATION, LOOK, METHOD, Table, harmless, obeyed, refused
+from lede_cli.language.options.treatments import LOOK, METHOD, Table, harmless, obeyed, refused
 
 # Each of these fields holds the option of another name.
 ALIASES = {
@@ -13,6 +13,7 @@ ALIASES = {
     "lmmcp.status": "lmmcp",
     "forecasts.conf_sig": "conf_sig",
     "SpectralDensity.trigger": "spectral_density",
+    "mh_nblck": "mh_nblocks",
 }
 # The band is kept apart, as it outlasts the statement that gave it.
 PASSBAND = "bandpass.passband"
@@ -25,7 +26,6 @@ _OPTIONS = {
     **STATEMENTS["forecast"],
     **STATEMENTS["stoch_simul"],
     "solve_algo": STATEMENTS["perfect_foresight_solver"]["solve_algo"],
-    "diffuse_filter": STATEMENTS["estimation"]["diffuse_filter"],
 }
 # Dynare keeps these options elsewhere, so a field of their name does nothing.
 _NOT_FIELDS = {*ALIASES.values(), "planner_discount", "instruments", "print", "graph", "tolf", "tolx", "maxit", "tex"}
@@ -49,10 +49,12 @@ FIELDS: Table = {
         LOOK,
     ),
     **harmless(
-        """mh_nblck optim_opt MCMC_jumping_covariance prior_interval prior_mc prior_draws Harvey_scale_factor
-        riccati_tol particle posterior_sampler_options convergence csminwel newrat simplex cmaes gmhmaxlik dataset""",
-        ESTIMATION,
+        """optim_opt MCMC_jumping_covariance prior_interval prior_mc prior_draws riccati_tol particle
+        posterior_sampler_options convergence csminwel newrat simplex cmaes gmhmaxlik options_ident""",
+        METHOD,
     ),
+    **refused("Harvey_scale_factor", "under `lik_init=2` the first variance is always 10", "data"),
+    **refused("dataset", "lede reads only `datafile`", "data"),
     **harmless(
         "ep occbin ms bvar osr shock_decomp plot_shock_decomp conditional_forecast parameter_set",
         "bears only on a computation that lede does not do",

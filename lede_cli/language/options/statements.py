@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lede_cli.language.options.estimation import ESTIMATION_ONLY
+from lede_cli.language.options.estimation import DATA_STATEMENTS, ESTIMATION_ONLY
 from lede_cli.language.options.treatments import LOOK, METHOD, Table, harmless, obeyed, refused
 
 _GRAPHS = harmless("nograph graph nodisplay graph_format", LOOK)
@@ -121,11 +121,8 @@ STATEMENTS: dict[str, Table] = {
         **_STOCH_SIMUL,
         **harmless("opt_algo optim maxit tolf silent_optimizer huge_number", "tunes a search that lede does not do"),
     },
-    "estimation": {
-        **ESTIMATION_ONLY,
-        **_DEFAULTS,
-        **obeyed("diffuse_filter", "`steady_state_model` is not checked"),
-    },
+    "estimation": ESTIMATION_ONLY | _DEFAULTS,
+    **DATA_STATEMENTS,
 }
 
 TAGS: Table = {

@@ -10,6 +10,8 @@ RESULTS = {
     "filter": "moments, unless `--filter` is given",
     "variances": "exact second moments of a nonlinear model at order 2, which are left empty",
     "path": "paths",
+    "data": "every result from data",
+    "posterior": "the log prior, and estimates",
     "run": "`lede run`, which does the rest",
 }
 
@@ -39,4 +41,3 @@ def refused(names: str, remark: str, *results: str) -> Table:
 
 METHOD = "chooses or tunes a numerical method; lede uses its own"
 LOOK = "changes only what Dynare prints, draws or saves"
-ESTIMATION = "bears only on estimation, which lede does not do"

@@ -1,0 +1,84 @@
+"""The observations that a statement uses."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.data.observations import Dates, Observations
+from lede_cli.errors import ModelError, Place, counted
+from lede_cli.script.execution import Execution
+from lede_cli.script.options import Options
+
+
+class Sample(NamedTuple):
+    """`values` (T × p) are the rows from row `first` of the file, in logs under `loglinear`. NaN is missing.
+
+    `means` (p) are what `prefilter` removes from them. `times` (T) are what a trend's slope multiplies.
+    """
+
+    source: str
+    names: tuple[str, ...]
+    values: Array
+    means: Array
+    dates: Dates | None
+    first: int
+    presample: int
+    prefilter: bool
+    times: Array
+
+
+def load_sample(execution: Execution, given: Any, names: tuple[str, ...]) -> Sample:
+    """`given` is a file or a frame in place of the statement's `datafile`."""
+    from lede_cli.script.datafile import load_observations
+
+    options = Options(execution)
+    sheet, cells = options.text("xls_sheet"), options.text("xls_range")
+    stated, place = options.text("datafile"), options.place("datafile")
+    if given is None and stated is None:
+        raise ModelError("there is no data: give --data FILE, or the option `datafile` in the model file")
+    read = load_observations(execution, given, names, stated=stated, sheet=sheet, cells=cells, place=place)
+    first, count = _rows(read, options)
+    rows = slice(first - 1, first - 1 + count)
+    values, presample = read.values[rows], options.whole_number("presample", 0, least=0)
+    if presample >= count:
+        raise ModelError(
+            f"presample={presample} leaves none of the {counted(count, 'period')}", options.place("presample")
+        )
+    if np.isnan(values[presample:]).all():
+        raise ModelError(f"{read.source} has no observation in rows {first + presample} to {first + count - 1}", place)
+    if options.flag("loglinear") and not options.flag("logdata"):
+        values = _in_logs(read, values, first, options.place("loglinear"))
+    prefilter, times = options.flag("prefilter"), np.arange(first, first + count, dtype=float)
+    means = np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0).clip(1) * prefilter
+    dates = read.dates[rows] if read.dates else None
+    return Sample(
+        read.source, names, values, means, dates, first, presample, prefilter, times - times.mean() * prefilter
+    )
+
+
+def _rows(read: Observations, options: Options) -> tuple[int, int]:
+    """The first row, and the number of rows."""
+    labels, total = [label.lower() for label in read.dates.labels] if read.dates else [], len(read.values)
+    stated = (options.text("first_obs") or "").lower()
+    is_date = stated in labels and not (stated.isdigit() and int(stated) <= total)
+    first = labels.index(stated) + 1 if is_date else options.whole_number("first_obs", 1, least=1)
+    if first > total:
+        raise ModelError(
+            f"first_obs={first}, but {read.source} has {counted(total, 'row')}", options.place("first_obs")
+        )
+    count = options.whole_number("nobs", total - first + 1, least=1)
+    if first - 1 + count > total:
+        message = f"nobs={count} from row {first} needs {first - 1 + count} rows, but {read.source} has {total}"
+        raise ModelError(message, options.place("nobs"))
+    return first, count
+
+
+def _in_logs(read: Observations, values: Array, first: int, place: Place | None) -> Array:
+    for row, column in np.argwhere(values <= 0)[:1].tolist():
+        found = f"`{read.names[column]}` is {values[row, column]:g} in observation {first + row} of {read.source}"
+        advice = "If the data are in logs already, add the option `logdata`, or the flag --logdata."
+        raise ModelError(f"`loglinear` takes logs of the data, but {found}", place, [advice])
+    return np.log(values)
