@@ -41,6 +41,10 @@ class Budget:
         self._held = 0
         self._watched: dict[int, tuple[Any, int]] = {}
 
+    def renew(self) -> None:
+        """For code that is run many times, each within the limits."""
+        self.ticks, self._printed = self._steps * TICKS_PER_STEP, 0
+
     def spend(self, ticks: int) -> None:
         self.ticks -= ticks
         if self.ticks < 0:

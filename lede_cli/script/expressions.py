@@ -17,7 +17,7 @@ from lede_cli.script.state import NOT_A_NUMBER, NOT_REAL, Scalar
 if TYPE_CHECKING:
     from lede_cli.script.workspace import DynareWorkspace
 
-_OPERATIONS = {
+OPERATIONS = {
     "+": "add",
     "-": "sub",
     "*": "mul",
@@ -28,7 +28,7 @@ _OPERATIONS = {
     "==": "eq",
     "!=": "ne",
 }
-_MIRRORED = {">": "<", ">=": "<="}
+MIRRORED = {">": "<", ">=": "<="}
 _CONSTANTS = {"pi": math.pi, "Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
 
 
@@ -129,9 +129,9 @@ class Evaluator:
             from lede_cli.matlab.operators import binary
 
             return self._guarded(node, lambda: binary(symbol.replace("!", "~"), left, right))
-        if symbol in _MIRRORED:
-            symbol, left, right = _MIRRORED[symbol], right, left
-        result = apply(_OPERATIONS[symbol], left, right)
+        if symbol in MIRRORED:
+            symbol, left, right = MIRRORED[symbol], right, left
+        result = apply(OPERATIONS[symbol], left, right)
         if result != result and left == left and right == right:
             raise Unknown(f"({left:g}){symbol}({right:g})", NOT_REAL)
         return result

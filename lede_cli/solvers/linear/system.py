@@ -79,7 +79,8 @@ def spread(block: Array, columns: Indices, width: int) -> Array:
 
 
 @functools.lru_cache(maxsize=8)
-def _placement(model: CompiledModel) -> tuple[Indices, Indices, Indices]:
+def placement(model: CompiledModel) -> tuple[Indices, Indices, Indices]:
+    """The entries of the Jacobian that are in the linear system, with the row and column of each."""
     columns = model.timing.columns
     placed = [
         (entry, row, columns[source, shift])
@@ -92,7 +93,7 @@ def _placement(model: CompiledModel) -> tuple[Indices, Indices, Indices]:
 
 def linearize(model: CompiledModel, point: Point) -> LinearSystem:
     """The derivatives of left side − right side at the steady state, in companion form."""
-    entries, rows, columns = _placement(model)
+    entries, rows, columns = placement(model)
     inputs = model.inputs(point)
     slopes = model.jacobian.at(inputs)[entries]
     if not np.isfinite(slopes).all():
