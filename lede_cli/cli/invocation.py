@@ -41,6 +41,7 @@ class Invocation:
         self.log: bool = given.get("log", False)
         self.values: dict[str, float] = given.get("values", {})
         self.deviations: dict[str, float] = given.get("deviations", {})
+        self.params: str | None = given.get("params")
         self.variables: list[str] | None = given.get("variables")
         self.shocks: list[str] | None = given.get("shocks")
         self.everything: bool = given.get("everything", False)
@@ -86,7 +87,7 @@ class Invocation:
         positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")
         for message in idle_flags(self._command, self._given, model):
             model.notify(Note(message))
-        return model.with_params(self._given["params"]) if self._given.get("params") else model
+        return model.with_params(self.params) if self.params else model
 
     @property
     def has_data(self) -> bool:

@@ -64,6 +64,7 @@ class _Screen:
 def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | None, write: bool) -> None:
     """Do a file's own statements, or a MATLAB script's, in order."""
     from lede_cli.api.folders import is_driver, once
+    from lede_cli.script.parameter_files import read_params
     from lede_cli.tasks.dynare.opening import Sandbox
     from lede_cli.tasks.run import Run
     from lede_cli.tasks.statements import chooser
@@ -78,9 +79,9 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
     shown = chooser(call.variables, call.shocks, not call.everything)
     listener = screen.show if screen.takes_tables else None
     if is_driver(request.name):
-        notify = once(call.notify)
+        notify, params = once(call.notify), read_params(call.params) if call.params else None
         result = Run.of_driver(
-            request, sandbox, notify, call.values, call.deviations, call.log, shown, strict, listener
+            request, sandbox, notify, call.values, call.deviations, call.log, shown, strict, listener, params
         )
     else:
         execution = call.model(request).execution(call.values, call.deviations, sandbox)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -28,6 +29,7 @@ from lede_cli.solvers.posterior.priors import Priors
 
 # Passing over these would change the likelihood.
 _NEEDED = ("data", "filter_initial_state", "deterministic_trends", "varexobs")
+_EDITED = re.compile(r"(estim_params_|bayestopt_|dataset_|options_\.varobs)\b[^=]*=(?!=)")
 
 
 class Estimation:
@@ -84,6 +86,9 @@ class Estimation:
             if statement.keyword in _NEEDED or (statement.keyword == "prior" and not statement.text):
                 what = "this way to give a prior" if statement.keyword == "prior" else f"`{statement.keyword}`"
                 raise self.execution.script.error(statement.at, f"lede does not read {what}, on which the result rests")
+        for at, text in s.native_statements(self.execution.script.statements):
+            if (found := _EDITED.match(text)) and (self.command is None or at < self.command.at):
+                raise self.execution.script.error(at, f"lede does not follow changes to `{found[1]}`")
         self.execution.require_part("data", "this result")
         self.execution.require_part("rule", "the solution")
         order = self.command.options.get("order") if self.command and self.command.keyword == "estimation" else None

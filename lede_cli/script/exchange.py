@@ -83,6 +83,9 @@ class Exchange:
             m = {**m, "det_shocks": shock_structs(model, state.known_shocks)}
         if last is None or state.levels != last.levels:
             oo = {**oo, **structures.level_columns(model, state.levels)}
+        if last is None or (state.measurement_errors, state.data) != (last.measurement_errors, last.data):
+            errors, listed = structures.observed_fields(model, state)
+            m, options = {**m, **errors}, {**options, **listed}
         before = last.options if last else {}
         for name in (*state.options, *(name for name in before if name not in state.options)):
             if (option := state.options.get(name)) != before.get(name):
@@ -176,6 +179,8 @@ class Exchange:
                 at = self._script.native_at("Sigma_e")
                 state.covariances = {(i, j): (matrix.item(i, j), at) for i, j in np.argwhere(matrix).tolist()}
                 state.lost.pop("covariance", None)
+        if (matrix := self._changed(new, old, "H", -1)) is not None:
+            self._take_errors(state, matrix)
         shocks = new.get("det_shocks") if isinstance(new, dict) else new
         if shocks is not None and shocks is not old["det_shocks"]:
             try:
@@ -184,6 +189,20 @@ class Exchange:
             except Unknown as unknown:
                 state.lost["path"] = unknown
         self._lose_parts(state, "M_", new, old)
+
+    def _take_errors(self, state: State, matrix: Array | Unknown) -> None:
+        rows = [self._model.sources[entry.name] for entry in state.data.observed]
+        if (
+            not isinstance(matrix, Unknown)
+            and matrix.any()
+            and (matrix.shape, matrix.dtype) != ((len(rows),) * 2, float)
+        ):
+            matrix = Unknown("M_.H", "does not have a real row and column for each observed variable")
+        if isinstance(matrix, Unknown):
+            state.lost["data"] = matrix
+        else:
+            at, entries = self._script.native_at("M_.H"), np.argwhere(matrix).tolist()
+            state.measurement_errors = {(rows[i], rows[j]): (matrix.item(i, j), at) for i, j in entries}
 
     def _take_results(self, execution: Stateful, new: Struct | Unknown, old: Struct) -> None:
         state, model, layout = execution.state, self._model, layout_of(self._model)

@@ -97,7 +97,7 @@ def model_fields(script: Script) -> Struct:
         **{"nspred": backward + mixed, "nsfwrd": mixed + forward, "ndynamic": backward + mixed + forward},
         "state_var": settled(np.sort(layout.states)[None] + 1.0),
         **{"maximum_lag": lag, "maximum_endo_lag": lag, "maximum_lead": lead, "maximum_endo_lead": lead},
-        **{"maximum_exo_lag": 0.0, "maximum_exo_lead": 0.0, "H": 0.0},
+        **{"maximum_exo_lag": 0.0, "maximum_exo_lead": 0.0},
         **{"orig_maximum_lag": float(model.reach[0]), "orig_maximum_lead": float(model.reach[1])},
         "exo_names_orig_ord": settled(np.arange(1.0, shocks + 1)[None]),
     }
@@ -140,6 +140,18 @@ def covariance_fields(model: CompiledModel, state: State, deviations: Mapping[st
     correlations = matrix / scales / scales[:, None]
     np.fill_diagonal(correlations, 1)
     return {"Sigma_e": settled(matrix), "Correlation_matrix": settled(correlations)}
+
+
+def observed_fields(model: CompiledModel, state: State) -> tuple[Struct, Struct]:
+    """`M_.H`, the covariances of the measurement errors, and `options_.varobs`."""
+    names = [entry.name for entry in state.data.observed]
+    rows = [model.sources[name] for name in names]
+    values = [state.measurement_errors.get((row, other), (0.0, 0))[0] for row in rows for other in rows]
+    matrix: Value = next((value for value in values if isinstance(value, Unknown)), None)
+    if matrix is None:
+        matrix = settled(np.array(values, float).reshape(len(rows), -1)) if any(values) else 0.0
+    listed = {"varobs": Cell.column(names), "varobs_id": settled(np.array([rows]) + 1.0)} if names else {}
+    return {"H": matrix}, listed
 
 
 def default_options(model: CompiledModel) -> Struct:

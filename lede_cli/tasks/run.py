@@ -14,6 +14,7 @@ from lede_cli.report.pictures import Picture
 from lede_cli.report.table import Report
 from lede_cli.script.execution import Execution
 from lede_cli.script.runner import Runner
+from lede_cli.script.state import ParameterValues
 from lede_cli.tasks.dynare.opening import Sandbox
 from lede_cli.tasks.record import Record
 from lede_cli.tasks.statements import Shown, Statements
@@ -52,8 +53,9 @@ class Run:
         shown: Shown,
         strict: bool = False,
         listener: Listener | None = None,
+        params: ParameterValues | None = None,
     ) -> Self:
-        """Each of `values` and `deviations` goes to the models that have its name."""
+        """Each of `values` and `deviations` goes to the models that have its name, and `params` to all."""
         from lede_cli.tasks.dynare.driver import Driver
 
         run, unused = cls.__new__(cls), {*values, *deviations}
@@ -63,7 +65,7 @@ class Run:
             fixed = {name: value for name, value in values.items() if name in script.model.parameter_numbers}
             sizes = {name: value for name, value in deviations.items() if name in script.model.shocks}
             unused.difference_update(fixed, sizes)
-            execution = Execution(script, fixed, sizes, notify, sandbox.open)
+            execution = Execution(script, fixed, sizes, notify, sandbox.open, None, params)
             execution.join(workspace, kept)
             run._run_model(execution)
             execution.mark_computed()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lede_cli.errors import ModelError, Note, SearchError, VerdictError
 from lede_cli.language import keywords
@@ -24,6 +24,9 @@ from lede_cli.tasks.path import perfect_foresight
 from lede_cli.tasks.record import Record
 from lede_cli.tasks.steady import SteadyState, residual_table
 from lede_cli.tasks.stochastic import StochasticSimulation
+
+if TYPE_CHECKING:
+    from lede_cli.tasks.data_statements import DataStatements
 
 Shown = Callable[[Problem], tuple[list[str] | None, list[str] | None]]
 _SIMULATIONS = ("stoch_simul", "ramsey_policy", "discretionary_policy")
@@ -64,10 +67,19 @@ class Statements:
             "forecast": self._forecast,
             **dict.fromkeys(_SIMULATIONS, self._stoch_simul),
             **dict.fromkeys(keywords.PATH_SOLVERS, self._path),
+            **dict.fromkeys(keywords.DATA_COMPUTATIONS - {"estimation"}, lambda problem: self._with_data.do(problem)),
         }
+
+    @functools.cached_property
+    def _with_data(self) -> DataStatements:
+        from lede_cli.tasks.data_statements import DataStatements
+
+        return DataStatements(self._execution, self._record, lambda problem: self._shown(problem)[0])
 
     def __call__(self, command: s.Command | s.Unsupported) -> bool:
         execution, keyword = self._execution, command.keyword
+        if isinstance(command, s.Unsupported) and command.fault and keyword in keywords.DATA_COMPUTATIONS:
+            raise command.fault
         if keyword == "evaluate_planner_objective" and self._welfare(command):
             return True
         if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):

@@ -111,6 +111,16 @@ class _Accessors:
             columns.append(level + np.append(0, field(results, "irfs", f"{as_text(name)}_{as_text(shock)}")))
         return np.column_stack(columns)
 
+    def get_smooth(self, *names: Value) -> Value:
+        return self._series(("SmoothedVariables", "SmoothedShocks"), names)
+
+    def get_update(self, *names: Value) -> Value:
+        return self._series(("UpdatedVariables",), names)
+
+    def _series(self, parts: tuple[str, ...], names: tuple[Value, ...]) -> Array:
+        series = {name: path for part in parts for name, path in field(self._global("oo_"), part).items()}
+        return np.column_stack([as_numbers(field(series, as_text(name))) for name in names])
+
     def send_endogenous_variables_to_workspace(self) -> None:
         self._workspace.interpreter.warn("as in Dynare 5, each variable becomes a row; Dynare 6 makes it a column")
         self._send("endo_names", as_numbers(field(self._global("oo_"), "endo_simul"))[:, None])
@@ -148,6 +158,7 @@ def functions(workspace: DynareWorkspace) -> Library:
             library[name] = Builtin(lambda *arguments: None, takes_unknown=True)
     for name in ("get_param_by_name", "get_shock_stderr_by_name", "get_mean", "get_irf", "set_dynare_seed"):
         library[name] = Builtin(getattr(accessors, name))
+    library |= {"get_smooth": Builtin(accessors.get_smooth), "get_update": Builtin(accessors.get_update)}
     for kind in ("endogenous_variables", "exogenous_variables", "irfs"):
         library[f"send_{kind}_to_workspace"] = Builtin(getattr(accessors, f"send_{kind}_to_workspace"))
     library["set_param_value"] = Builtin(accessors.set_param_value, effects=("M_.params",), takes_unknown=True)
