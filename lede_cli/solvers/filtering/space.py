@@ -12,6 +12,7 @@ class ObservedRule(NamedTuple):
 
     `transition` is n × k and `impact` n × m. `shocks` (m × m) and `errors` (p × p) are the covariances of ε and u.
     `start` is the file's `lik_init`, which says what is believed of period 1 before any data.
+    `units` (n) are the variables' natural units, which tell a small coefficient from the dust of rounding.
     """
 
     transition: Array
@@ -21,3 +22,4 @@ class ObservedRule(NamedTuple):
     shocks: Array
     errors: Array
     start: int
+    units: Array | None = None

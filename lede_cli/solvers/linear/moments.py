@@ -136,12 +136,12 @@ class Unfiltered:
         return root
 
     @cached_property
-    def _state_root(self) -> Array:
+    def state_root(self) -> Array:
         return self._root(self.process.R)
 
     @cached_property
     def _variable_root(self) -> Array:
-        return np.concatenate((self.process.G @ self._state_root, self.process.B), axis=1)
+        return np.concatenate((self.process.G @ self.state_root, self.process.B), axis=1)
 
     @property
     def variances(self) -> Array:
@@ -152,7 +152,7 @@ class Unfiltered:
         shares = B**2
         active = np.flatnonzero(R.any(axis=0))
         for shock in active:
-            root = self._state_root if len(active) == 1 else self._root(R[:, [shock]])
+            root = self.state_root if len(active) == 1 else self._root(R[:, [shock]])
             shares[:, shock] += ((G @ root) ** 2).sum(axis=1)
         return shares
 
@@ -162,7 +162,7 @@ class Unfiltered:
     def _factors(self, lags: int) -> Iterator[tuple[Array, Array]]:
         T, R, G, _, _ = self.process
         yield self._variable_root, self._variable_root.T
-        with_states = np.concatenate((T @ self._state_root, R), axis=1) @ self._variable_root.T
+        with_states = np.concatenate((T @ self.state_root, R), axis=1) @ self._variable_root.T
         for _ in range(lags):
             yield G, with_states
             with_states = T @ with_states
