@@ -51,7 +51,7 @@ def latex(report: Report, digits: int | None) -> Iterator[str]:
     for sentence in report.lead:
         yield "".join(f"% {printable(line)}\n" for line in sentence.split("\n"))
     for table in report.tables:
-        alignment = "l" * len(table.keys) + "r" * len(table.values)
+        alignment = "l" * len(table.keys) + "r" * len(table.values) + "l" * len(table.trailing)
         yield f"% {printable(table.name)}\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n"
         yield " & ".join(map(latex_text, table.columns)) + " \\\\\n\\hline\n"
         for row in _rows(table, digits):
@@ -66,7 +66,7 @@ def markdown(report: Report, digits: int | None) -> Iterator[str]:
     for table in report.tables:
         yield f"**{markdown_text(table.title + (f' each {table.keys[0]}' if table.grouped else ''))}**\n\n"
         yield "| " + " | ".join(map(markdown_text, table.columns)) + " |\n"
-        yield "|" + " --- |" * len(table.keys) + " ---: |" * len(table.values) + "\n"
+        yield "|" + " --- |" * len(table.keys) + " ---: |" * len(table.values) + " --- |" * len(table.trailing) + "\n"
         for row in _rows(table, digits):
             yield "| " + " | ".join(map(markdown_text, row)) + " |\n"
         yield "\n"

@@ -20,13 +20,15 @@ from matplotlib.ticker import MaxNLocator
 from lede_cli.errors import printable
 from lede_cli.report.drawing_layout import laid_out
 from lede_cli.report.drawings import Drawing
-from lede_cli.report.pictures import VERDICT_WORDS, Multiples, Panel, Picture, RootPlot, VerdictMap
+from lede_cli.report.pictures import VERDICT_WORDS, Bars, Multiples, Panel, Picture, RootPlot, VerdictMap
 
 T = TypeVar("T")
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _FILLS = ("#0072B2", "#F0C987", "#D55E00", "#CC79A7", "#DDDDDD", "#777777")
+# Paul Tol's muted colours go on from those, for as many stacked bars as can be told apart.
+_STACKED = (*_COLOURS[:6], "#F0E442", "#332288", "#882255", "#999933")
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -53,17 +55,31 @@ def _wrapped(text: str, width: int) -> str:
     return textwrap.fill(printable(text), width, max_lines=3)
 
 
+def _draw_bars(axes: Any, panel: Panel, handles: dict[str, Any]) -> None:
+    """Each series of bars is one shape, as thousands of rectangles take seconds to draw."""
+    for number, (bar, (bottoms, tops)) in enumerate(zip(panel.bars, panel.stacked())):
+        half = (0.42 if len(bar.x) <= 80 else 0.5) * (np.diff(bar.x).min() if len(bar.x) > 1 else 1)
+        x = (bar.x[:, None] + half * np.array([-1, -1, 1, 1])).ravel()
+        upper = np.column_stack((bottoms, tops, tops, bottoms)).ravel()
+        colour = "0.75" if number == len(panel.bars) - 1 else _STACKED[number % len(_STACKED)]
+        handles[bar.label] = axes.fill_between(x, np.repeat(bottoms, 4), upper, color=colour, linewidth=0)
+
+
 def _draw_panel(axes: Any, panel: Panel, labels: list[str], handles: dict[str, Any]) -> None:
     if panel.baseline is not None:
         axes.axhline(panel.baseline, color="0.6", linewidth=0.6)
+    _draw_bars(axes, panel, handles)
     for line in panel.lines:
         number = labels.index(line.label) if line.label else 0
         hue, pattern = line.style or (number, number)
-        colour, dash = _COLOURS[hue % len(_COLOURS)], _DASHES[pattern % len(_DASHES)]
+        colour, dash = "black" if panel.bars else _COLOURS[hue % len(_COLOURS)], _DASHES[pattern % len(_DASHES)]
         if line.band:
             axes.fill_between(line.x, *line.band, color=colour, alpha=0.2, linewidth=0)
         width, marker = 1.5 if len(line.x) < 150 else 0.8, "o" if len(line.x) == 1 else None
-        (handles[line.label],) = axes.plot(line.x, line.y, color=colour, linestyle=dash, linewidth=width, marker=marker)
+        style = {"linestyle": dash, "linewidth": width, "marker": marker}
+        if line.dotted:
+            style = {"linestyle": "", "marker": "o", "markersize": 1.7 * width, "markeredgewidth": 0}
+        (handles[line.label],) = axes.plot(line.x, line.y, color=colour, **style)
     low, high = panel.limits()
     axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
     axes.margins(x=0)
@@ -76,9 +92,13 @@ def _multiples(picture: Multiples) -> Figure:
     count, labels = len(picture.panels), picture.labels
     columns = picture.columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 6 or count == 9 else 4)
     columns = 5 if count > 24 and not picture.columns else columns
-    rows = math.ceil(count / columns)
     width, height = (4.5, 2.8) if count == 1 else (2.3, 1.8)
-    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.6 + 0.2 * math.ceil(len(labels) / columns)))
+    keys = max(columns, 2)
+    if bars := list(dict.fromkeys(bar.label for panel in picture.panels for bar in panel.bars)):
+        columns, width, height = (1, 7.0, 3.0 if count == 1 else 2.0) if count <= 3 else (2 + (count > 12), 4.6, 2.0)
+        keys = max(min(int(width * columns * 12) // (8 + min(max(map(len, bars)), 40)), len(bars) + 1), 2)
+    rows, entries = math.ceil(count / columns), bars + labels
+    figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.6 + 0.2 * math.ceil(len(entries) / keys)))
     handles: dict[str, Any] = {}
     for position, panel in enumerate(picture.panels):
         axes = figure.add_subplot(rows, columns, position + 1)
@@ -89,9 +109,24 @@ def _multiples(picture: Multiples) -> Figure:
             axes.set_ylabel(_wrapped(panel.row, 24), fontweight="bold")
     figure.supxlabel(printable(picture.x_label))
     figure.supylabel(_wrapped(picture.y_label, 28 * rows))
-    if labels:
-        names = [_wrapped(label, 40) for label in labels]
-        figure.legend([handles[label] for label in labels], names, loc="outside upper center", ncols=max(columns, 2))
+    if entries:
+        names = [_wrapped(label, 40) for label in entries]
+        figure.legend([handles[label] for label in entries], names, loc="outside upper center", ncols=keys)
+    return figure
+
+
+def _bars(picture: Bars) -> Figure:
+    count, (low, high) = len(picture.labels), picture.limits()
+    figure = Figure(figsize=(5.5, min(0.8 + 0.2 * count, 100)))
+    axes = figure.add_subplot(xscale="log" if picture.log else "linear")
+    colours = [_COLOURS[bool(mark)] for mark in picture.marks or [""] * count]
+    axes.barh(np.arange(count), picture.ends() - low, left=low, color=colours, height=0.7)
+    for row, (end, remark, colour) in enumerate(zip(picture.ends(), picture.remarks(), colours)):
+        axes.annotate(printable(remark), (end, row), (3, 0), textcoords="offset points", va="center", color=colour)
+    axes.set_yticks(np.arange(count), [printable(label) for label in picture.labels])
+    axes.set(xlim=(low, high), ylim=(count - 0.4, -0.6), xlabel=printable(picture.x_label))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
     return figure
 
 
@@ -138,6 +173,8 @@ def _figure(picture: Picture) -> Figure:
         return laid_out(picture.checked())
     if isinstance(picture, Multiples):
         return _multiples(picture.checked())
+    if isinstance(picture, Bars):
+        return _bars(picture)
     return _roots(picture) if isinstance(picture, RootPlot) else _map(picture)
 
 

@@ -37,10 +37,12 @@ def _csv_numbers(values: Array) -> list[bytes]:
 
 def csv(table: Table) -> Iterator[bytes]:
     yield ",".join(map(_csv_cell, table.columns)).encode() + b"\n"
-    for keys, values in table.parts():
+    for keys, values, trailing in table.parts():
         lines = [",".join(map(_csv_cell, cells)).encode() for cells in keys]
         if table.values:
             lines = [key + b"," * bool(table.keys) + numbers for key, numbers in zip(lines, _csv_numbers(values))]
+        if trailing:
+            lines = [line + b"," + ",".join(map(_csv_cell, cells)).encode() for line, cells in zip(lines, trailing)]
         yield b"\n".join([*lines, b""])
 
 
@@ -49,9 +51,9 @@ def json(tables: Sequence[Table]) -> Iterator[bytes]:
     for position, table in enumerate(tables):
         yield (b",\n" if position else b"{\n") + orjson.dumps(table.name) + b": ["
         columns, separator = table.columns, b"\n"
-        for keys, values in table.parts():
-            rows = (values + 0.0 if values.dtype == float else values).tolist()
-            lines = [orjson.dumps(dict(zip(columns, (*key, *row))), default=float) for key, row in zip(keys, rows)]
+        for part in table.parts():
+            rows = (part._replace(values=part.values + 0.0) if part.values.dtype == float else part).cells()
+            lines = [orjson.dumps(dict(zip(columns, row)), default=float) for row in rows]
             if lines:
                 yield separator + b",\n".join(lines)
                 separator = b",\n"

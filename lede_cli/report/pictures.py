@@ -16,18 +16,22 @@ _MOST_POINTS = 4000
 
 
 class Line(NamedTuple):
-    """`band` is two edges to shade between. `style` numbers a colour and a dash; else the label picks them."""
+    """`band` is two edges to shade between. `style` numbers a colour and a dash; else the label picks them.
+
+    A `dotted` line is its points alone, as suits data with gaps.
+    """
 
     label: str
     x: Array
     y: Array
     band: tuple[Array, Array] | None = None
     style: tuple[int, int] | None = None
+    dotted: bool = False
 
     def thinned(self) -> Line:
         """A long series keeps only the extremes of each stretch, which look the same."""
         width = 2 * len(self.y) // _MOST_POINTS
-        if width < 3 or self.band:
+        if width < 3 or self.band or self.dotted:
             return self
         stretches = np.pad(self.y, (0, -len(self.y) % width), "edge").reshape(-1, width)
         extremes = np.sort([stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=0)
@@ -36,16 +40,29 @@ class Line(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """`baseline` is the steady state's height. `row` is a caption shared by the panels of one row."""
+    """`baseline` is the steady state's height. `row` is a caption shared by the panels of one row.
+
+    `bars` are stacked behind the lines. The last of them is a remainder, and is drawn in grey.
+    """
 
     title: str
     lines: Sequence[Line]
     baseline: float | None = 0.0
     row: str = ""
+    bars: Sequence[Line] = ()
+
+    def stacked(self) -> list[tuple[Array, Array]]:
+        """The bottoms and tops of each of `bars`. Positive values pile up from zero, and negative ones down."""
+        above, below, edges = np.zeros(1), np.zeros(1), []
+        for heights in (np.nan_to_num(bar.y) for bar in self.bars):
+            edges.append((np.where(heights > 0, above, below + heights), np.where(heights > 0, above + heights, below)))
+            above, below = above + heights.clip(min=0), below + heights.clip(max=0)
+        return edges
 
     def limits(self) -> tuple[float, float]:
         """Rounding noise around a constant is not magnified."""
         parts = [part for line in self.lines for part in (line.y, *(line.band or ()))]
+        parts += [edge for edges in self.stacked() for edge in edges]
         values = np.concatenate([*parts, [] if self.baseline is None else [self.baseline]])
         values = values[np.abs(values) < 1e300]
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
@@ -74,6 +91,29 @@ class Multiples(NamedTuple):
     @property
     def labels(self) -> list[str]:
         return list(dict.fromkeys(line.label for panel in self.panels for line in panel.lines if line.label))
+
+
+class Bars(NamedTuple):
+    """Named horizontal bars, from the top down. A bar with words in `marks` is at fault, and they say how."""
+
+    labels: Sequence[str]
+    values: Array
+    x_label: str
+    log: bool = False
+    marks: Sequence[str] = ()
+
+    def limits(self) -> tuple[float, float]:
+        """Where the bars start, and the end of the axis."""
+        shown = self.values[np.isfinite(self.values) & (self.values > 0)]
+        low, high = (float(shown.min()), float(shown.max())) if shown.size else (1.0, 1.0)
+        return (10 ** np.floor(np.log10(low / 1.5)), 10 ** np.ceil(np.log10(high))) if self.log else (0.0, high)
+
+    def ends(self) -> Array:
+        """A value that is missing or off the axis has no bar, or a full one."""
+        return np.clip(np.nan_to_num(self.values), *self.limits())
+
+    def remarks(self) -> list[str]:
+        return [mark or f"{value:.3g}" for value, mark in zip(self.values, self.marks or [""] * len(self.values))]
 
 
 class RootPlot(NamedTuple):
@@ -107,7 +147,7 @@ class VerdictMap(NamedTuple):
     verdicts: Array
 
 
-Picture = Multiples | RootPlot | VerdictMap | Drawing
+Picture = Multiples | Bars | RootPlot | VerdictMap | Drawing
 VERDICT_WORDS = {
     "unique": "unique",
     "indeterminate": "indeterminate",

@@ -48,6 +48,7 @@ def _numbers(values: Array, digits: int, by_period: bool) -> list[list[str]]:
 def texts(part: Rows, digits: int) -> list[list[str]]:
     keys = [[cell_text(cell, digits) for cell in cells] for cells in part.keys]
     if part.values.dtype != float:
-        return [key + [cell_text(cell, digits) for cell in row] for key, row in zip(keys, part.values.tolist())]
+        return [[cell_text(cell, digits) for cell in row] for row in part.cells()]
+    ends = [[cell_text(cell, digits) for cell in cells] for cells in part.trailing or [()] * len(keys)]
     by_period = bool(part.keys and part.keys[0]) and type(part.keys[0][-1]) is int
-    return [key + row for key, row in zip(keys, _numbers(part.values, digits, by_period))]
+    return [key + row + end for key, row, end in zip(keys, _numbers(part.values, digits, by_period), ends)]

@@ -27,10 +27,26 @@ Cell = str | int | float | bool | None
 
 
 class Rows(NamedTuple):
-    """Some rows of a table: the cells of its key columns, and an array for its value columns."""
+    """Some rows of a table: the cells of its key columns, an array for its values, and any trailing cells."""
 
     keys: Sequence[Sequence[Cell]]
     values: Array
+    trailing: Sequence[Sequence[Cell]] = ()
+
+    def cells(self) -> list[list[Cell]]:
+        ends = self.trailing or [()] * len(self.keys)
+        return [[*keys, *values, *end] for keys, values, end in zip(self.keys, self.values.tolist(), ends)]
+
+
+def apart_from(taken: Iterable[str], names: Iterable[str]) -> list[str]:
+    """Each of these names takes a trailing `_` if the model uses it too."""
+    used, free = set(taken), []
+    for name in names:
+        while name in used:
+            name += "_"
+        used.add(name)
+        free.append(name)
+    return free
 
 
 class Table(NamedTuple):
@@ -39,7 +55,8 @@ class Table(NamedTuple):
     NaN is a missing value. The formats for people leave out a table that is not `shown`. They repeat
     the first `repeated` columns in each block of a wide table, and with `grouped` they make a heading
     of the first column. `digits` is their default number of decimals, and `excerpt` is what
-    they show in place of a long table that was not asked for by name.
+    they show in place of a long table that was not asked for by name. `trailing` columns, such as
+    dates, follow the values.
     """
 
     name: str
@@ -52,20 +69,15 @@ class Table(NamedTuple):
     digits: int = 6
     repeated: int | None = None
     excerpt: Table | None = None
+    trailing: Sequence[str] = ()
 
     @property
     def columns(self) -> list[str]:
-        """A key column whose name the model also uses takes a trailing `_`."""
-        taken, names = set(self.values), []
-        for key in self.keys:
-            while key in taken:
-                key += "_"
-            taken.add(key)
-            names.append(key)
-        return [*names, *self.values]
+        own = apart_from(self.values, [*self.keys, *self.trailing])
+        return [*own[: len(self.keys)], *self.values, *own[len(self.keys) :]]
 
     def rows(self) -> list[list[Cell]]:
-        return [[*keys, *values] for part in self.parts() for keys, values in zip(part.keys, part.values.tolist())]
+        return [row for part in self.parts() for row in part.cells()]
 
 
 def matrix_table(

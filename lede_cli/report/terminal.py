@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 import textwrap
 from collections.abc import Iterator
+from typing import TypeVar
 
 from rich.cells import cell_len
 from rich.color import ColorSystem
@@ -17,6 +18,7 @@ from lede_cli.errors import printable
 from lede_cli.report.rounding import texts
 from lede_cli.report.table import Report, Rows, Table
 
+T = TypeVar("T")
 _GAP = "  "
 _TITLE, _HEADER, _RULE = Style(bold=True), Style(color="cyan"), Style(dim=True)
 
@@ -46,14 +48,22 @@ class Terminal:
 
     def _table(self, table: Table) -> Iterator[list[str]]:
         skip, previous = int(table.grouped), None
-        header = [printable(column) for column in table.columns][skip:]
-        repeated = (len(table.keys) if table.repeated is None else table.repeated) - skip
+        # Trailing columns say which row it is, so here they join the keys, and each block of a wide table has them.
+        keys, ends = len(table.keys), len(table.keys) + len(table.values)
+
+        def arranged(cells: list[T]) -> list[T]:
+            return cells[skip:keys] + cells[ends:] + cells[keys:ends]
+
+        header = arranged([printable(column) for column in table.columns])
+        repeated = (keys if table.repeated is None else table.repeated) + len(table.trailing) - skip
         for part in table.parts():
-            rows = [row[skip:] for row in texts(part, table.digits if self.digits is None else self.digits)]
+            rows = [arranged(row) for row in texts(part, table.digits if self.digits is None else self.digits)]
             title = f"{table.title} {part.keys[0][0]}" if table.grouped and rows else table.title
             heading = [self._styled(line, _TITLE) for line in self._wrapped(title)] if title != previous else []
             previous = title
-            for block in self._blocks(header, rows, _is_text(part, len(table.columns))[skip:], repeated):
+            for block in self._blocks(
+                header, rows, arranged(_is_text(part, ends) + [True] * len(table.trailing)), repeated
+            ):
                 yield heading + block
                 heading = []
 

@@ -8,18 +8,19 @@ from collections.abc import Iterator
 
 import numpy as np
 import plotille
-from rich.cells import set_cell_size
+from rich.cells import cell_len, set_cell_size
 from rich.color import ColorSystem
 from rich.style import Style
 
 from lede_cli.arrays import Array
 from lede_cli.errors import printable
 from lede_cli.report.drawings import Chart, Drawing, Mark
-from lede_cli.report.pictures import VERDICT_WORDS, Line, Multiples, Panel, Picture, RootPlot, VerdictMap
+from lede_cli.report.pictures import VERDICT_WORDS, Bars, Line, Multiples, Panel, Picture, RootPlot, VerdictMap
 
 _COLOURS = ("blue", "red", "green", "magenta", "cyan", "yellow")
 _MARKS = "ox+*#@%&"
 _SHADES = dict(zip(VERDICT_WORDS, zip("█▒░x·?", ("blue", "yellow", "red", "magenta", "white", "white"))))
+_FILLS = "█▓▒#+=x%o*"
 _HEIGHT = 7
 _MARGIN = 10
 
@@ -84,7 +85,7 @@ def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[st
         tint = _COLOURS[number % len(_COLOURS)]
         for edge in line.band or ():
             canvas.dots(line.x, edge, tint)
-        canvas.line(line.x, line.y, tint)
+        (canvas.dots if line.dotted else canvas.line)(line.x, line.y, tint)
         if len(labels) > 1 and (not colour or len(labels) > len(_COLOURS)):
             every = slice(number % 3, None, max(len(line.x) // 5, 1))
             canvas.dots(line.x[every], line.y[every], tint, _MARKS[number % len(_MARKS)])
@@ -92,11 +93,58 @@ def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[st
     return [title, *_framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())]
 
 
+def _stacked(panel: Panel, width: int, colour: bool) -> Iterator[str]:
+    """A column of characters for each period, or for the average of a few, with the lines as dots over the bars."""
+    x, room, height = panel.bars[0].x, max(width - _MARGIN, 10), 2 * _HEIGHT + 1
+    each, repeats = -(-len(x) // room), max(min(room // len(x), 4), 1)
+    starts = np.arange(0, len(x), each)
+
+    def averaged(line: Line) -> Line:
+        return line._replace(y=np.repeat(np.add.reduceat(line.y, starts) / np.diff([*starts, len(x)]), repeats))
+
+    panel = panel._replace(lines=list(map(averaged, panel.lines)), bars=list(map(averaged, panel.bars)))
+    low, high = panel.limits()
+    middles = (high - (np.arange(height) + 0.5) * (high - low) / height)[:, None]
+    cells = np.full((height, len(starts) * repeats), " ", object)
+    for key, (bottoms, tops) in zip(_bar_keys(panel, colour), panel.stacked()):
+        cells[(bottoms < middles) & (middles <= tops)] = key
+    for line in panel.lines:
+        columns = np.flatnonzero(np.isfinite(line.y))
+        cells[np.abs(middles - line.y[columns]).argmin(axis=0), columns] = "●"
+    remark = f" (averages of {each} periods)" if each > 1 else ""
+    yield from ["", " " * (_MARGIN - 1) + printable(panel.title) + remark]
+    framed = _framed(["".join(row) for row in cells], cells.shape[1], (x[0], x[-1]), (low, high))
+    yield from (row.rstrip() for row in framed)
+
+
+def _bar_keys(panel: Panel, colour: bool) -> list[str]:
+    fills = [_FILLS[n // len(_COLOURS) * 2 if colour else n % len(_FILLS)] for n in range(len(panel.bars) - 1)]
+    return [*(_painted(fill, tint, colour) for fill, tint in zip(fills, itertools.cycle(_COLOURS))), "░"]
+
+
+def _bars(picture: Bars, width: int, colour: bool) -> Iterator[str]:
+    labels, remarks, (low, high) = list(map(printable, picture.labels)), picture.remarks(), picture.limits()
+    margin = min(max(map(cell_len, labels), default=0), width // 3)
+    room = max(width - margin - max(map(len, remarks), default=0) - 3, 10)
+    shares = np.log(picture.ends() / low) / np.log(high / low) if picture.log else picture.ends() / high
+    yield from textwrap.wrap(printable(picture.x_label + " (log scale)" * picture.log), width)
+    for label, share, remark, mark in zip(labels, shares, remarks, picture.marks or [""] * len(labels)):
+        bar = _painted(f"{'█' * round(share * room)} {printable(remark)}", "red" if mark else "blue", colour)
+        yield f"{set_cell_size(label, margin)} │{bar}"
+    yield " " * margin + " └" + "─" * room
+    yield " " * (margin + 2) + f"{low:g}" + f"{high:.3g}".rjust(room - len(f"{low:g}"))
+
+
 def _multiples(picture: Multiples, width: int, colour: bool) -> Iterator[str]:
     labels = picture.labels
     yield from textwrap.wrap(
         printable(f"{picture.y_label[:1].upper()}{picture.y_label[1:]}, by {picture.x_label}"), width
     )
+    if (first := picture.panels[0]).bars:
+        keys = [*_bar_keys(first, colour), *"●" * len(first.lines)]
+        yield from (f"  {key} {printable(line.label)}" for key, line in zip(keys, [*first.bars, *first.lines]))
+        yield from (row for panel in picture.panels for row in _stacked(panel, width, colour))
+        return
     for number, label in enumerate(labels):
         key = (
             "──"
@@ -212,6 +260,8 @@ def drawn(picture: Picture, width: int, colour: bool) -> str:
         lines = _drawing(picture.checked(), width, colour)
     elif isinstance(picture, Multiples):
         lines = _multiples(picture.checked(), width, colour)
+    elif isinstance(picture, Bars):
+        lines = _bars(picture, width, colour)
     else:
         lines = _roots(picture, colour) if isinstance(picture, RootPlot) else _map(picture, width, colour)
     return "\n".join(lines) + "\n"

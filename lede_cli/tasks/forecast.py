@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import UsageError
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.problem.start import Start, initial_states
@@ -19,6 +20,12 @@ from lede_cli.solvers.linear.responses import cholesky, propagate
 from lede_cli.solvers.paths import rule_paths
 from lede_cli.tasks.series import level_units
 
+if TYPE_CHECKING:
+    from lede_cli.problem.estimation import ObservedModel
+
+
+_COLUMNS = ("mean", "std_error", "lower", "upper")
+
 
 class Forecast:
     """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`."""
@@ -27,48 +34,119 @@ class Forecast:
         info, rule = solution.info, solution.rule
         rows = positions(variables, info.shown, "variable")
         check_cells(periods, len(rule.impact), len(info.shocks) + 4)
-        if not 0 < level < 1:
-            raise UsageError("the level of a forecast band must be between 0 and 1, such as 0.9")
         offsets, self._units = level_units(info)
         pushes = _announced(solution, periods)
         mean = (
             rule_paths.driven(rule, initial_states(info, rule.lagged, start), pushes)[:periods, rows] + offsets[rows]
         ).T
-        with np.errstate(all="ignore"):
-            responses = propagate(rule, rule.impact @ cholesky(info.covariance()), periods, rows)
-            errors = np.sqrt((responses**2).sum(axis=2).cumsum(axis=0)).T
-            half = statistics.NormalDist().inv_cdf(0.5 + level / 2) * errors
-            parts = [
-                Named(part, variable=picked(info.shown, rows)) for part in (mean, errors, mean - half, mean + half)
-            ]
+        self._set_band(picked(info.shown, rows), mean, _shock_errors(solution, periods, rows), level)
+        self._captions, self._baselines, self._periods = info.captions(rows), offsets[rows], periods
+
+    @np.errstate(all="ignore")
+    def _set_band(self, names: tuple[str, ...], mean: Array, errors: Array, level: float) -> None:
+        if not 0 < level < 1:
+            raise UsageError("the level of a forecast band must be between 0 and 1, such as 0.9")
+        half = statistics.NormalDist().inv_cdf(0.5 + level / 2) * errors
+        parts = [Named(part, variable=names) for part in (mean, errors, mean - half, mean + half)]
         self.mean, self.std_error, self.lower, self.upper = parts
         self.level = level
-        self._captions, self._baselines, self._periods = info.captions(rows), offsets[rows], periods
+
+    def _values(self, name: str) -> Array:
+        return np.column_stack([getattr(self, column)[name] for column in _COLUMNS])
+
+    def _fan(self, name: str) -> list[tuple[Array, Array]]:
+        """The inner band is one standard error, unless the outer one is narrower."""
+        mean, half = self.mean[name], self.upper[name] - self.mean[name]
+        return [(mean - width, mean + width) for width in (half, np.minimum(half, self.std_error[name]))]
+
+    @property
+    def _bands(self) -> str:
+        return f"bands: one standard error, and {100 * self.level:g}%"
 
     def report(self) -> Report:
         """The tables of `lede forecast`."""
-        columns = ["mean", "std_error", "lower", "upper"]
 
         def parts() -> Iterator[Rows]:
             for name in self._captions:
-                keys = [(name, period + 1) for period in range(self._periods)]
-                yield Rows(keys, np.column_stack([getattr(self, column)[name] for column in columns]))
+                yield Rows([(name, period + 1) for period in range(self._periods)], self._values(name))
 
         def picture() -> Multiples:
             x, panels = np.arange(1, self._periods + 1), []
             for (name, caption), baseline in zip(self._captions.items(), self._baselines.tolist()):
-                mean, half = self.mean[name], self.upper[name] - self.mean[name]
-                # The inner band of the fan is one standard error, unless the outer one is narrower.
-                bands = [(mean - width, mean + width) for width in (half, np.minimum(half, self.std_error[name]))]
-                panels.append(Panel(caption, [Line("", x, mean, band) for band in bands], baseline))
-            return Multiples(
-                panels, f"periods ahead (bands: one standard error, and {100 * self.level:g}%)", self._units
-            )
+                panels.append(Panel(caption, [Line("", x, self.mean[name], b) for b in self._fan(name)], baseline))
+            return Multiples(panels, f"periods ahead ({self._bands})", self._units)
 
         lead = f"In {self._units}, with a {100 * self.level:g}% band for the shocks to come."
-        return Report(
-            [Table("forecast", "Forecast of", ["variable", "period"], columns, parts, grouped=True)], [lead], picture
+        return Report([_table(parts)], [lead], picture)
+
+
+def _table(parts: Callable[[], Iterator[Rows]]) -> Table:
+    return Table("forecast", "Forecast of", ["variable", "period"], _COLUMNS, parts, grouped=True)
+
+
+@np.errstate(all="ignore")
+def _shock_errors(solution: SolvedModel, periods: int, rows: Indices) -> Array:
+    """Variable × period: the standard deviation of what the shocks to come will add."""
+    responses = propagate(solution.rule, solution.rule.impact @ cholesky(solution.info.covariance()), periods, rows)
+    return np.sqrt((responses**2).sum(axis=2).cumsum(axis=0)).T
+
+
+class ForecastFromData(Forecast):
+    """z(T + h) has the mean Aʰ E[z(T)], and the variance Aʰ Var[z(T)] A′ʰ + Σ_j Aʲ B Σ B′ A′ʲ over j < h.
+
+    `shock_error` is the part of `std_error` that would be left if the last state were known.
+    """
+
+    def __init__(self, model: ObservedModel, periods: int, level: float, variables: Names) -> None:
+        # A forecast without data does not pay for the filter.
+        from lede_cli.solvers.filtering.smoother import ahead
+        from lede_cli.tasks.history import History
+        from lede_cli.tasks.singularity import smoothed
+
+        self._history = history = History(model, variables)
+        solution, rule, rows = model.solution, model.solution.rule, history.rows
+        check_cells(periods, len(rule.impact), len(solution.shocks) + 4)
+        found = smoothed(model)
+        mean, doubt = ahead(model.space, found.last, found.faint, periods)
+        mean += rule_paths.driven(rule, np.zeros(len(rule.lagged)), _announced(solution, periods))[:periods]
+        self.shock_error = Named(
+            _shock_errors(solution, periods, rows) * history.scales[:, None], variable=history.names
         )
+        errors = np.hypot(self.shock_error.values, (doubt[:, rows] * history.scales).T)
+        self._set_band(history.names, history.levels(mean, model.offsets_ahead(periods)).T, errors, level)
+        self._past, self._periods = history.levels(found.variables, model.offsets).T, periods
+        self.dates = history.dates.following(periods).labels if history.dates else None
+        history.warn_of_unknown(self.mean.values.T, "its forecast is left empty")
+
+    def report(self) -> Report:
+        """The table of `lede forecast --data`. Its periods count on from the sample's."""
+        history = self._history
+        table = _table(lambda: (history.dated([name], self._values(name), ahead=True) for name in history.names))
+        lead = (
+            f"In {history.units}, from the end of the data. The {100 * self.level:g}% band covers the shocks to come"
+            " and doubt about the last state. It leaves out measurement errors and doubt about the parameters."
+        )
+        return Report([table._replace(trailing=history.date_column)], [lead], self._picture)
+
+    def _picture(self) -> Multiples:
+        history, panels = self._history, []
+        (x, label), end = history.axis(self._periods), history.periods
+        recent = slice(max(end - max(2 * self._periods, 24), 0), end)
+        for number, (name, caption) in enumerate(history.captions.items()):
+            past = self._past[number]
+            lines = [Line("smoothed", x[recent], past[recent])]
+            if (data := history.data(number)) is not None:
+                lines.append(Line("data", x[recent], data[recent], dotted=True))
+            for band in self._fan(name):
+                mean, lower, upper = (np.append(past[-1], path) for path in (self.mean[name], *band))
+                lines.append(Line("forecast", x[end - 1 :], mean, (lower, upper)))
+            panels.append(Panel(caption, lines, history.baseline(number)))
+        return Multiples(panels, f"{label} ({self._bands})", history.units)
+
+
+def forecast_from_data(model: ObservedModel, periods: int, level: float, variables: Names) -> ForecastFromData:
+    """From the last smoothed state, with any trend going on."""
+    return ForecastFromData(model, periods, level, variables)
 
 
 def _announced(solution: SolvedModel, periods: int) -> Array:

@@ -85,6 +85,18 @@ def run_smoother(space: ObservedRule, deviations: Array) -> Smoothed:
     )
 
 
+@np.errstate(all="ignore")
+def ahead(space: ObservedRule, states: Belief, faint: Array, periods: int) -> tuple[Array, Array]:
+    """The means and standard deviations (periods × n) that a belief in the states gives later periods, with no shocks."""
+    means, spreads = np.empty((2, periods, len(space.impact)))
+    for period in range(periods):
+        belief = states.through(space.transition)
+        means[period] = known(belief.mean, belief.diffuse, faint)
+        spreads[period] = known(np.linalg.norm(belief.finite, axis=1), belief.diffuse, faint)
+        states = belief.part(space.lagged)
+    return means, spreads
+
+
 def _backward(loop: Filter, length: int) -> Iterator[tuple[Step | None, Step]]:
     """Each step after the one before it, last first. To save memory, stretches of this length are filtered again."""
     marks: list[Step | None] = []
