@@ -28,11 +28,15 @@ def expand(call: Invocation) -> None:
 @click.argument("name", required=False)
 @click.option("-o", "--output", metavar="PATH", help="Write to this file.")
 def example(name: str | None, output: str | None) -> None:
-    """List the example models, or print one."""
-    texts = {path.stem: path.read_text("utf-8") for path in sorted(shipped("models").glob("*.mod"))}
+    """List the example models and their data, or print one."""
+    folder = shipped("models")
+    texts = {path.stem: path.read_text("utf-8") for path in sorted(folder.glob("*.mod"))}
+    texts |= {path.name: path.read_text("utf-8") for path in sorted(folder.glob("*.csv"))}
     if name is None:
         width = max(map(len, texts))
-        text = "".join(f"{stem:{width}}  {model.splitlines()[0].lstrip('/ ')}\n" for stem, model in texts.items())
+        titles = {key: text.splitlines()[0].lstrip("/ ") for key, text in texts.items()}
+        titles |= {key: "Simulated data, for a model that names this file." for key in texts if key.endswith(".csv")}
+        text = "".join(f"{key:{width}}  {title}\n" for key, title in titles.items())
     elif not (text := texts.get(name.removesuffix(".mod"), "")):
         raise UsageError(f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}")
     Output(output, None, None, None).write([text.encode()])

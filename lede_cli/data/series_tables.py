@@ -40,7 +40,7 @@ def read_series(
             filled * (not found),
         )
 
-    if (table := table_in(name, data, fit, sheet, cells)) is None:
+    if (table := table_in(name, data, fit, notify, sheet, cells)) is None:
         raise ModelError(f"{name} needs a header of names, and a row of numbers for each period")
     return series_in(table, wanted, notify)
 
@@ -53,13 +53,14 @@ def series_in(table: Table, wanted: Wanted, notify: Notify) -> Observations:
     if not table.rows:
         raise table.error(table.header, 0, "there are no rows of numbers below this header")
     _check_short_rows(table, series, notify)
+    special = _unbounded if wanted.optional else _missing
+    numbers = np.array([table.numbers(at, _ADVICE, special) for at in columns.values()]).T
     placed = timeline(table, series, notify)
     if placed is None and not wanted.optional:
         table = _without_bare_summary(table, series, notify)
     rows = placed.rows if placed else _counted_rows(table, wanted, notify)
     values = np.full((max(rows) + 1, len(columns)), np.nan)
-    for position, at in enumerate(columns.values()):
-        values[rows, position] = table.numbers(at, _ADVICE, _unbounded if wanted.optional else _missing)
+    values[rows] = numbers[: len(rows)]
     labels = {} if 0 in series else dict(zip(rows, table.column(0)))
     written = tuple(labels.get(row, "") for row in range(len(values))) if labels else ()
     return Observations(table.name, tuple(columns), values, placed.dates if placed else None, written)

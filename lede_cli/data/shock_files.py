@@ -41,7 +41,7 @@ def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Not
             len(cells) == len(below),
         )
 
-    if (table := table_in(os.fspath(path), read_bytes(path), fit)) is None:
+    if (table := table_in(os.fspath(path), read_bytes(path), fit, notify)) is None:
         raise ModelError(f"{os.fspath(path)} needs a header that names the shocks, and a row for each period")
     table = table.squared()
     named = _shock_columns(table, wanted)
@@ -51,7 +51,7 @@ def read_shocks(path: str | os.PathLike[str], shocks: Sequence[str], notify: Not
     if not named or not table.rows:
         message = f"expected a column for one of {listing(shocks) or 'the shocks'}, with numbers below it"
         raise table.error(table.header, 0, message)
-    columns = {shock: table.numbers(column, "write 0 for no shock") for shock, column in named.items()}
+    columns = {shock: table.numbers(column, "write 0 for no shock", doubt=notify) for shock, column in named.items()}
     spans = row_periods(table, kinds, notify)
     if absent := [shock for shock in shocks if shock not in columns]:
         notify(Note(f"{table.name} has no column for {listing(absent, 5)}"))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from lede_cli import limits
-from lede_cli.errors import LimitError, ModelError, Note, Place
+from lede_cli.errors import LimitError, ModelError, Note, Notify, Place
 
 TITLE_LINES = 30
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -29,6 +29,7 @@ class Row(NamedTuple):
 
 
 # How well a row would serve as the header, given its cells and those of the row below. The highest is taken.
+# The first number is zero unless the row names what is wanted.
 HeaderFit = Callable[[list[str], list[str]], tuple[int, ...]]
 
 
@@ -73,10 +74,19 @@ class Table(NamedTuple):
     def error(self, row: Row, column: int, message: str) -> ModelError:
         return ModelError(*self.note(row, column, message)[:2])
 
-    def numbers(self, column: int, advice: str, special: Callable[[str], float | None] = lambda _: None) -> list[float]:
-        """`special` gives the value of a cell that holds no number, if it has one."""
+    def numbers(
+        self,
+        column: int,
+        advice: str,
+        special: Callable[[str], float | None] = lambda cell: None,
+        doubt: Notify | None = None,
+    ) -> list[float]:
+        """`special` gives the value of a cell that holds no number, if it has one.
+
+        A mark that is likely to be decimal, but may be one of thousands, is an error unless `doubt` is there to hear.
+        """
         cells = self.column(column)
-        mark = self._decimal_mark(column, cells)
+        mark = self._decimal_mark(column, cells, doubt)
         values = []
         for row, cell in zip(self.rows, cells):
             number = number_in(cell, mark)
@@ -91,7 +101,7 @@ class Table(NamedTuple):
     def _has_inner_comma(self, row: Row) -> bool:
         return ('"' if self.delimiter == "," else ",") in row.text
 
-    def _decimal_mark(self, column: int, cells: Sequence[str]) -> str:
+    def _decimal_mark(self, column: int, cells: Sequence[str], doubt: Notify | None) -> str:
         """What the column's own numbers show it to be; failing that, what the others show."""
         doubtful = next(filter(_DOUBTFUL.fullmatch, cells), None)
         commas = [cell for cell in cells if "," in cell and _is_numeral(cell)]
@@ -111,9 +121,12 @@ class Table(NamedTuple):
         if marks == {"."} and not commas:
             return "."
         cell = commas[0] if commas else doubtful or ""
-        sign, advice = ("comma", "use a point") if commas else ("point", "write all the numbers in one style")
-        message = f"the {sign} in `{cell}` could mark decimals or thousands; {advice}"
-        raise self.error(self.rows[cells.index(cell)], column, message)
+        row, sign = self.rows[cells.index(cell)], "comma" if commas else "point"
+        message = f"the {sign} in `{cell}` could mark decimals or thousands"
+        if doubt and (not commas or (self.delimiter == ";" and not points)):
+            doubt(self.warning(row, column, f"{message}; it is taken to mark decimals"))
+            return "," if commas else "."
+        raise self.error(row, column, f"{message}; use a point for decimals throughout, and nothing for thousands")
 
 
 def _is_numeral(cell: str) -> bool:

@@ -40,7 +40,9 @@ class Wanted:
         if not absent or (self.optional and found):
             return None
         held = [heading for heading in headings if heading]
-        near = closest(absent[0], [heading for heading in held if not self.named(heading)])
+        near = closest(
+            absent[0], [heading for heading in held if not self.named(heading) and heading.lower() != "date"]
+        )
         hint = f"is it `{near}`?" if near and len(absent) == 1 else f"it has {listing(held) or 'none'}"
         return f"for {listing(absent)}; {hint}"
 

@@ -18,6 +18,7 @@ _FEWEST = 12  # observations from which a spread or a trend can be judged
 _SPREAD_RATIO = 15
 _STANDARD_ERRORS = 5
 _OUTLIER = 15  # standard deviations
+_ANNUAL, _PERCENT = (2.8, 5.5), (50, 800)  # ratios that point to these units
 _TREND_SHARE = 0.8  # of the variance
 _TREND_ODDS = 40  # the trend's variance over the rest, as a multiple of what the model expects
 
@@ -35,7 +36,7 @@ def data_warnings(model: ObservedModel) -> Iterator[Note]:
     for name, fault in zip(sample.names, faults):
         if fault:
             yield Note(f"`{name}` {fault}", warning=True)
-    if idle := int(np.isfinite(sample.values).any(axis=1)[::-1].argmax()):
+    if idle := int(np.isfinite(sample.values[::-1]).max(axis=1).argmax()):
         message = f"{sample.source} ends with {counted(idle, 'period')} in which nothing is observed"
         yield Note(f"{message}; a forecast starts after that", warning=True)
 
@@ -92,40 +93,44 @@ class _Series:
 
     def _trending(self, slope: float) -> str:
         beyond = " more than its `observation_trends`" if np.ptp(self._values - self._deviations) > 1e-9 else ""
-        found = (
-            f"{'rises' if slope > 0 else 'falls'} by {abs(slope):.2g} a period{beyond}, but the model has no such trend"
-        )
-        return f"{found}; is it a level where the model has a growth rate or a gap?"
+        found = f"{'rises' if slope > 0 else 'falls'} by {abs(slope):.2g} a period{beyond}"
+        return f"{found}, but the model has no such trend; is it a level in place of a growth rate or a gap?"
 
     def _spread(self) -> str | None:
         found, expected = self._deviations.std(), math.sqrt(self._expected.spread)
         # By chance a persistent series may hardly move, but its changes are still of the usual size.
         is_calm = 3 * self._changes.std() < math.sqrt(self._expected.change)
-        if expected and (found > _SPREAD_RATIO * expected or (_SPREAD_RATIO * found < expected and is_calm)):
-            return f"has a standard deviation of {found:.3g}, and the model's is {expected:.3g}; {_scale(found / expected)}"
-        return None
+        if not expected or not (found > _SPREAD_RATIO * expected or (_SPREAD_RATIO * found < expected and is_calm)):
+            return None
+        cause = _scale_cause(found / expected)
+        return f"has a standard deviation of {found:.3g}, and the model's is {expected:.3g}; {cause}"
 
     def _spread_of_changes(self) -> str | None:
-        found, expected = self._changes.std(), math.sqrt(self._expected.change)
-        if expected and not 1 / _SPREAD_RATIO < found / expected < _SPREAD_RATIO:
-            return (
-                f"changes by about {found:.3g} a period, and in the model by {expected:.3g}; {_scale(found / expected)}"
-            )
-        return None
+        found, expected = math.sqrt(np.mean(self._changes**2)), math.sqrt(self._expected.change)
+        if not expected or (expected < _SPREAD_RATIO * found and self._changes.std() < _SPREAD_RATIO * expected):
+            return None
+        cause = _scale_cause(found / expected)
+        return f"changes by about {found:.3g} a period, and in the model by {expected:.3g}; {cause}"
 
     def _mean(self) -> str | None:
         found, gap, spread = self._values.mean(), self._deviations.mean(), self._deviations.std()
         level, expected, count = found - gap, self._expected, len(self._rows)
-        if abs(gap) <= _STANDARD_ERRORS * math.sqrt(expected.mean + expected.spread / count):
-            return None
         ratio = found / level if abs(level) > 1e-6 * abs(found) else math.inf
-        wider = spread / math.sqrt(expected.spread) if expected.spread else math.nan
-        # The model's own error may be too small, as its shocks are. A mean and a spread that agree need no more.
-        is_rescaled = ratio > 2.8 and 1 / 1.5 < wider / ratio < 1.5
-        own_error = spread * math.sqrt(min(_inertia(self._deviations) / count, 1))
-        if not is_rescaled and abs(gap) <= max(_STANDARD_ERRORS * own_error, spread):
+        error = math.sqrt(expected.mean + expected.spread / count)
+        # Other units scale the mean and the changes alike, and a mean that was taken out is zero to many digits.
+        wider = self._changes.std() / math.sqrt(expected.change) if expected.change else math.nan
+        is_rescaled = ratio > 0 and not 1 / _ANNUAL[0] < wider < _ANNUAL[0] and 1 / 1.5 < wider / ratio < 1.5
+        if is_rescaled or abs(found) < spread / 1000:
+            bar = 3 * error
+        else:
+            # The model's standard error may be too small, because its shocks are.
+            own_error = spread * math.sqrt(min(_inertia(self._deviations) / count, 1))
+            bar = max(_STANDARD_ERRORS * max(error, own_error), spread)
+        cause = _mean_cause(found, level, wider if is_rescaled else ratio, spread)
+        if not cause:  # a rough starting value is then the likeliest reason
+            bar, cause = max(bar, _STANDARD_ERRORS * spread), "check its units, and what sets its steady state"
+        if abs(gap) <= bar:
             return None
-        cause = _mean_cause(found, level, ratio, spread)
         return f"has a mean of {found:.3g}, and the model's is {0 if math.isinf(ratio) else level:.3g}; {cause}"
 
 
@@ -136,7 +141,7 @@ def _inertia(values: Array) -> float:
     return (1 + rho) / (1 - rho)
 
 
-def _scale(ratio: float) -> str:
+def _scale_cause(ratio: float) -> str:
     if ratio > 2000:
         return "is it a level where the model has a log or a growth rate?"
     if ratio > 1:
@@ -144,19 +149,20 @@ def _scale(ratio: float) -> str:
     return "is it in fractions and the model in percent, or are the shocks too large?"
 
 
-def _mean_cause(found: float, level: float, ratio: float, spread: float) -> str:
+def _mean_cause(found: float, level: float, ratio: float, spread: float) -> str | None:
     if math.isinf(ratio):
         return "take out its mean (`prefilter=1`), or add a constant to its equation"
     if abs(found) < spread / 10:
         return "has its mean been taken out?"
     if abs(abs(found - level) - 1) < 0.05 and max(found, level) < 1.2:
         return "is one a gross rate, 1 + r, and the other r?"
-    if level > 0 and abs(found - math.log(level)) < abs(found - level) / 10:
-        return "is it in logs and the model in levels?"
-    if found > 0 and abs(math.log(found) - level) < abs(found - level) / 10 and not 2.8 < ratio < 5.5:
-        return "is it in levels and the model in logs or growth rates?"
-    for low, high, larger, smaller in ((2.8, 5.5, "annual", "quarterly"), (50, 800, "in percent", "in fractions")):
+    if not 1 / _ANNUAL[1] < ratio < _ANNUAL[1]:
+        if level > 0 and abs(found - math.log(level)) < spread:
+            return "is it in logs and the model in levels?"
+        if found > 0 and abs(math.log(found) - level) < abs(level) / 10:
+            return "is it in levels and the model in logs?"
+    for (low, high), larger, smaller in ((_ANNUAL, "annual", "quarterly"), (_PERCENT, "in percent", "in fractions")):
         if low < ratio < high or low * ratio < 1 < high * ratio:
             data, model = (larger, smaller) if ratio > 1 else (smaller, larger)
             return f"is it {data} and the model {model}?"
-    return "check its units, and the values that set its steady state"
+    return None

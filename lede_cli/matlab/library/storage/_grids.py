@@ -12,7 +12,7 @@ from collections import Counter
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.data.workbooks import Area, area_named, check_extents
+from lede_cli.data.cell_ranges import Area, area_named
 from lede_cli.errors import LimitError
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.files import FILE_BYTES
@@ -95,6 +95,8 @@ def _sheet_item(item: object) -> Value:
 def read_workbook(runtime: Runtime, path: str) -> dict[str, Grid]:
     """Each sheet, from its cell A1."""
     from python_calamine import CalamineWorkbook
+
+    from lede_cli.data.xlsx_parts import check_extents
 
     data = read_bytes(runtime, path)
     try:

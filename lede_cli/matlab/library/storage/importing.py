@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lede_cli.data.workbooks import WHOLE, Area
+from lede_cli.data.cell_ranges import WHOLE, Area
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.library.containers.tables import Table
 from lede_cli.matlab.library.storage._disk import located, read_bytes, read_text, suffix_of
