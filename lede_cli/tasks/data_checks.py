@@ -126,7 +126,7 @@ class _Series:
             # The model's standard error may be too small, because its shocks are.
             own_error = spread * math.sqrt(min(_inertia(self._deviations) / count, 1))
             bar = max(_STANDARD_ERRORS * max(error, own_error), spread)
-        cause = _mean_cause(found, level, wider if is_rescaled else ratio, spread)
+        cause = _mean_cause(found, level, ratio, spread) or (_units_cause(wider) if is_rescaled else None)
         if not cause:  # a rough starting value is then the likeliest reason
             bar, cause = max(bar, _STANDARD_ERRORS * spread), "check its units, and what sets its steady state"
         if abs(gap) <= bar:
@@ -161,6 +161,10 @@ def _mean_cause(found: float, level: float, ratio: float, spread: float) -> str 
             return "is it in logs and the model in levels?"
         if found > 0 and abs(math.log(found) - level) < abs(level) / 10:
             return "is it in levels and the model in logs?"
+    return _units_cause(ratio)
+
+
+def _units_cause(ratio: float) -> str | None:
     for (low, high), larger, smaller in ((_ANNUAL, "annual", "quarterly"), (_PERCENT, "in percent", "in fractions")):
         if low < ratio < high or low * ratio < 1 < high * ratio:
             data, model = (larger, smaller) if ratio > 1 else (smaller, larger)
