@@ -58,7 +58,7 @@ class Estimation:
             place = self.command and execution.place(self.command.at)
             raise ModelError("the file does not say what is observed: add a line such as `varobs y c;`", place)
         self.start_kind = self._start_kind()
-        default = 1 - UNIT_BAND if self.start_kind in (1, 4) else DEFAULT_CUT
+        default = 1 - UNIT_BAND if self.start_kind == 1 else DEFAULT_CUT
         self.cut = self.options.number("qz_criterium", default)
         self.cut = min(self.cut, default) if default < 1 else self.cut
         execution.state.options["qz_criterium"] = s.Option(-1, repr(self.cut))
