@@ -11,22 +11,27 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.errors import SearchError
 from lede_cli.solvers.algebra.lapack import lapack
-from lede_cli.solvers.filtering.blocks import Blocks, Breakdown, Join, Period, Slopes, shifted
+from lede_cli.solvers.filtering.blocks import Addition, Blocks, Breakdown, Join, Period, Slopes, added_by, shifted
 from lede_cli.solvers.filtering.openings import Motion, Opening, opening
 from lede_cli.solvers.filtering.schedule import Schedule, schedule
 from lede_cli.solvers.filtering.space import ObservedRule
-from lede_cli.solvers.filtering.starts import RICCATI
+from lede_cli.solvers.filtering.starts import MIXED, RICCATI, WIDE
 
-# Within these, rounding leaves about nine digits of the result.
+# Within these, rounding leaves eight digits or so of the result.
 _MOST_CANCELLATION, _MOST_STRAIN = 1e6, 1e8
+# A wide start makes C₁J₂ large when the shocks are small, which does little harm.
+_WIDE_ALLOWANCE = 100
 # The shift is this share of the variance that 2⁴ periods of shocks give each state.
-_SHIFT, _SHIFT_DOUBLINGS = 0.01, 4
+_SHIFT, _SHIFT_DOUBLINGS = 3e-4, 4
 # What the data say of a diffuse direction, as a share of the most that they could: nothing, or clearly something.
 _UNREVEALED, _REVEALED = 1e-14, 1e-7
 
 
 class RuleSlopes(NamedTuple):
-    """The gradients in the like-named fields of an `ObservedRule`, and in the deviations (T × p)."""
+    """The gradients in the like-named fields of an `ObservedRule`, and in the deviations (T × p).
+
+    They hold for changes that leave a variance of zero at zero.
+    """
 
     transition: Array
     impact: Array
@@ -101,7 +106,7 @@ class Likelihood:
         if shift is not None or self._widening.size:
             variance = shifted(variance, first.loading, self._widening, self._shift)
         self._periods: list[Period] = []
-        for number, ((seen, periods), signs) in enumerate(zip(plan.singles, plan.signs)):
+        for number, (seen, periods, signs) in enumerate(plan.singles):
             loading, own = (motion.loading, noise) if number else (first.loading, variance)
             values = deviations.take(periods, axis=0)
             if len(seen) < count:
@@ -110,16 +115,17 @@ class Likelihood:
             self._periods.append(Period(loading, own, values, signs, shift is None and number > 0))
         self._blocks = blocks = [period.blocks for period in self._periods]
         self._joins: list[Join] = []
-        for pair, signs in zip(plan.pairs, plan.signs[len(blocks) :]):
-            self._joins.append(join := Join(blocks[pair.left], blocks[pair.right], pair, signs))
+        for pair in plan.pairs:
+            self._joins.append(join := Join(blocks[pair.left], blocks[pair.right], pair))
             blocks.append(join.blocks)
-        self._ends = [_End(blocks[kind], row, plan.signs[kind][row], self._widening) for kind, row in plan.ends]
-        steps: list[Period | Join | _End] = [*self._periods, *self._joins, *self._ends]
-        self.value = float(sum(step.level for step in steps))
-        self.cancellation = float(sum(step.gross for step in steps)) / max(abs(self.value), deviations.size)
-        self.strain = float(sum(step.strain for step in steps))
-        if not math.isfinite(self.value + self.cancellation + self.strain):
+        self._ends = [_End(blocks[kind], row, sign, self._widening) for kind, row, sign in plan.ends]
+        additions = [period.addition for period in self._periods] + [end.addition for end in self._ends]
+        allowance = _WIDE_ALLOWANCE if space.start in (WIDE, MIXED) and shift is not None else 1
+        additions.append(added_by(self._joins, plan.pairs, plan.signs, allowance))
+        self.value, gross, self.strain = (float(sum(part)) for part in zip(*additions))
+        if not math.isfinite(self.value + gross + self.strain):
             raise Breakdown
+        self.cancellation = gross / max(abs(self.value), deviations.size)
         self.trusted = self.cancellation < _MOST_CANCELLATION and self.strain < _MOST_STRAIN
 
     @np.errstate(all="ignore")
@@ -127,7 +133,7 @@ class Likelihood:
         """By running the joins backward."""
         space, plan, k = self._space, self._plan, len(self._space.lagged)
         slopes = [Slopes(blocks) for blocks in self._blocks]
-        for end, (kind, _) in zip(self._ends, plan.ends):
+        for end, (kind, _, _) in zip(self._ends, plan.ends):
             end.pull_back(slopes[kind])
         for join, pair, own in zip(self._joins[::-1], plan.pairs[::-1], slopes[::-1]):
             join.pull_back(own, slopes[pair.left], slopes[pair.right])
@@ -149,7 +155,7 @@ class Likelihood:
 
     def _single_bar(self, number: int, slopes: Slopes, deviations_bar: Array) -> tuple[Array, Array]:
         """The gradients in this kind of period's W and Σ, with zeros for what it does not see."""
-        (seen, periods), k, (length, count) = self._plan.singles[number], len(self._shift), self._shape
+        (seen, periods, _), k, (length, count) = self._plan.singles[number], len(self._shift), self._shape
         loading_bar, noise_bar, values_bar = self._periods[number].pull_back(slopes)
         cells = (periods[:, None] * count + seen).ravel()
         deviations_bar += np.bincount(cells, values_bar.ravel(), length * count).reshape(self._shape)
@@ -172,7 +178,7 @@ class _End:
 
     def __init__(self, blocks: Blocks, row: int, sign: float, widening: Array) -> None:
         self._row, self._sign, self._states = row, sign, len(blocks.A)
-        self.level = self.gross = self.strain = 0.0
+        self.addition = Addition(0.0, 0.0, 0.0)
         self._inverse, self._mean = blocks.J, blocks.eta[row]
         if widening.size:
             values, vectors, failed = lapack.dsyev(blocks.J)
@@ -183,10 +189,8 @@ class _End:
             values, vectors = values[revealed], vectors[:, revealed]
             self._inverse = (vectors / values).dot(vectors.T)
             self._mean = self._inverse.dot(blocks.eta[row])
-            explained = self._mean.dot(blocks.eta[row])
-            self.level = sign * (explained - np.log(values).sum()) / 2
-            self.strain = (1 / shares[revealed]).sum()
-            self.gross = np.abs(blocks.J).dot(np.abs(self._mean)).dot(np.abs(self._mean))
+            level, sizes = sign * (self._mean.dot(blocks.eta[row]) - np.log(values).sum()) / 2, np.abs(self._mean)
+            self.addition = Addition(level, np.abs(blocks.J).dot(sizes).dot(sizes), (1 / shares[revealed]).sum())
 
     def pull_back(self, slopes: Slopes) -> None:
         k, rows = self._states, slice(self._row, self._row + 1)

@@ -152,13 +152,12 @@ class _Settled:
 
     def __init__(self, motion: Motion, shift: Array) -> None:
         self._moved, noise, k = motion.loading, motion.shocks + motion.errors, len(shift)
-        no_rows, none = np.zeros(0), slice(0, 0)
-        values = np.zeros((0, len(noise) - k))
-        blocks = Period(self._moved, shifted(noise, self._moved, shift, shift), values, no_rows, False).blocks
+        values, none = np.zeros((0, len(noise) - k)), slice(0, 0)
+        blocks = Period(self._moved, shifted(noise, self._moved, shift, shift), values, np.zeros(0), False).blocks
         for _ in range(_MOST_JOINS):
             if np.vdot(blocks.A, blocks.A) < 1e-30:
                 break
-            blocks = Join(blocks, blocks, Pair(0, 0, none, none), no_rows).blocks
+            blocks = Join(blocks, blocks, Pair(0, 0, none, none, 0)).blocks
         else:
             raise Breakdown
         assert blocks.C is not None

@@ -17,6 +17,7 @@ class Single(NamedTuple):
 
     seen: Indices
     periods: Indices
+    signs: Array
 
 
 class Pair(NamedTuple):
@@ -26,23 +27,24 @@ class Pair(NamedTuple):
     right: int
     left_rows: slice
     right_rows: slice
+    total: int  # the sum of their signs
 
 
 class Schedule(NamedTuple):
     """Kinds of block are numbered: the `singles`, of which the first is period 1, and then the `pairs`.
 
-    Each kind has a row for each of its blocks, and `signs` has −1 for the blocks of the run over the presample, which
-    is subtracted, and else 1. `ends` are the kind and row of the block that covers each run.
+    Each kind has a row for each of its blocks. A block's sign is 1, or −1 in the run over the presample, which is
+    subtracted. `signs` are those of all the pairs' rows in turn. `ends` are the kind, row and sign of each whole run.
     """
 
     singles: list[Single]
     pairs: list[Pair]
-    signs: list[Array]
-    ends: list[tuple[int, int]]
+    signs: Array
+    ends: list[tuple[int, int, int]]
 
 
 def schedule(seen: Array, presample: int, opening_last: bool = False) -> Schedule:
-    """`seen` (T × p) says which values are there. With `opening_last`, period 1 takes part in only one join of a run."""
+    """`seen` (T × p) says which values are there. With `opening_last`, period 1 is joined on only at the end."""
     patterns: dict[tuple[int, ...], int] = {}
     later = [patterns.setdefault(tuple(np.flatnonzero(row).tolist()), len(patterns) + 1) for row in seen[1:]]
     series = [np.flatnonzero(seen[0]), *(np.array(pattern, np.intp) for pattern in patterns)]
@@ -99,10 +101,16 @@ def _with_rows(series: list[Indices], halves: list[tuple[int, int]], ends: list[
         blocks[kind] += more
         return slice(len(blocks[kind]) - len(more), len(blocks[kind]))
 
-    rows = [(kind, added(kind, [(0, sign)]).start) for kind, sign in zip(ends, (1, -1))]
+    rows = [(kind, added(kind, [(0, sign)]).start, sign) for kind, sign in zip(ends, (1, -1))]
     pairs = []
     for kind, (left, right) in reversed(list(enumerate(halves, len(series)))):
         second = [(first + lengths[left], sign) for first, sign in blocks[kind]]
-        pairs.append(Pair(left, right, added(left, blocks[kind]), added(right, second)))
-    singles = [Single(seen, np.array([first for first, _ in own], np.intp)) for seen, own in zip(series, blocks)]
-    return Schedule(singles, pairs[::-1], [np.array([sign for _, sign in own], float) for own in blocks], rows)
+        pairs.append(
+            Pair(left, right, added(left, blocks[kind]), added(right, second), sum(sign for _, sign in blocks[kind]))
+        )
+    singles = [
+        Single(seen, np.array([first for first, _ in own], np.intp), np.array([sign for _, sign in own], float))
+        for seen, own in zip(series, blocks)
+    ]
+    signs = np.array([sign for own in blocks[len(series) :] for _, sign in own], float)
+    return Schedule(singles, pairs[::-1], signs, rows)
