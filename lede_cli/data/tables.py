@@ -148,6 +148,8 @@ def is_number(cell: str) -> bool:
 
 def number_in(cell: str, mark: str | None = None) -> float:
     """NaN if the cell holds no number. Given the decimal `mark`, the thousands may be set apart."""
+    if mark == "." and "," not in cell and _NUMBER.fullmatch(cell):
+        return float(cell)
     if mark and (grouped := _GROUPED.fullmatch(cell)) and grouped[1] != mark:
         cell = cell.replace(grouped[1], "")
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan

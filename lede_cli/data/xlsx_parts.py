@@ -11,6 +11,8 @@ from lede_cli.data.cell_ranges import column_number
 from lede_cli.errors import LimitError
 
 _FILLED_CELL = rb"""c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>/]*>"""
+# A cell that does not say where it is follows the one before.
+_UNPLACED_CELL = rb"<(?:\w+:)?c(?:>|\s(?![^<>]*\br=))"
 _INDEXES = ("workbook.xml", "_rels/workbook.xml.rels")
 _FORMULA = r"<f\b[^<>]*(?:/>|>[^<]*</f>)"
 _FAULTY_CELL = rf"""<c r="([A-Z]+)(\d+)"([^<>/]*)>({_FORMULA})?(?:<v>(#[^<]*)</v>|<v ?/>|<v></v>)?</c>"""
@@ -26,9 +28,13 @@ def check_extents(data: bytes, most_bytes: int, allow: Callable[[float, float], 
             raise LimitError(f"a workbook unpacks to more than the limit of {most_bytes:,} bytes")
         for name in archive.namelist():
             if name.endswith(".xml"):
-                cells = re.findall(_FILLED_CELL, archive.read(name))
+                cells = re.findall(_FILLED_CELL, text := archive.read(name))
                 columns = (column_number(letters[:9].decode().upper()) for letters in {cell[0] for cell in cells})
                 allow(max((float(row) for _, row in cells), default=0), max(columns, default=0))
+                if re.search(_UNPLACED_CELL, text):
+                    rows = re.findall(rb"""row\s[^<>]*?\br=["'](\d+)""", text)
+                    widths = [len(re.findall(rb"[<:]c[\s/>]", row)) for row in text.split(b"row>")]
+                    allow(max([len(widths), *map(float, rows)]), max(widths))
 
 
 def faulty_cells(data: bytes, title: str) -> Iterator[tuple[int, int, str]]:

@@ -23,14 +23,19 @@ def _dates(text: Value) -> Value:
     return text
 
 
-def variables_made_by(files: Files, path: str, shown: str, needed: Sequence[str], notify: Notify) -> dict[str, Value]:
-    """It runs in its own folder and in silence. Its variables, and the files that it writes, stay its own."""
+def variables_made_by(
+    files: Files, path: str, shown: str, needed: Sequence[str], notify: Notify, like: Interpreter | None
+) -> dict[str, Value]:
+    """It runs in its own folder and in silence, with the limits of `like`. Its variables and files stay its own."""
+    limits, cached = (like.limits, like.cached) if like else (None, False)
     own = Files(os.path.dirname(path))
     own.path[:] = [files.cwd, *files.path]
     for written, data in files.written.items():
         own.write(written, data)
-    interpreter = Interpreter(own, write=lambda text, is_error: None, notify=notify, functions=_FUNCTIONS)
-    interpreter.run(parse(Source(shown, decode(files.read(path), shown))))
+    interpreter = Interpreter(
+        own, write=lambda text, is_error: None, notify=notify, functions=_FUNCTIONS, limits=limits, cached=cached
+    )
+    interpreter.run(parse(Source(shown, decode(files.read(path), shown)), cached=cached))
     for place, cause in interpreter.passed_over[:1]:
         reason = (
             f"it fails: {cause.failure.message}" if cause.failure else f"it needs `{cause.subject}`, which {cause.why}"

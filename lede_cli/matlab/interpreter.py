@@ -57,7 +57,7 @@ class Interpreter(Machine):
         self._write = write
         self._notify = notify
         self._host_functions = {} if functions is None else functions
-        self._cached = cached
+        self.limits, self.cached = limits, cached
         self._builtins: dict[str, Callee] = {}
         self._loaded: dict[str, tuple[bytes, Callee]] = {}
         self._defined: dict[str, Callee] = {}
@@ -86,7 +86,7 @@ class Interpreter(Machine):
                     raise _exit_error(leaving) from None
 
     def run_text(self, text: str) -> None:
-        program = parse(Source("text", text), cached=self._cached)
+        program = parse(Source("text", text), cached=self.cached)
         self.run(program if program.is_script else program._replace(body=(syntax.Jump(0, "return"),)), forgiving=False)
 
     def evaluate(self, text: str) -> Value:
@@ -102,9 +102,9 @@ class Interpreter(Machine):
             scope = site.scope.inner()
             scope.evaluated_at, scope.forgiving = site, site.scope.forgiving
             if nargout:
-                code = expressions.many(parse_expression(text, self._cached), scope)
+                code = expressions.many(parse_expression(text, self.cached), scope)
             else:
-                code = block(parse_fragment(text, False, self._cached), scope)
+                code = block(parse_fragment(text, False, self.cached), scope)
             if len(site.evaluated) < _FRAGMENTS_KEPT:
                 site.evaluated[key] = code
         values: list[Value] = []
@@ -194,7 +194,7 @@ class Interpreter(Machine):
             raise MatlabError(error.message) from None
         self.spend(len(text) // 4)
         try:
-            program = parse(Source(shown, text), cached=self._cached)
+            program = parse(Source(shown, text), cached=self.cached)
         except MatlabError as error:
             if not self.attempts:
                 raise

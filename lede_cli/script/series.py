@@ -64,10 +64,9 @@ def _read(execution: Execution, command: s.Command) -> Series:
     if option is None:
         raise error(command.at, f"lede reads `{command.keyword}` only from a `datafile`")
     name = option.text.strip("'\"")
-    from lede_cli.data.wanted import Wanted
-    from lede_cli.script.datafile import load_stated
+    from lede_cli.script.datafile import load_path_values
 
-    found = load_stated(execution, name, Wanted(model.names, optional=True), execution.place(option.at))
+    found = load_path_values(execution, name, execution.place(option.at))
     length = len(found.values)
     values = np.full((len(model.names), length), np.nan)
     values[[model.sources[key] for key in found.names]] = found.values.T

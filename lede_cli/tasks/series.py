@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.data.shock_files import ShockSeries, read_shocks
-from lede_cli.data.wanted import Wanted
 from lede_cli.errors import ModelError, Note, Notify, UsageError, listing
 from lede_cli.problem.solved import RuleInfo
 from lede_cli.report.named import position
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
+
+if TYPE_CHECKING:
+    from lede_cli.data.shock_files import ShockSeries
 
 ShockInput = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -77,6 +78,8 @@ def shock_series(given: ShockInput, shocks: Sequence[str], notify: Notify) -> Sh
     """From a file, or from a mapping of shocks to sequences of one length."""
     if given is None:
         return None
+    from lede_cli.data.shock_files import ShockSeries, read_shocks
+
     if not isinstance(given, Mapping):
         is_matlab = os.fspath(given).lower().endswith((".m", ".mat"))
         return (_shock_vectors if is_matlab else read_shocks)(given, shocks, notify)
@@ -88,9 +91,10 @@ def shock_series(given: ShockInput, shocks: Sequence[str], notify: Notify) -> Sh
 
 
 def _shock_vectors(path: str | os.PathLike[str], shocks: Sequence[str], notify: Notify) -> ShockSeries:
-    from lede_cli.script.datafile import load_given
+    from lede_cli.data.shock_files import ShockSeries
+    from lede_cli.script.datafile import load_shock_values
 
-    found = load_given(os.fspath(path), Wanted(shocks, optional=True), notify)
+    found = load_shock_values(os.fspath(path), shocks, notify)
     if not len(found.values):
         raise ModelError(f"{found.source} has no values for {listing(found.names)}")
     for row, column in np.argwhere(~np.isfinite(found.values))[:1]:
