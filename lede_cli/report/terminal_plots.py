@@ -132,7 +132,7 @@ def _bars(picture: Bars, width: int, colour: bool) -> Iterator[str]:
         bar = _painted(f"{'█' * round(share * room)} {printable(remark)}", "red" if mark else "blue", colour)
         yield f"{set_cell_size(label, margin)} │{bar}"
     yield " " * margin + " └" + "─" * room
-    yield " " * (margin + 2) + f"{low:g}" + f"{high:.3g}".rjust(room - len(f"{low:g}"))
+    yield " " * (margin + 2) + f"{low:g}" + f"{high:.6g}".rjust(room - len(f"{low:g}"))
 
 
 def _multiples(picture: Multiples, width: int, colour: bool) -> Iterator[str]:

@@ -61,7 +61,7 @@ class Decomposition(Named):
 
         keys, trailing = ["variable", "period"], history.date_column
         table = Table("decomposition", "Parts of", keys, self.parts, parts, grouped=True, trailing=trailing)
-        lead = f"In {self._units} from the steady state. `{self.parts[-2]}` is the effect of all that came before period 1."
+        lead = f"In {self._units} from the steady state. `{self.parts[-2]}` is what came before period 1."
         return Report([table], [lead], self._picture)
 
     @property

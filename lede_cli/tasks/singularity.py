@@ -13,6 +13,7 @@ from lede_cli.problem.estimation import ObservedModel
 from lede_cli.solvers.filtering.kalman import Filtered, ImpossibleData, run_filter
 from lede_cli.solvers.filtering.smoother import Smoothed, run_smoother
 from lede_cli.solvers.filtering.space import ObservedRule
+from lede_cli.solvers.filtering.starts import DIFFUSE, MIXED, start_of
 
 Result = TypeVar("Result", Filtered, Smoothed)
 
@@ -29,6 +30,8 @@ def smoothed(model: ObservedModel) -> Smoothed:
 
 def _explained(model: ObservedModel, run: Callable[[ObservedRule, Array], Result]) -> Result:
     """Too few shocks are refused only if they tie what is observed, which gaps in the data can prevent."""
+    if model.space.start == MIXED:
+        _warn_of_mixed_start(model)
     try:
         result = run(model.space, model.deviations)
     except ImpossibleData as impossible:
@@ -43,6 +46,17 @@ def _explained(model: ObservedModel, run: Callable[[ObservedRule, Array], Result
         message = f"{_tie(model, first.weights)}. The data agree, so nothing is learned from {dropped} in {periods}"
         model.solution.info.notify(Note(message, _place(model), warning=True))
     return result
+
+
+def _warn_of_mixed_start(model: ObservedModel) -> None:
+    space = model.space
+    start, rows = start_of(space._replace(start=DIFFUSE)), np.union1d(space.lagged, space.observed)
+    if np.count_nonzero(start.is_diffuse[rows]) > start.diffuse.shape[1]:
+        message = (
+            "lik_init=5 gives each variable with a unit root a variance of 10, as Dynare's manual says. Dynare 5.3"
+            " itself leaves some of them out here, so its numbers differ. `diffuse_filter` is exact in both"
+        )
+        model.solution.info.notify(Note(message, model.estimation.options.place("lik_init"), warning=True))
 
 
 def _shortage(model: ObservedModel) -> str:

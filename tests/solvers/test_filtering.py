@@ -15,7 +15,7 @@ from lede_cli.solvers.filtering.smoother import run_smoother
 from lede_cli.solvers.filtering.space import ObservedRule
 
 seeds = given(st.integers(0, 10**6))
-quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=25)
 
 
 def random_case(seed, start=1, periods=7, unit_roots=0):

@@ -87,7 +87,7 @@ def run_smoother(space: ObservedRule, deviations: Array) -> Smoothed:
 
 @np.errstate(all="ignore")
 def ahead(space: ObservedRule, states: Belief, faint: Array, periods: int) -> tuple[Array, Array]:
-    """The means and standard deviations (periods × n) that a belief in the states gives later periods, with no shocks."""
+    """Later periods' means and standard deviations (periods × n), from a belief in the states and with no shocks."""
     means, spreads = np.empty((2, periods, len(space.impact)))
     for period in range(periods):
         belief = states.through(space.transition)

@@ -32,6 +32,10 @@ class Start(NamedTuple):
     metric: Array
     faint: Array
 
+    @property
+    def is_diffuse(self) -> Array:
+        return np.linalg.norm(self.diffuse, axis=1) > self.faint
+
     def variance(self, rows: Indices) -> Array:
         """Of these variables in period 1, leaving out the diffuse part."""
         return self.finite[rows] @ self.finite[rows].T
@@ -45,7 +49,7 @@ def start_of(space: ObservedRule) -> Start:
         return _after(space, _settled_root(space))
     start = _diffuse(space)
     if space.start == MIXED:
-        return _wide(space, np.linalg.norm(start.diffuse, axis=1) > start.faint)
+        return _wide(space, start.is_diffuse)
     return start if space.start == DIFFUSE else _stationary(start)
 
 
