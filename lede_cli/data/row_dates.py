@@ -151,9 +151,9 @@ def _placed(table: Table, column: _Column, notify: Notify) -> Timeline:
     if max(rows) >= limits.PERIODS:
         raise table.error(table.rows[-1], at, f"the dates span more than the limit of {limits.PERIODS:,} periods")
     if gaps:
-        absent = counted(max(rows) + 1 - len(rows), "period")
-        message = f"`{cells[gaps[0]]}` follows `{cells[gaps[0] - 1]}`: {absent} in all with no row"
-        notify(table.warning(table.rows[gaps[0]], at, f"{message} will be taken as missing, and {_COUNTING} those too"))
+        absent, more = counted(max(rows) + 1 - len(rows), "missing period"), " and at later gaps" * bool(gaps[1:])
+        message = f"`{cells[gaps[0]]}` follows `{cells[gaps[0] - 1]}`; added {absent} here{more}, which {_COUNTING} too"
+        notify(table.warning(table.rows[gaps[0]], at, message))
     if unit == "week":
         unit, first, size = "day", min(days), 7 * size
     every = range(first, first + size * max(rows) + 1, size)
