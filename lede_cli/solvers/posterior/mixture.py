@@ -1,0 +1,123 @@
+"""A mixture of Student t densities that imitates a posterior, and its fit to draws."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lede_cli.arrays import Array, Indices
+
+_DEGREES, _TAIL_DEGREES = 20.0, 3.0
+_TAIL_WEIGHT, _LEAST_WEIGHT = 0.03, 0.02
+
+
+class Component(NamedTuple):
+    """`step` is that of a Hamiltonian path in this covariance. A component that began at a mode is never dropped."""
+
+    weight: float
+    mean: Array
+    covariance: Array
+    step: float
+    at_mode: bool
+
+
+class Mixture:
+    """q(u) = Σ_j w_j t(u; mean_j, root_j root_j′, degrees_j), for u of n × k.
+
+    After the given components comes one that spans them all with heavy tails, so that no region is out of reach.
+    """
+
+    def __init__(self, components: list[Component], tail_step: float) -> None:
+        self.components = components
+        weights = np.array([each.weight for each in components])
+        weights = np.maximum(weights / weights.sum(), _LEAST_WEIGHT)
+        weights /= weights.sum()
+        means, covariances = np.array([c.mean for c in components]), np.array([c.covariance for c in components])
+        centre = weights @ means
+        overall = np.tensordot(weights, covariances, 1) + (means - centre).T * weights @ (means - centre)
+        self.weights = np.append((1 - _TAIL_WEIGHT) * weights, _TAIL_WEIGHT)
+        self.means = np.vstack([means, centre])
+        self.steps = np.array([*(each.step for each in components), tail_step])
+        self._degrees = np.append(np.full(len(components), _DEGREES + len(centre)), _TAIL_DEGREES)
+        self.roots = np.array([_root(matrix) for matrix in (*covariances, overall)])
+        self._inverses = np.linalg.inv(self.roots)
+        self._powers = (self._degrees + len(centre)) / 2
+        gammas = [math.lgamma(power) - math.lgamma(degrees / 2) for power, degrees in zip(self._powers, self._degrees)]
+        volumes = np.log(self.roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
+        self._constants = np.log(self.weights) + gammas - volumes - len(centre) / 2 * np.log(math.pi * self._degrees)
+
+    def draw(self, random: np.random.Generator, count: int) -> Array:
+        chosen = self.choose(random, count)
+        degrees = self._degrees[chosen]
+        u = random.normal(size=(count, self.means.shape[1])) * np.sqrt(degrees / random.chisquare(degrees))[:, None]
+        for number, (mean, root) in enumerate(zip(self.means, self.roots)):
+            u[chosen == number] = mean + u[chosen == number] @ root.T
+        return u
+
+    def choose(self, random: np.random.Generator, count: int) -> Indices:
+        return np.searchsorted(self.weights.cumsum()[:-1], random.random(count))
+
+    def _standardised(self, u: Array) -> tuple[Array, Array, Array]:
+        z = (u - self.means[:, None]) @ self._inverses.transpose(0, 2, 1)
+        squares = (z * z).sum(axis=2) + self._degrees[:, None]
+        return z, squares, self._constants[:, None] - self._powers[:, None] * np.log(squares / self._degrees[:, None])
+
+    def log_terms(self, u: Array) -> Array:
+        """log w_j t_j(u), components × n."""
+        return self._standardised(u)[2]
+
+    def log_density(self, u: Array) -> Array:
+        return np.logaddexp.reduce(self.log_terms(u))
+
+    def log_shares(self, u: Array) -> tuple[Array, Array]:
+        """log r_j(u), where r_j = w_j t_j / q, and its gradient: components × n, and components × n × k."""
+        z, squares, terms = self._standardised(u)
+        shares = terms - np.logaddexp.reduce(terms)
+        slopes = z @ self._inverses * (-2 * self._powers[:, None] / squares)[..., None]
+        return shares, slopes - (np.exp(shares)[..., None] * slopes).sum(axis=0)
+
+    def carried(self, u: Array, source: int, goal: int) -> Array:
+        """The point that lies in one component as u lies in another."""
+        return self.means[goal] + self.roots[goal] @ (self._inverses[source] @ (u - self.means[source]))
+
+    def refitted(self, u: Array, gradients: Array, smooth: bool) -> list[Component]:
+        """One step of EM on n × k draws and their gradients. It is not `smooth` if the density has an edge.
+
+        For a normal density the matrix geometric mean of cov(u) and cov(gradients)⁻¹ is exact from k + 1 draws.
+        So it serves while draws are few, and gives way to cov(u) as they come to outnumber its entries.
+        """
+        log_shares, slopes = self.log_shares(u)
+        size, components = u.shape[1], []
+        for number, old in enumerate(self.components):
+            shares, root = np.exp(log_shares[number]), self.roots[number]
+            count, prior = float(shares.sum()), 3 + size / 8
+            # In these units the old component is the standard normal, which counts for `prior` draws.
+            z, scores = (u - old.mean) @ self._inverses[number].T, (gradients + slopes[number]) @ root
+            mean, mean_score = shares @ z / (count + prior), shares @ scores / (count + prior)
+            z, scores = z - mean, scores - mean_score
+            spread = (z.T * shares @ z + prior * np.eye(size)) / (count + prior)
+            bend = (scores.T * shares @ scores + prior * np.eye(size)) / (count + prior)
+            matched, trust = _geometric_mean(spread, bend), size**2 / (count + size**2)
+            shift = trust * smooth * matched @ mean_score
+            mean += shift / max(1.0, float(np.linalg.norm(shift)) / math.sqrt(size))
+            covariance = root @ (trust * matched + (1 - trust) * spread) @ root.T
+            weight = count / len(u) + 1e-12
+            components.append(old._replace(weight=weight, mean=old.mean + root @ mean, covariance=covariance))
+        return components
+
+
+def _root(covariance: Array) -> Array:
+    """A Cholesky factor, of a slightly wider matrix if rounding has spoilt this one."""
+    scales = np.sqrt(covariance.diagonal())
+    roots, vectors = np.linalg.eigh(covariance / np.outer(scales, scales))
+    return scales[:, None] * np.linalg.cholesky((vectors * np.maximum(roots, 1e-13 * roots[-1])) @ vectors.T)
+
+
+def _geometric_mean(spread: Array, bend: Array) -> Array:
+    """The positive X with X bend X = spread."""
+    root = _root(spread)
+    roots, vectors = np.linalg.eigh(root.T @ bend @ root)
+    half = root @ vectors / np.maximum(roots, 1e-12 * roots[-1]) ** 0.25
+    return half @ half.T
