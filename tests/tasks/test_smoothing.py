@@ -11,6 +11,7 @@ import lede_cli as lede
 from lede_cli.report.figures import image
 from lede_cli.report.pictures import Bars, Line, Panel
 from lede_cli.report.terminal_plots import drawn
+from lede_cli.tasks.dynare.smoothed import of_smoother
 
 DATA = {"y": [0.9, 1.4, 0.7, 1.9, 2.6, 2.2], "pi": [0.31, 0.62, np.nan, 0.18, 0.77, 0.45]}
 CSV = "date,y,pi\n" + "".join(
@@ -135,6 +136,13 @@ def test_a_run_fills_oo_as_dynare_does(cli):
     assert result.code == 0, result.err
     found = list(map(float, json.loads(Path("left.json").read_text())["c"].split()))
     assert found == close([-0.32045, -0.29303, 2.19375, 2.25135, 0.71919, 0.2, -0.46184, 5, 5, 5], 1e-5)
+
+
+def test_a_prefiltered_mean_is_the_constant_and_not_the_trend():
+    text = NOISY.replace("1 + 0.5", "0.5") + "observation_trends; y (0.1); end;"
+    observed = model(text).with_data({"y": [1.0, 2, 6]}, prefilter=True)
+    left = of_smoother(observed.at(), observed.options, {})[0]["Smoother"]
+    assert (left["Trend"]["y"].ravel(), left["Constant"]["y"].ravel()) == (close([-0.1, 0, 0.1]), close([3, 3, 3]))
 
 
 def test_bars_stack_up_and_down_from_zero():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lede_cli.arrays import Array, Indices
+from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, SearchError
 from lede_cli.solvers.filtering.space import ObservedRule
 from lede_cli.solvers.filtering.starts import start_of
@@ -113,19 +113,20 @@ class Filter:
             if not (found := rotation.tie(np.abs(mixture[seen]) @ noise)):
                 break
             row, weights = found
-            ties.append(self._tie(period, weights @ mixture[seen], seen[row], -weights @ belief.mean[seen], noise))
+            gap = -float(weights @ belief.mean[seen])
+            ties.append(self._tie(period, weights @ mixture[seen], int(seen[row]), gap, noise))
             seen = np.delete(seen, row)
         surprises = rotation.surprises(belief.mean[seen])
         states, delta = rotation.states(belief.part(slice(count, size)), surprises), belief.part(slice(size, None))
         log_density += rotation.log_density(surprises)
         return Step(period, states, metric, reach, log_density, ties, rotation, surprises, delta)
 
-    def _tie(self, period: int, weights: Array, dropped: Indices, gap: float, noise: Array) -> Tie:
+    def _tie(self, period: int, weights: Array, dropped: int, gap: float, noise: Array) -> Tie:
         terms = np.abs(weights) * noise
         is_part = (terms > 1e-7 * terms.max()) | (np.arange(len(weights)) == dropped)
         if abs(gap) > np.abs(weights) @ (_AGREEMENT * self._sizes + 100 * noise):
-            raise ImpossibleData(period, weights * is_part, float(gap))
-        return Tie(period, weights * is_part, int(dropped))
+            raise ImpossibleData(period, weights * is_part, gap)
+        return Tie(period, weights * is_part, dropped)
 
 
 def run_filter(space: ObservedRule, deviations: Array) -> Filtered:

@@ -79,7 +79,8 @@ class Rotation:
         self._count, self._width = count, loadings.shape[1]
         if self._width <= count or not len(loadings):
             loadings = np.pad(loadings, ((0, 0), (0, count + 1)))
-        self._packed, self._scales = lapack.dgeqrf(loadings.T)[:2] if len(loadings) else (loadings.T, np.zeros(0))
+        factors: tuple[Array, ...] = lapack.dgeqrf(loadings.T) if len(loadings) else (loadings.T, np.zeros(0))
+        self._packed, self._scales = factors[:2]
         self._upper = np.triu(self._packed[: len(loadings)])
         self._whitening = self._inverse()
 

@@ -38,6 +38,7 @@ def of_smoother(model: ObservedModel, options: Options, results: Struct) -> Left
     horizons = _horizons(options)
     offsets = np.vstack((model.offsets, model.offsets_ahead(max(horizons, default=1))))
     trends, periods = (offsets - model.levels) @ is_observed, len(model.deviations)
+    means = model.sample.means @ is_observed
     added: Struct = {
         "SmoothedVariables": _fields(info.shown, (found.variables[:, :shown] + steady + trends[:periods]).T),
         "UpdatedVariables": _fields(info.shown, (found.updated[:, :shown] + steady + trends[:periods]).T),
@@ -46,8 +47,8 @@ def of_smoother(model: ObservedModel, options: Options, results: Struct) -> Left
             "loglinear": bool(model.problem.defaults.loglinear),
             "SteadyState": column(model.problem.point.variables[:shown]),
             "TrendCoeffs": column(model.slopes @ is_observed),
-            "Trend": _fields(info.shown, trends[:periods].T),
-            "Constant": _fields(info.shown, np.tile(steady, (periods, 1)).T),
+            "Trend": _fields(info.shown, (trends[:periods] - means).T),
+            "Constant": _fields(info.shown, np.tile(steady + means, (periods, 1)).T),
         },
     }
     if space.errors.any():
