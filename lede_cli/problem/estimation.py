@@ -165,6 +165,11 @@ class Estimation:
             if item.name in execution.script.formula_targets:
                 message = f"steady_state_model sets `{item.name}`, which overrides the estimated value"
                 self.notify(Note(message, item.place, warning=True))
+            if item.kind == "idle":
+                message = (
+                    f"as in Dynare, `{item.name}` has no effect: it starts at 0, so the calibrated covariance stays"
+                )
+                self.notify(Note(f"{message}. Give it another start, or remove that calibration", item.place, True))
         for (row, _), (_, at) in execution.state.measurement_errors.items():
             if model.names[row] not in self.observed:
                 execution.warn(at, f"`{model.names[row]}` is not in `varobs`, so its measurement error is not used")

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from lede_cli.errors import ModelError, Place, listing
-from lede_cli.script.estimated import sources_of
+from lede_cli.script.estimated import idle_correlations, sources_of
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
 from lede_cli.script.state import EstimatedLine, Scalar
@@ -16,8 +16,10 @@ _TRUNCATION = 1e-10
 
 
 class Estimated(NamedTuple):
-    """`kind` is `parameter`, `stderr` or `corr`. `numbers` has the parameter's number, or the one or two sources:
-    shocks, or observed variables for their measurement errors. `prior` is None under maximum likelihood.
+    """`kind` is `parameter`, `stderr`, `corr`, or `idle` for a correlation that has no effect.
+
+    `numbers` has the parameter's number, or the one or two sources: shocks, or observed variables for their
+    measurement errors. `prior` is None under maximum likelihood.
     """
 
     name: str
@@ -60,5 +62,6 @@ def _estimated(execution: Execution, line: EstimatedLine, truncation: float) -> 
     if not lower < upper:
         why = "and its prior leave" if prior else "leave"
         raise ModelError(f"the bounds of `{line.name}` {why} it no room: from {lower:g} to {upper:g}", place)
+    kind = "idle" if line.name in idle_correlations(execution) else kind
     numbers = sources or (execution.model.parameter_numbers[line.name],)
     return Estimated(line.name, kind, numbers, prior, lower, upper, place)

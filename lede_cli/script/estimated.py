@@ -62,22 +62,46 @@ def starting_value(execution: Execution, line: EstimatedLine) -> Scalar | None:
         value = current_value(execution, line.name)
         if value is not None and (value or not line.name.startswith("stderr ") or not line.shape):
             return value
+    return _own_start(line)
+
+
+def _own_start(line: EstimatedLine) -> Scalar | None:
+    if line.start is not None:
+        return line.start
     if line.shape == "uniform" and line.moments[0] is None:
-        ends = line.moments[2:]
-        return sum(ends) / 2 if all(isinstance(end, float) for end in ends) else None  # type: ignore[arg-type]
+        low, high = line.moments[2:]
+        return (low + high) / 2 if isinstance(low, float) and isinstance(high, float) else None
     return line.moments[0] if line.shape else None
+
+
+def idle_correlations(execution: Execution) -> list[str]:
+    """In Dynare, a calibrated covariance stays for good if the line that estimates its correlation starts at 0."""
+    idle = []
+    for line in execution.state.data.estimated:
+        if line.name.startswith("corr ") and _own_start(line) == 0:
+            (entries, row), (_, column) = (shocks.entries_of(execution, n) for n in sources_of(execution, line.name))
+            value, at = entries.get((row, column), (0.0, line.at))
+            idle += [line.name] if value and at != line.at else []
+    return idle
 
 
 def place(execution: Execution, values: Mapping[str, Scalar], at: int = 0) -> None:
     """A stated `corr` stays a correlation, and a stated covariance a covariance."""
     state, moved = execution.state, set()
-    correlations = shocks.standing_correlations(execution)
-    for name, value in values.items():
-        sources = sources_of(execution, name)
+    correlations, idle = shocks.standing_correlations(execution), idle_correlations(execution)
+    lines = {line.name: line.at for line in state.data.estimated}
+    for name in idle:
+        pair = sources_of(execution, name)
+        correlations.pop((pair[0], pair[1]), None)
+    state.correlations = correlations.copy()
+    for name, given in values.items():
+        sources, value = sources_of(execution, name), given if isinstance(given, Unknown) else float(given)
+        if name in idle:
+            continue
         if not sources:
             state.parameters[execution.model.parameter_numbers[name]] = value
         elif sources[1:]:
-            correlations[sources[0], sources[1]] = (value, at)
+            correlations[sources[0], sources[1]] = (value, lines.get(name, at))
         else:
             variance = value * value if isinstance(value, float) else value
             shocks.set_covariance(execution, sources[0], sources[0], variance, at)

@@ -13,11 +13,12 @@ from lede_cli.problem.estimation import Estimation, ObservedModel
 from lede_cli.report.named import Named
 from lede_cli.report.pictures import Bars
 from lede_cli.report.table import Report, record_table
-from lede_cli.solvers.filtering.information import Process, identification
+from lede_cli.solvers.filtering.information import Process, Spectrum, identification
 from lede_cli.solvers.filtering.starts import DIFFUSE, start_of
 
 DEFAULT_PERIODS = 300
 _WEAK = 2.0
+_USUAL_MOVE = 0.1
 # Five evenly spaced points, with the weights of the slope at 0 and of the fourth difference, which shows the noise.
 _STENCILS = (
     (np.arange(-2, 3), np.array([1, -8, 0, 8, -1]) / 12),
@@ -47,9 +48,9 @@ class Identification:
         spreads = {
             item.name: item.prior.std for item in estimation.estimated if item.prior and item.prior.std < math.inf
         }
-        moves = [max(abs(value), 1e-2 * min(spreads.get(name, 0), 1)) or 0.1 for name, value in values.items()]
-        steps, doubts = zip(*(self._slopes(name, move) for name, move in zip(values, moves)))
-        found = identification(self._base, steps, doubts, self.periods)
+        self._spectrum = Spectrum(self._base, self.periods)
+        moves, steps, doubts = zip(*map(self._felt_move, values))
+        found = identification(self._spectrum, steps, doubts)
         sizes = np.array([abs(value) or spreads.get(name, math.nan) for name, value in values.items()])
         self.identified = Named(found.identified, parameter=self.parameters)
         self.strength = Named(np.where(found.identified, sizes / moves / found.errors, 0), parameter=self.parameters)
@@ -70,6 +71,15 @@ class Identification:
     def _moved(self, name: str, change: float) -> Process:
         values = {**self._values, name: self._values[name] + change}
         return self._process(self._estimation.with_values(values, quiet=True)) if change else self._base
+
+    def _felt_move(self, name: str) -> tuple[float, Process, Process]:
+        """A move of the value's own size, unless that is too near zero to be felt; and its `_slopes`."""
+        move = abs(self._values[name]) or _USUAL_MOVE
+        step, doubt = self._slopes(name, move)
+        if move < _USUAL_MOVE and np.linalg.norm(self._spectrum.effects(step)) < 1e-3:
+            with contextlib.suppress(SearchError):
+                return _USUAL_MOVE, *self._slopes(name, _USUAL_MOVE)
+        return move, step, doubt
 
     def _slopes(self, name: str, move: float) -> tuple[Process, Process]:
         """The change in the process for this move, to first order, and a bound on its error."""

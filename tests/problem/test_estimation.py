@@ -43,7 +43,7 @@ def estimating(lines, after=""):
         ("rho; stderr e, 1.5, 0, Inf;", "", 0.5, 1.5),
         ("rho, rho/2, -1, 1;", "", 0.25, 2),
         ("rho, beta_pdf, 0.7, 0.1; stderr e, gamma_pdf, 1, 1;", "estimated_params_init(use_calibration); end;", 0.5, 2),
-        ("rho, 0.3, beta_pdf, 0.7, 0.1;", "estimated_params_init(use_calibration); rho, 0.1; end;", 0.1, 2),
+        ("rho, 0.3, beta_pdf, 0.7, 0.1;", "estimated_params_init(use_calibration); rho, 0.2; end;", 0.2, 2),
         ("rho, 0.1; stderr e, 3;", "estimated_params_remove; rho; end;", 0.5, 3),
     ],
 )
@@ -210,3 +210,13 @@ def test_a_bad_params_file(cli, tmp_path, table, words):
     (tmp_path / "p.csv").write_text(table)
     result = cli("irf", "--params", "p.csv", text=HEAD)
     assert (result.code, words in result.err) == (1, True), result.err
+
+
+def test_as_in_dynare_a_correlation_that_starts_at_zero_leaves_a_calibrated_covariance():
+    text = """var y; varexo e u; model; y = 0.5*y(-1) + e + u; end; varobs y; estimated_params; stderr e, 3; corr u, e, 0; end;
+    shocks; var e; stderr 1; var u; stderr 2; corr e, u = 0.5; end; estimation;"""
+    loaded = model(text).with_params({"corr e u": 0.9})
+    assert loaded.likelihood(data=DATA).log_likelihood == close(exact(sigma=math.sqrt(13 + 2)))
+    assert "`corr u e` has no effect" in notes(loaded)
+    free = model(text.replace("corr e, u = 0.5;", "")).with_params({"corr e u": 0.9})
+    assert free.likelihood(data=DATA).log_likelihood == close(exact(sigma=math.sqrt(13 + 2 * 0.9 * 6)))

@@ -94,12 +94,11 @@ def _adjoint(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
 
 
-def identification(process: Process, steps: Sequence[Process], doubts: Sequence[Process], periods: int) -> Verdicts:
+def identification(spectrum: Spectrum, steps: Sequence[Process], doubts: Sequence[Process]) -> Verdicts:
     """`steps` are the changes for a typical move of each parameter, and `doubts` their numerical errors.
 
     The standard errors are in units of those moves.
     """
-    spectrum = Spectrum(process, periods)
     effects = np.column_stack([spectrum.effects(step) for step in steps])
     sizes, noise = np.linalg.norm(effects, axis=0), np.array([np.linalg.norm(spectrum.effects(d)) for d in doubts])
     moves = sizes > np.maximum(10 * noise, 1e-9)
