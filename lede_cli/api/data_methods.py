@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from lede_cli.api.observed import ModelWithData
     from lede_cli.problem.problem import Problem
     from lede_cli.tasks.decomposition import Decomposition
+    from lede_cli.tasks.estimate import Estimate, Progress
     from lede_cli.tasks.identification import Identification
     from lede_cli.tasks.likelihood import Likelihood
     from lede_cli.tasks.smoothing import Smoothing
@@ -85,3 +86,27 @@ class DataMethods(abc.ABC):
     ) -> Identification:
         """Which of the estimated values the observables can tell apart, and how well."""
         return self.with_data(data, {**(values or {}), **parameters}, std=std).identify()
+
+    def estimate(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        data: Data = None,
+        draws: int | None = None,
+        chains: int | None = None,
+        seed: int = 0,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+        std: Values | None = None,
+        **parameters: float,
+    ) -> Estimate:
+        """The mode of p(values | data) ∝ likelihood × prior, and draws from it: `estimate().mean["beta"]`.
+
+        With no priors it is maximum likelihood. `draws` are kept for each of `chains`: 0 stops at the mode, and None
+        goes on until they have converged. The same `seed` gives the same draws, in any number of `jobs` or on the
+        Dask cluster at `scheduler`. `progress` gets the phase, the work done and its total.
+        """
+        model = self.with_data(data, {**(values or {}), **parameters}, std=std)
+        return model.estimate(draws=draws, chains=chains, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress)

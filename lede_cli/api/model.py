@@ -195,7 +195,7 @@ class Model(DataMethods):
     def _reading_on(self, goal: str, values: Values, std: Values | None, log: bool) -> CalibratedModel:
         execution = self._reread(self.request._replace(goal=goal, whole=False)).execution(values, std)
         listener = None
-        if execution.script.matlab:
+        if execution.script.matlab or "oo_" in execution.script.source.text:
             from lede_cli.tasks.statements import on_the_way
 
             listener = on_the_way(execution)

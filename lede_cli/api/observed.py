@@ -10,6 +10,7 @@ from lede_cli.report.named import Names
 
 if TYPE_CHECKING:
     from lede_cli.tasks.decomposition import Decomposition
+    from lede_cli.tasks.estimate import Estimate, Progress
     from lede_cli.tasks.forecast import Forecast
     from lede_cli.tasks.identification import Identification
     from lede_cli.tasks.likelihood import Likelihood
@@ -57,6 +58,21 @@ class ModelWithData(Estimation):
         from lede_cli.tasks.forecast import forecast_from_data
 
         return forecast_from_data(self._checked, periods, level, variables)
+
+    def estimate(
+        self,
+        *,
+        draws: int | None = None,
+        chains: int | None = None,
+        seed: int = 0,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """The mode of p(values | data) ∝ likelihood × prior, and draws from it. See `Model.estimate`."""
+        from lede_cli.tasks.estimate import Estimate
+
+        return Estimate(self, draws, chains, seed, jobs, scheduler, progress)
 
     def identify(self) -> Identification:
         """Whether each estimated value moves the observables' means and autocovariances in a way of its own."""

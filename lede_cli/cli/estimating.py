@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+import os
+from typing import TYPE_CHECKING
+
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import DATA, PLOT, command
+from lede_cli.cli.options import DATA, PLOT, WORKERS, command
+from lede_cli.cli.output import Output
+from lede_cli.cli.progress import phases_bar
+from lede_cli.errors import Note, SearchError, UsageError
+
+if TYPE_CHECKING:
+    from lede_cli.tasks.estimate import Estimate
 
 
 @command(*DATA, PLOT)
@@ -39,4 +48,65 @@ def identify(call: Invocation) -> None:
     call.emit(call.with_data().identify().report())
 
 
-COMMANDS = [likelihood, smooth, decompose, identify]
+@command(
+    *DATA,
+    click.option(
+        "--draws",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="To keep in each chain; 0 stops at the mode.  [default: until converged]",
+    ),
+    click.option("--chains", type=click.IntRange(1, 1024), metavar="N", help="How many chains."),
+    click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed, the same draws."),
+    *WORKERS,
+    PLOT,
+    click.option("--picture", type=click.Choice(["densities", "traces", "slices"]), help="What --plot draws."),
+)
+def estimate(
+    call: Invocation,
+    draws: int | None,
+    chains: int | None,
+    seed: int,
+    jobs: int,
+    scheduler: str | None,
+    picture: str | None,
+) -> int:
+    """The mode, and draws from the posterior."""
+    if picture and (not call.output.plot or (draws == 0 and picture != "slices")):
+        raise UsageError(f"--picture {picture} needs --plot" + " and draws" * (draws == 0 and picture != "slices"))
+    call.output.check_in_advance(["estimates", "fit", "draws"])
+    model, jobs = call.with_data(), jobs or os.cpu_count() or 1
+    with phases_bar(call.quiet) as progress:
+        result = model.estimate(
+            draws=draws, chains=chains, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
+        )
+    if not result.finished:
+        _keep_unfinished(call, result)
+        return 130
+    call.emit(result.report(picture))
+    if not result.converged and not (draws and result.draws):
+        raise SearchError(
+            f"the {'draws have' if result.draws else 'search has'} not converged; do not report these numbers"
+        )
+    return 0
+
+
+def _keep_unfinished(call: Invocation, result: Estimate) -> None:
+    """Under a name of its own, so that no finished result is replaced and `make` tries again."""
+    from lede_cli.report.table import Report
+
+    output = call.output
+    if output.path and output.is_folder:
+        stem = os.path.join(output.path, "draws")
+        os.makedirs(output.path, exist_ok=True)
+    else:
+        model = "model" if call.paths[0] == "-" else os.path.basename(call.paths[0])
+        stem = os.path.splitext(output.path or model)[0] + "_draws"
+    path = f"{stem}.unfinished.csv"
+    Output(path, None, None, None).emit(Report([result.draws_table()]))
+    if not (output.path or output.plot or output.table) and output.format in ("table", "json"):
+        call.emit(result.report())
+    call.notify(Note(f"interrupted: the draws so far are in {path}, and are unfinished", warning=True))
+
+
+COMMANDS = [likelihood, smooth, decompose, identify, estimate]

@@ -9,7 +9,7 @@ import click
 
 from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import PLOT, command, grid
+from lede_cli.cli.options import PLOT, WORKERS, command, grid
 from lede_cli.cli.progress import progress_bar
 
 
@@ -42,10 +42,7 @@ def explain(call: Invocation) -> None:
         help="std, variance, mean or autocorrelation.",
         shell_complete=model_names("variables"),
     ),
-    click.option(
-        "--jobs", type=click.IntRange(0, 1024), default=1, metavar="N", help="Processes; 0 is one for each core."
-    ),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+    *WORKERS,
     PLOT,
 )
 def sweep(

@@ -27,6 +27,7 @@ _IDLE = {
     "likelihood": "variables shocks log",
     "smooth": "shocks",
     "decompose": "shocks",
+    "estimate": "variables shocks log",
     "identify": "variables shocks log",
 }
 _ALL_SHOCKS = ("simulate", "forecast", "path", "global", "sweep")

@@ -131,6 +131,12 @@ DATA = [
     click.option("--xls-sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--xls-range", metavar="A1:D99", help="Its cells, with the row of names."),
 ]
+WORKERS = [
+    click.option(
+        "--jobs", type=click.IntRange(0, 1024), default=1, metavar="N", help="Processes; 0 is one for each core."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+]
 _MOST_GRID_POINTS = 10_000_000
 
 

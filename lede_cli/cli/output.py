@@ -52,6 +52,19 @@ class Output:
             )
         return self.asked_format or _SUFFIXES[self.suffix]
 
+    def check_in_advance(self, tables: list[str]) -> None:
+        """So that long work is not lost to a slip in where it should go."""
+        from lede_cli.report.named import position
+
+        if self.table:
+            position(self.table, tables, "table")
+        files = [
+            path for path in (not self.is_folder and self.format and self.path, self.plot != "-" and self.plot) if path
+        ]
+        for path in files:
+            if not os.path.isdir(os.path.dirname(path) or "."):
+                raise OutputError(f"cannot write {path}: there is no folder {os.path.dirname(path)}")
+
     def emit(self, report: Report) -> None:
         from lede_cli.report.files import write_files
         from lede_cli.report.formats import only, render

@@ -1,0 +1,239 @@
+"""The mode of the posterior or of the likelihood, and draws from the posterior."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.errors import LedeError, ModelError, Note, SearchError, UsageError, VerdictError, counted
+from lede_cli.problem.estimation import Estimation
+from lede_cli.problem.log_posterior import LogPosterior
+from lede_cli.report.named import Named, check_cells, position
+from lede_cli.report.table import Cell, Report, Rows, Table, record_table
+from lede_cli.solvers.posterior.density import Target
+from lede_cli.solvers.posterior.modes import Mode, find_modes
+from lede_cli.tasks.data_checks import data_warnings
+from lede_cli.tasks.estimate_pictures import densities, slices, traces
+from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks
+
+if TYPE_CHECKING:
+    from lede_cli.solvers.posterior.sampling import Draws
+
+Progress = Callable[[str, float, float], None]
+PICTURES = ("densities", "traces", "slices")
+_COLUMNS = "parameter value prior prior_mean prior_std mode std_error mean lower upper r_hat ess".split()
+_FIT = "log_likelihood log_prior log_posterior laplace marginal marginal_error converged finished".split()
+
+
+class Estimate:
+    """`value`, `mode`, `std_error`, `mean`, `lower`, `upper`, `r_hat` and `ess` are found by name: `mean["beta"]`.
+
+    `value` is the mean if there are `draws` (parameter × chain × draw), and else the mode. `log_likelihood`,
+    `log_prior` and `log_posterior` are at the mode. `laplace` and `marginal` are two values of the log marginal
+    density. What does not apply is NaN. `converged` says whether to trust it all, and Ctrl-C leaves `finished` false.
+    """
+
+    def __init__(
+        self,
+        estimation: Estimation,
+        draws: int | None = None,
+        chains: int | None = None,
+        seed: int = 0,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+        search: bool = True,
+        level: float = 0.9,
+    ) -> None:
+        self.estimation, self.parameters, self.level = estimation, estimation.names, level
+        _check(estimation, draws, chains, seed)
+        self.density = LogPosterior(estimation)
+        priors = tuple(item.prior for item in estimation.estimated if item.prior)
+        self.target = target = Target(self.density, estimation.lower, estimation.upper, priors)
+        work: dict[str, Any] = {"seed": seed, "jobs": jobs, "scheduler": scheduler, "progress": progress}
+        self.modes = self._modes(search, work)
+        best = self.modes[0]
+        self.log_likelihood, log_prior = self.density.parts(best.x)
+        self.log_prior = log_prior if priors else math.nan
+        self.log_posterior = self.log_likelihood + self.log_prior
+        self.laplace = best.laplace if priors else math.nan
+        self.mode, self.std_error = self._named(best.x), self._named(np.sqrt(best.covariance.diagonal().clip(0)))
+        self.sampled: Draws | None = None
+        will_draw = bool(priors) and draws != 0
+        for note in (
+            *data_warnings(estimation.at(best.x, quiet=True)),
+            *mode_remarks(estimation, self.modes, search, will_draw),
+        ):
+            estimation.notify(note)
+        if will_draw:
+            from lede_cli.solvers.posterior.sampling import sample
+
+            modes = self.modes if search else self._modes(True, work)
+            self.sampled = sample(target, modes, draws=draws, chains=chains, **work)
+            for note in draws_remarks(self.parameters, self.sampled, is_fixed=draws is not None):
+                estimation.notify(note)
+        elif draws:
+            estimation.notify(
+                Note("there are no draws, as the file has no priors: this is maximum likelihood", None, True)
+            )
+        self._summarise()
+
+    def _modes(self, search: bool, work: dict[str, Any]) -> list[Mode]:
+        estimation = self.estimation
+        failure = _failure_at_start(estimation) if self.density.value(estimation.start) == -math.inf else None
+        # Another start may have a solution, but none mends a fault of the file or of the data.
+        if failure and not (search and isinstance(failure, VerdictError | SearchError)):
+            raise failure
+        try:
+            modes = find_modes(self.target, estimation.start, search=search, **work)
+        except SearchError as error:
+            raise failure or error from None
+        if failure:
+            message = f"at the starting values, {failure.message}; the search began elsewhere"
+            estimation.notify(Note(message, failure.place, warning=True))
+        return [self._with_positive_deviations(mode) for mode in modes]
+
+    def _with_positive_deviations(self, mode: Mode) -> Mode:
+        """Only the square of a standard deviation counts, so a search with no bound on it may end below zero."""
+        items = self.estimation.estimated
+        flips = [
+            i.kind == "stderr" and not i.prior and i.lower <= -x <= i.upper and x < 0 for i, x in zip(items, mode.x)
+        ]
+        signs = np.where(flips, -1.0, 1.0)
+        return mode._replace(x=mode.x * signs, covariance=mode.covariance * signs * signs[:, None])
+
+    def _named(self, values: Array) -> Named:
+        return Named(values, parameter=self.parameters)
+
+    def _summarise(self) -> None:
+        sampled, columns = self.sampled, np.full((5, len(self.parameters)), np.nan)
+        self.draws: Named | None = None
+        if sampled:
+            from lede_cli.solvers.posterior.diagnostics import hpd
+
+            pooled = sampled.values.reshape(-1, len(self.parameters))
+            columns = np.array([pooled.mean(axis=0), *hpd(pooled, self.level), sampled.r_hat, sampled.ess])
+            self.draws = self._named(sampled.values.transpose(2, 0, 1))
+        self.mean, self.lower, self.upper, self.r_hat, self.ess = map(self._named, columns)
+        self.value = self.mean if sampled else self.mode
+        self.marginal, self.marginal_error = (sampled.marginal, sampled.marginal_error) if sampled else (math.nan,) * 2
+        self.finished = not (sampled and sampled.interrupted)
+        self.converged = self.finished and bool(sampled.converged if sampled else self.modes[0].converged)
+
+    def __repr__(self) -> str:
+        return f"<Estimate: {self._description()}>"
+
+    def to_dict(self) -> dict[str, float]:
+        """Each `value` by its name, as `Model.with_params` takes them."""
+        return dict(zip(self.parameters, self.value.values.tolist()))
+
+    def to_arviz(self) -> Any:
+        """The draws as ArviZ holds them: a `DataTree` with the groups `posterior` and `sample_stats`."""
+        if self.sampled is None or self.draws is None:
+            raise UsageError("there are no draws to hand to ArviZ: that needs priors, and `draws` other than 0")
+        try:
+            from arviz_base import from_dict
+        except ImportError:
+            raise LedeError("to_arviz() needs ArviZ: run  pip install arviz-base") from None
+        posterior = dict(zip(self.parameters, self.draws.values))
+        return from_dict({"posterior": posterior, "sample_stats": {"lp": self.sampled.log_posterior}})
+
+    def _description(self) -> str:
+        sample = self.estimation.sample
+        data = f"{counted(len(sample.values), 'period')} of {sample.source}"
+        if self.sampled is None:
+            return f"{'The posterior mode' if self.estimation.priors else 'Maximum likelihood'}, from {data}"
+        chains, draws, _ = self.sampled.values.shape
+        flag = "" if self.converged else "NOT CONVERGED. " if self.finished else "UNFINISHED. "
+        return f"{flag}The posterior, from {data}, in {counted(chains, 'chain')} of {counted(draws, 'draw')}"
+
+    def _rows(self) -> Iterator[list[Cell]]:
+        for item in self.estimation.estimated:
+            name, prior = item.name, item.prior
+            numbers = [float(getattr(self, column)[name]) for column in _COLUMNS[5:]]
+            yield [
+                name,
+                float(self.value[name]),
+                *((prior.shape, prior.mean, prior.std) if prior else [None] * 3),
+                *numbers,
+            ]
+
+    def draws_table(self) -> Table:
+        """A row for each draw: what `--posterior` reads."""
+
+        def parts() -> Iterator[Rows]:
+            for chain, pair in enumerate(
+                zip(self.sampled.log_posterior, self.sampled.values) if self.sampled else (), 1
+            ):
+                yield Rows([(chain, draw, height) for draw, height in enumerate(pair[0].tolist(), 1)], pair[1])
+
+        return Table("draws", "Draws", ["chain", "draw", "log_posterior"], self.parameters, parts, shown=False)
+
+    def report(self, picture: str | None = None) -> Report:
+        """The tables of `lede estimate`. `picture` is `densities`, `traces` or `slices`."""
+        picture = picture or ("densities" if self.sampled else "slices")
+        position(picture, PICTURES, "picture")
+        rows, fit = list(self._rows()), [[getattr(self, column) for column in _FIT]]
+        shown = ["parameter", *_COLUMNS[2:5] * bool(self.estimation.priors)]
+        shown += ["mode", "mean", "lower", "upper", "r_hat", "ess"] if self.sampled else ["mode", "std_error"]
+        rounded = [[*row[:-2], *(_rounded(row[-2], 3), _rounded(row[-1], 0))] for row in rows]
+        estimates = record_table("estimates", "Estimates", _COLUMNS, lambda: rows)
+        fits = record_table("fit", "Fit", _FIT, lambda: fit)
+        known = [name for name, value in zip(_FIT[:6], fit[0]) if value == value]
+        tables = [
+            estimates._replace(excerpt=_excerpt(estimates, rounded, shown, 4)),
+            fits._replace(excerpt=_excerpt(fits, fit, known, 3)),
+            self.draws_table(),
+        ]
+        lead = [f"{self._description()}."] + [
+            f"`lower` to `upper` is the shortest {100 * self.level:g}% interval."
+        ] * bool(self.sampled)
+
+        def draw() -> Any:
+            if picture == "slices":
+                return slices(self.estimation, self.density, self.modes[0])
+            if self.sampled is None:
+                raise UsageError(f"there are no draws, and so no picture of {picture}")
+            return (traces if picture == "traces" else densities)(self.estimation, self.sampled)
+
+        return Report(tables, lead, draw)
+
+
+def _rounded(cell: Cell, digits: int) -> Cell:
+    return f"{cell:.{digits}f}" if isinstance(cell, float) and math.isfinite(cell) else cell
+
+
+def _excerpt(table: Table, rows: list[list[Cell]], columns: list[str], digits: int) -> Table:
+    """What people see: no column that is empty or said twice."""
+    chosen = [table.keys.index(column) for column in columns]
+    picked = [[row[number] for number in chosen] for row in rows]
+    return record_table(table.name, table.title, columns, lambda: picked)._replace(digits=digits)
+
+
+def _check(estimation: Estimation, draws: int | None, chains: int | None, seed: int) -> None:
+    if not estimation.names:
+        place = estimation.command and estimation.execution.place(estimation.command.at)
+        raise ModelError("the file estimates nothing: list the parameters in an `estimated_params` block", place)
+    for error in estimation.execution.refusals("posterior"):
+        raise error
+    if (draws or 0) < 0 or seed < 0 or (chains is not None and chains < 1):
+        raise UsageError("`draws` and `seed` cannot be negative, and there must be at least one chain")
+    check_cells(draws or 0, chains or 4, len(estimation.names), least=0)
+    for item, value in zip(estimation.estimated, estimation.start.tolist()):
+        if not item.lower <= value <= item.upper:
+            bounds = f"its bounds, {item.lower:.6g} and {item.upper:.6g}"
+            raise ModelError(f"`{item.name}` starts at {value:g}, outside {bounds}", item.place)
+
+
+def _failure_at_start(estimation: Estimation) -> LedeError:
+    from lede_cli.tasks.singularity import filtered
+
+    try:
+        filtered(estimation.at())
+    except LedeError as error:
+        return error
+    return SearchError("the prior or the likelihood is zero")
