@@ -213,7 +213,8 @@ def test_a_bad_params_file(cli, tmp_path, table, words):
 
 
 def test_as_in_dynare_a_correlation_that_starts_at_zero_leaves_a_calibrated_covariance():
-    text = """var y; varexo e u; model; y = 0.5*y(-1) + e + u; end; varobs y; estimated_params; stderr e, 3; corr u, e, 0; end;
+    text = """var y; varexo e u; model; y = 0.5*y(-1) + e + u; end; varobs y;
+    estimated_params; stderr e, 3; corr u, e, 0; end;
     shocks; var e; stderr 1; var u; stderr 2; corr e, u = 0.5; end; estimation;"""
     loaded = model(text).with_params({"corr e u": 0.9})
     assert loaded.likelihood(data=DATA).log_likelihood == close(exact(sigma=math.sqrt(13 + 2)))
