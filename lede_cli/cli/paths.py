@@ -14,7 +14,7 @@ _SHOCKS = click.option(
     "file",
     type=click.Path(readable=False),
     metavar="FILE",
-    help="A CSV file, with a column for each shock.",
+    help="A CSV, workbook or .mat file of shocks.",
 )
 
 
