@@ -219,6 +219,12 @@ class Interpreter(Machine):
             for each in scope.functions.values() if scope and name in (None, callee.name) else ():
                 each.persistent = {}
 
+    def start_afresh(self) -> None:
+        """Forget the work done, and what functions remember between calls, such as the last random draw."""
+        self.budget.renew()
+        self.forget_persistent()
+        self._shared.clear()
+
     def missing(self, name: str, scope: Scope, is_call: bool) -> Exception:
         root = name.partition(".")[0]
         if root != name and root in _FOREIGN:

@@ -15,7 +15,6 @@ from lede_cli.errors import LedeError
 from lede_cli.problem.estimation import Estimation, ObservedModel
 from lede_cli.problem.observed_maps import Filterable, PlainMap, QuickMap, detached
 from lede_cli.problem.tracing import Untraceable
-from lede_cli.script.execution import OpenWorkspace
 from lede_cli.solvers.algebra.differences import differences
 from lede_cli.solvers.filtering.doubling import DoublingFilter, Likelihood
 from lede_cli.solvers.filtering.kalman import run_filter
@@ -39,12 +38,11 @@ class LogPosterior:
     """A function of x, the estimated values in the order of `estimation.estimated`. It depends on x alone.
 
     It is −∞ where the model cannot give the data, and `why` says what failed. It raises nothing and makes no notes.
-    MATLAB code runs in a workspace from `open_workspace`, or else in one like the estimation's.
     `tally` counts the `points` asked for, those left to the plain `loop`, and the gradients taken by `differences`.
     """
 
-    def __init__(self, estimation: Estimation, open_workspace: OpenWorkspace | None = None) -> None:
-        self._build(detached(estimation, open_workspace))
+    def __init__(self, estimation: Estimation) -> None:
+        self._build(detached(estimation))
 
     def __getstate__(self) -> tuple[Estimation, tuple[Array, float]]:
         return self._estimation, self._witness
@@ -129,7 +127,10 @@ class LogPosterior:
     def with_gradient(self, x: Array) -> tuple[float, Array]:
         """The value and its gradient, which is zero where the value is −∞."""
         x = np.asarray(x, float)
-        prior = self._estimation.log_prior(x)
+        estimation = self._estimation
+        prior, prior_slopes = estimation.priors.with_gradient(x) if estimation.priors else (0.0, np.zeros(len(x)))
+        if not ((estimation.lower <= x) & (x <= estimation.upper)).all():
+            prior = -math.inf
         value, why, steps = self._within_bounds(x, prior)
         if why:
             return -math.inf, np.zeros(len(x))
@@ -137,9 +138,7 @@ class LogPosterior:
         if gradient is None or not np.isfinite(gradient).all():
             self.tally["differences"] += 1
             gradient = differences(lambda y: self._outcome(y).value, x, value, np.maximum(np.abs(x), self._sizes))
-        if self._estimation.priors:
-            gradient += self._estimation.priors.with_gradient(x)[1]
-        return value + prior, gradient
+        return value + prior, gradient + prior_slopes
 
     def why(self, x: Array) -> str:
         """`bounds`, `steady state`, `indeterminate`, `no stable solution`, `covariance` or `singular`; or nothing.

@@ -16,7 +16,6 @@ from lede_cli.problem.parametric import ParametricSystem
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.steady_maps import Family
 from lede_cli.script.detached import DetachedExecution
-from lede_cli.script.execution import OpenWorkspace
 from lede_cli.script.options import Options
 from lede_cli.script.shocks import InvalidCovariance
 from lede_cli.solvers.filtering.doubling import RuleSlopes
@@ -34,14 +33,14 @@ class Filterable(NamedTuple):
     pull_back: Callable[[RuleSlopes], Array] | None = None
 
 
-def detached(estimation: Estimation, open_workspace: OpenWorkspace | None) -> Estimation:
+def detached(estimation: Estimation) -> Estimation:
     """A copy that holds its sample, makes no notes, and pickles."""
     other = copy.copy(estimation)
-    other.execution = DetachedExecution.of(estimation.execution, open_workspace)
+    other.execution = DetachedExecution.of(estimation.execution)
     other.sample, other.options, other.notify = estimation.sample, Options(other.execution), ignore
     other.model = estimation.execution.script.model
-    for name in ("problem", "_data"):
-        delattr(other, name)
+    for name in ("problem", "_data", "_checked"):
+        vars(other).pop(name, None)
     return other
 
 
@@ -126,7 +125,7 @@ class QuickMap:
             gradient[self._places] += self._system.pull_back(found, system_bar, levels_bar, trends_bar)
             return gradient
 
-        space = ObservedRule(
-            rule.transition, rule.impact, like.lagged, like.observed, *covariances, like.start, like.units
+        space = like._replace(
+            transition=rule.transition, impact=rule.impact, shocks=covariances[0], errors=covariances[1]
         )
         return Filterable(space, deviations, pull_back)

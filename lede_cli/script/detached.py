@@ -25,6 +25,8 @@ class _Memory(NamedTuple):
     shown: dict[str, dict[str, Any]]
     folders: list[str]
     written: dict[str, bytes]
+    saved: dict[str, tuple[int, dict[str, Any]]]
+    spoiled: dict[str, Unknown]
 
     @classmethod
     def of(cls, workspace: DynareWorkspace) -> _Memory:
@@ -32,17 +34,22 @@ class _Memory(NamedTuple):
         shown = workspace.current.exchange.shown if workspace.current else {}
         declared = [name for name in base.names() if base.is_global(name)]
         return cls(
-            dict(base.variables), dict(base.globals), declared, dict(shown), [files.cwd, *files.path], files.written
+            dict(base.variables),
+            dict(base.globals),
+            declared,
+            dict(shown),
+            [files.cwd, *files.path],
+            files.written,
+            dict(workspace.ledger.saved),
+            dict(workspace.ledger.spoiled),
         )
 
 
 class DetachedExecution(Execution):
     """It makes no notes, and it pickles. Its MATLAB code runs in a workspace of its own."""
 
-    def __init__(
-        self, script: Script, state: State, open_workspace: OpenWorkspace | None, memory: _Memory | None
-    ) -> None:
-        super().__init__(script, {}, {}, ignore, open_workspace or _no_workspace)
+    def __init__(self, script: Script, state: State, open_workspace: OpenWorkspace, memory: _Memory | None) -> None:
+        super().__init__(script, {}, {}, ignore, open_workspace)
         self.state, self.computed, self._memory = state.copy(), True, memory
         self.evaluate = self.evaluator(self.state.parameters, self.state.levels)
         if memory:
@@ -57,18 +64,18 @@ class DetachedExecution(Execution):
             self.take_over()
 
     @classmethod
-    def of(cls, execution: Execution, open_workspace: OpenWorkspace | None = None) -> DetachedExecution:
+    def of(cls, execution: Execution) -> DetachedExecution:
         memory = _Memory.of(execution.workspace()) if execution.has_workspace() else None
-        return cls(execution.script, execution.state, open_workspace or execution.open_workspace, memory)
+        return cls(execution.script, execution.state, execution.open_workspace, memory)
 
     def take_over(self) -> None:
         """Let MATLAB code see this state, and nothing that it did at an earlier point."""
         if not self.has_workspace():
             return
-        workspace, memory = self.workspace(), self._memory or _Memory({}, {}, [], {}, [], {})
+        workspace, memory = self.workspace(), self._memory or _Memory({}, {}, [], {}, [], {}, {}, {})
         interpreter, base = workspace.interpreter, workspace.interpreter.base
-        interpreter.budget.renew()
-        interpreter.forget_persistent()
+        interpreter.start_afresh()
+        workspace.ledger.saved, workspace.ledger.spoiled = dict(memory.saved), dict(memory.spoiled)
         interpreter.globals.clear()
         interpreter.globals.update(memory.shared)
         base.variables.clear()
@@ -89,12 +96,9 @@ class DetachedExecution(Execution):
             variables=_portable(self._memory.variables),
             shared=_portable(self._memory.shared),
             shown=_portable(self._memory.shown),
+            saved={path: (checksum, _portable(values)) for path, (checksum, values) in self._memory.saved.items()},
         )
-        return type(self), (self.script, self.state, self.open_workspace if self.has_workspace() else None, memory)
-
-
-def _no_workspace(folder: str, notify: object) -> DynareWorkspace:
-    raise Unknown("MATLAB code", "was not needed at the starting values").error("this point")
+        return type(self), (self.script, self.state, self.open_workspace, memory)
 
 
 def _portable(values: Mapping[str, Any]) -> dict[str, Any]:

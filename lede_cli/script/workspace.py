@@ -170,15 +170,18 @@ class DynareWorkspace:
             self.call(self.call("eval", [f"@({', '.join(names)}) {text}"])[0], [values[name] for name in names])[0]
         )
 
+    @property
+    def ledger(self) -> Ledger:
+        return self.interpreter.shared(Ledger)
+
     def require_written(self, names: Iterable[str]) -> None:
         """Raise if code that lede could not follow would have written a file of one of these names."""
         for name in names:
-            known(self.interpreter.shared(Ledger).spoiled.get(self.files.resolve(name)))
+            known(self.ledger.spoiled.get(self.files.resolve(name)))
 
     def saved_in(self, path: str) -> dict[str, Value] | None:
         """The variables of a file that the code has saved, those that are unknown included."""
-        ledger = self.interpreter.shared(Ledger)
-        return ledger.variables(path, self.files.read(path)) if path in ledger.saved else None
+        return self.ledger.variables(path, self.files.read(path)) if path in self.ledger.saved else None
 
     def mark_computed(self) -> None:
         self._before_computing = len(self.interpreter.passed_over)

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -49,7 +50,8 @@ params(5) = scale; ys = [y; c; k; a];
 """
 TRENDING = """
 var y level cycle; varexo e u; parameters rho drift; rho = 0.5; drift = 0.1;
-model(linear); level = level(-1) + e; cycle = rho*cycle(-1) + 0.2*(level - level(-1)) + drift + u; y = level + cycle; end;
+model(linear); level = level(-1) + e; cycle = rho*cycle(-1) + 0.2*(level - level(-1)) + drift + u;
+y = level + cycle; end;
 initval; level = 2; end;
 shocks; var e; stderr 0.3; var u; stderr 0.5; end;
 varobs y;
@@ -114,6 +116,11 @@ CASES = {
         growth(before="global wanted\nwanted = 3;\n"),
         {},
         {"m_steadystate.m": PROGRAM % ("global wanted\nk = wanted;" + CALIBRATED[6:] + LEVELS)},
+    ),
+    "program that loads a file": (
+        growth(before="wanted = 3;\nsave targets wanted\n"),
+        {},
+        {"m_steadystate.m": PROGRAM % ("load targets\nk = wanted;" + CALIBRATED[6:] + LEVELS)},
     ),
     "external function": (
         growth(output="a*made(k(-1), alpha)", before="external_function(name=made, nargs=2, first_deriv_provided);"),
@@ -246,6 +253,27 @@ def test_a_program_keeps_nothing_from_one_point_to_the_next(tmp_path):
     posterior = LogPosterior(estimation)
     for x in prior_draws(estimation, 3):
         assert posterior.parts(x)[0] == pytest.approx(plain(fixed, x), rel=1e-9)
+
+
+def test_a_program_draws_the_same_numbers_at_each_point(tmp_path):
+    program = PROGRAM % ("k = 3 + 1e-10*rand;" + CALIBRATED[6:] + LEVELS)
+    posterior = LogPosterior(estimation := estimation_of(tmp_path, growth(), files={"m_steadystate.m": program}))
+    assert posterior.value(estimation.start) == posterior.value(estimation.start) > -math.inf
+
+
+@pytest.mark.parametrize("case", ["estimated correlation", "loglinear", "diffuse gaps", "settled"])
+def test_wild_values_raise_nothing(case, tmp_path):
+    text, options, _ = CASES[case]
+    estimation = estimation_of(
+        tmp_path, re.sub(r"\w+_pdf, ([\d.]+), [\d.]+", r"\1", text), options, gaps="gaps" in case
+    )
+    posterior, random = LogPosterior(estimation), np.random.default_rng(0)
+    for _ in range(12):
+        x = estimation.start.copy()
+        x[random.integers(len(x))] = random.choice([0, 1, -1, 1e-300, 1e-20, 1e20, 1e150, -1e300])
+        value, gradient = posterior.with_gradient(x)
+        assert value < math.inf and np.isfinite(gradient).all()
+        assert (value == -math.inf) == bool(posterior.why(x))
 
 
 def test_a_helper_finds_the_estimated_values_in_its_globals(tmp_path):

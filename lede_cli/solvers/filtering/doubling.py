@@ -24,7 +24,7 @@ _WIDE_ALLOWANCE = 100
 # The shift is this share of the variance that 2⁴ periods of shocks give each state.
 _SHIFT, _SHIFT_DOUBLINGS = 3e-4, 4
 # What the data say of a diffuse direction, as a share of the most that they could: nothing, or clearly something.
-_UNREVEALED, _REVEALED = 1e-14, 1e-7
+_UNREVEALED, _REVEALED = 1e-10, 1e-7
 
 
 class RuleSlopes(NamedTuple):

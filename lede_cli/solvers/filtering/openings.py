@@ -18,7 +18,7 @@ from lede_cli.solvers.filtering.schedule import Pair
 from lede_cli.solvers.linear.moments import persistent
 
 _DUST = 1e-10
-_MOST_JOINS = 24
+_MOST_JOINS = 18
 
 
 class Motion(NamedTuple):

@@ -20,7 +20,7 @@ from lede_cli.solvers.linear.system import LinearSystem
 
 _MOST_STEPS = 24
 # The next change is about the square of the last, so this leaves only rounding.
-_SETTLED = 1e-22
+_SETTLED = 1e-18
 _RESIDUAL = 1e-12
 # Below this QZ has the last word, as the rank condition may be failing.
 _CONDITIONING = 1e-9

@@ -16,7 +16,9 @@ from lede_cli.solvers.steady.free_levels import free_levels
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 _MOST_STEPS, _MOST_HALVINGS = 30, 8
-_SETTLED = 1e-11
+# A solution is this near in each variable's own size, or leaves only this share of each equation's terms.
+_SETTLED, _ROUNDING = 1e-11, 1e-14
+_NEAR = 1e-6
 _LEAST_RCOND = 1e-11
 # A variable that shrinks by more than this may be on the way to an economy of zeros.
 _COLLAPSED = 1e-6
@@ -41,7 +43,8 @@ class Continuation:
             if slot >= self._first
         }
         self._cells, self._slopes = np.array(list(slopes), np.intp), Differentiable(graph, list(slopes.values()))
-        jacobian, gross, *_ = known.slopes(values)
+        jacobian, gross, terms, *_ = known.slopes(values)
+        self._rounding = _ROUNDING * (terms + np.minimum(gross.sum(axis=1), 1))
         self._rows, self._columns = scaling.cautious(gross)
         self._scales = np.outer(self._rows, self._columns).ravel()[self._cells]
         self._free = free_levels(known, values, ignore)
@@ -49,7 +52,7 @@ class Continuation:
         if self._free:
             self._border = np.linalg.svd(jacobian * self._rows[:, None] * self._columns)[0][:, -len(self._free) :]
         self._is_sized = np.abs(values) > 1e-10 * self._columns
-        self._typical = np.where(self._is_sized, np.abs(values), self._columns)
+        self._typical = np.where(self._is_sized, np.maximum(np.abs(values), 1e-6 * self._columns), self._columns)
 
     def _factored(self, inputs: list[float]) -> LU:
         size = len(self._reference)
@@ -59,8 +62,8 @@ class Continuation:
             jacobian[:, self._free] = self._border
         return lu(jacobian)
 
-    def _step(self, factored: LU, inputs: list[float]) -> Array:
-        return factored.solve(self._rows * self._residuals(inputs)) * -self._columns
+    def _step(self, factored: LU, residuals: Array) -> Array:
+        return factored.solve(self._rows * residuals) * -self._columns
 
     def solve(self, theta: list[float]) -> Array | None:
         """By damped Newton steps from the known values. None unless they plainly converge."""
@@ -69,7 +72,7 @@ class Continuation:
             factored = self._factored(inputs := theta + values.tolist())
             if not factored.rcond > _LEAST_RCOND:
                 return None
-            step, sizes = self._step(factored, inputs), np.maximum(np.abs(values), self._typical)
+            step, sizes = self._step(factored, self._residuals(inputs)), np.maximum(np.abs(values), self._typical)
             length = np.abs(step / sizes).max()
             for _ in range(_MOST_HALVINGS):
                 trial = values + step
@@ -77,9 +80,10 @@ class Continuation:
                 if self._is_linear and not self._free:
                     return trial if np.isfinite(length) else None
                 # The next step, with the old Jacobian, says how far from the solution the trial is.
-                left = np.abs(self._step(factored, theta + trial.tolist()) / sizes).max()
-                if left < _SETTLED:
-                    has_collapsed = (np.abs(trial) < _COLLAPSED * self._typical)[self._is_sized].any()
+                residuals = self._residuals(theta + trial.tolist())
+                left = np.abs(self._step(factored, residuals) / sizes).max()
+                if left < _SETTLED or (left < _NEAR and (np.abs(residuals) <= self._rounding).all()):
+                    has_collapsed = (np.abs(trial) < _COLLAPSED * np.abs(self._reference))[self._is_sized].any()
                     return None if has_collapsed and not self._is_linear else trial
                 if left < length:
                     break

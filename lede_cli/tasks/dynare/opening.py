@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lede_cli.errors import Notify
+from lede_cli.errors import Notify, ignore
 
 if TYPE_CHECKING:
     from lede_cli.matlab.runtime import Builtin
@@ -22,8 +22,12 @@ class Sandbox(NamedTuple):
     printer: Printer | None = None
     cached: bool = True
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process has no way to print here."""
+        return Sandbox, (self.write, self.limits, None, self.cached)
+
     def open(self, folder: str, notify: Notify, added: Mapping[str, Builtin] | None = None) -> DynareWorkspace:
-        """The `added` functions go before Dynare's usual ones."""
+        """The `added` functions go before Dynare's usual ones. A run that ignores notes prints and writes nothing."""
         from lede_cli.matlab.budget import Limits
         from lede_cli.matlab.files import Files
         from lede_cli.script.workspace import DynareWorkspace
@@ -33,5 +37,7 @@ class Sandbox(NamedTuple):
             bound = {**accessors.functions(workspace), **computing.functions(workspace)}
             return {**utilities.FUNCTIONS, **bound, **(added or {})}
 
-        files, printer = Files(folder, write=self.write), self.printer or (lambda text, is_error: None)
+        is_aside = notify is ignore
+        files = Files(folder, write=self.write and not is_aside)
+        printer = self.printer if self.printer and not is_aside else lambda text, is_error: None
         return DynareWorkspace(files, notify, functions, printer, Limits(self.limits), self.cached)
