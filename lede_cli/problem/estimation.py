@@ -23,7 +23,9 @@ from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
 from lede_cli.script.parameter_files import read_mode_file
 from lede_cli.solvers.filtering.space import ObservedRule
+from lede_cli.solvers.filtering.starts import DIFFUSE, MIXED, start_of
 from lede_cli.solvers.linear.first_order import DEFAULT_CUT, UNIT_BAND, solve_linear
+from lede_cli.solvers.linear.movement import displaced_units
 from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.posterior.priors import Priors
 
@@ -242,6 +244,10 @@ class ObservedModel:
         self.space = ObservedRule(
             rule.transition, rule.impact, rule.lagged, rows, covariance, errors, estimation.start_kind, units
         )
+        if estimation.start_kind in (DIFFUSE, MIXED):
+            is_free = start_of(self.space._replace(start=DIFFUSE, units=rule.units)).is_diffuse[rule.lagged]
+            system = self.solution.info.extended or self.solution.info.system
+            self.space = self.space._replace(units=displaced_units(system, rule, units, is_free), movement=units)
         self.levels: Array = problem.levels[rows]
         self.slopes = np.zeros(len(rows))
         evaluate = execution.evaluator(problem.point.parameters.tolist(), problem.point.levels.tolist())

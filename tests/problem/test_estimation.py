@@ -221,3 +221,16 @@ def test_as_in_dynare_a_correlation_that_starts_at_zero_leaves_a_calibrated_cova
     assert "`corr u e` has no effect" in notes(loaded)
     free = model(text.replace("corr e, u = 0.5;", "")).with_params({"corr e u": 0.9})
     assert free.likelihood(data=DATA).log_likelihood == close(exact(sigma=math.sqrt(13 + 2 * 0.9 * 6)))
+
+
+@pytest.mark.parametrize("size", [1e-10, 1e-20])
+@pytest.mark.parametrize("walk", ["t = t(-1) + u", "t = t(-1) + size*v"])
+@pytest.mark.parametrize("level", ["t", "s(-1)"])
+def test_a_level_that_hardly_moves_is_still_unknown(size, walk, level):
+    def result(size):
+        text = f"""var y t s c; varexo e u v; parameters size; size = {size};
+        model(linear); y = {level} + c; s = t(-1); {walk}; c = 0.5*c(-1) + e + 0*u + 0*v; end;
+        shocks; var e; stderr 2; var u; stderr size; var v; stderr 1; end; varobs y;"""
+        return fit(text, diffuse_filter=True).log_likelihood
+
+    assert result(size) == pytest.approx(result(0), abs=1e-8)

@@ -74,7 +74,8 @@ class Filter:
         self._errors = np.pad(self.error_factor, ((0, int(kept.sum())), (0, 0)))
         self._noise = np.hstack((space.impact[self._rows] @ self.shock_factor, self._errors))
         self._carried = np.abs(self._transition[: self._count])
-        self._dust = np.zeros(self._count) if space.units is None else NOISE * space.units[space.observed]
+        movement = space.units if space.movement is None else space.movement
+        self._dust = np.zeros(self._count) if movement is None else NOISE * movement[space.observed]
         self._sizes = np.fmax.reduce(np.abs(deviations), axis=0, initial=0)
 
     def steps(self, last: Step | None = None) -> Iterator[Step]:

@@ -13,6 +13,7 @@ class ObservedRule(NamedTuple):
     `transition` is n × k and `impact` n × m. `shocks` (m × m) and `errors` (p × p) are the covariances of ε and u.
     `start` is the file's `lik_init`, which says what is believed of period 1 before any data.
     `units` (n) are the variables' natural units, which tell a small coefficient from the dust of rounding.
+    If they were widened to cover a diffuse start, `movement` (n) are those that the shocks alone give.
     """
 
     transition: Array
@@ -23,3 +24,4 @@ class ObservedRule(NamedTuple):
     errors: Array
     start: int
     units: Array | None = None
+    movement: Array | None = None

@@ -18,6 +18,8 @@ from lede_cli.solvers.linear.system import LinearSystem
 NOISE = 1e-13
 _PROBES = 4
 _LEAST_PERIODS = 4
+# In balanced units a coefficient above _TIED is no dust, and in natural units it is then to be at least _FELT.
+_TIED, _FELT = 1e-7, 1e-3
 
 
 def probes(sizes: Array) -> Array:
@@ -79,6 +81,26 @@ def widened(system: LinearSystem, rule: Rule, pushes: Array) -> Rule:
         return rule
     units = _response(system, rule, probes(pushes / shares[len(shares) // 2]))
     return rule._replace(units=np.fmax(rule.units, np.exp2(np.round(np.log2(units.clip(max=1e140))))))
+
+
+@np.errstate(all="ignore")
+def displaced_units(system: LinearSystem, rule: Rule, units: Array, is_free: Array) -> Array:
+    """The natural `units`, widened for the states that `is_free` marks, whose start may lie anywhere.
+
+    However little the shocks move such a state, it must be felt by each variable that the balanced `rule` ties to it.
+    """
+    start = np.zeros(len(rule.lagged))
+    for state in np.flatnonzero(is_free):
+        row = rule.lagged[state]
+        effects = np.abs(_paths(rule, rule.transition[:, [state]])).max(axis=1)
+        is_tied = effects * rule.units[row] > _TIED * rule.units
+        if (needed := _FELT * (units / effects)[is_tied].max(initial=0)) > units[row]:
+            start[state] = needed
+    if not start.any():
+        return units
+    moved = _gross_movement(system, rule, probes(start), probes(np.zeros(rule.impact.shape[1])))
+    moved[rule.lagged] = np.maximum(moved[rule.lagged], start)
+    return np.fmax(units, np.exp2(np.round(np.log2(moved.clip(max=1e140)))))
 
 
 def _gross_movement(system: LinearSystem, rule: Rule, states: Array, shocks: Array) -> Array:
