@@ -9,8 +9,9 @@ import numpy as np
 
 from lede_cli.arrays import Array, Indices
 
-_DEGREES, _TAIL_DEGREES = 20.0, 3.0
-_TAIL_WEIGHT, _LEAST_WEIGHT = 0.03, 0.02
+_DEGREES, _TAIL_DEGREES = 5.0, 2.0
+_STRESS = 0.6
+_TAIL_WEIGHT, _LEAST_WEIGHT = 0.05, 0.02
 
 
 class Component(NamedTuple):
@@ -82,16 +83,20 @@ class Mixture:
         """The point that lies in one component as u lies in another."""
         return self.means[goal] + self.roots[goal] @ (self._inverses[source] @ (u - self.means[source]))
 
-    def refitted(self, u: Array, gradients: Array, smooth: bool) -> list[Component]:
-        """One step of EM on n × k draws and their gradients. It is not `smooth` if the density has an edge.
+    def refitted(self, u: Array, values: Array, gradients: Array, smooth: bool) -> list[Component]:
+        """One step of EM on n × k draws, their log densities and gradients. It is not `smooth` if the density has an edge.
 
         For a normal density the matrix geometric mean of cov(u) and cov(gradients)⁻¹ is exact from k + 1 draws.
         So it serves while draws are few, and gives way to cov(u) as they come to outnumber its entries.
         """
         log_shares, slopes = self.log_shares(u)
         size, components = u.shape[1], []
+        # A chain sticks where the mixture is too thin, and only wastes a proposal where it is too thick.
+        excess = values - self.log_density(u)
+        stress = np.exp(_STRESS * len(u) / (len(u) + size**2) * (excess - np.median(excess)).clip(0, 4))
+        stress /= stress.mean()
         for number, old in enumerate(self.components):
-            shares, root = np.exp(log_shares[number]), self.roots[number]
+            shares, root = stress * np.exp(log_shares[number]), self.roots[number]
             count, prior = float(shares.sum()), 3 + size / 8
             # In these units the old component is the standard normal, which counts for `prior` draws.
             z, scores = (u - old.mean) @ self._inverses[number].T, (gradients + slopes[number]) @ root

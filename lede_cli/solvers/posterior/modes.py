@@ -17,12 +17,25 @@ from lede_cli.workers import Crew
 
 __all__ = ["Mode", "find_modes"]
 
-# Gradients for all starts together, and the most starts: for a mode alone, and for a thorough search.
-_QUICK, _THOROUGH = (450, 16), (1800, 32)
 # Starts are made a few at a time whatever `jobs` is, as each makes use of what the earlier ones found.
 _WAVE = 2
 _MOST_MODES = 6
 _TRIES = 200
+
+
+class _Effort(NamedTuple):
+    """No start begins once `gradients` are spent. A wide mode can hold the mass from `width` lower per parameter."""
+
+    gradients: int
+    starts: int
+    width: float
+
+    def depth(self, size: int) -> float:
+        """A top this far below the highest is taken to hold no mass."""
+        return 7 + self.width * size
+
+
+_QUICK, _THOROUGH = _Effort(450, 16, 0.03), _Effort(1300, 32, 1.0)
 
 
 class _Start(NamedTuple):
@@ -31,6 +44,7 @@ class _Start(NamedTuple):
     centre: Array
     seed: tuple[int, int] | None
     known: list[Climb]
+    depth: float
 
 
 def find_modes(
@@ -46,7 +60,7 @@ def find_modes(
 ) -> list[Mode]:
     """The distinct modes that could hold some mass, highest first. Without `search`, just the curvature at `start`.
 
-    A `thorough` search makes four times as many starts, which is worth while if draws are to follow.
+    A `thorough` search makes three times as many starts, which is worth while if draws are to follow.
     """
     start, report = np.asarray(start, float), progress or silent
     if not search:
@@ -57,7 +71,10 @@ def find_modes(
     with Crew(target, min(jobs, _WAVE), scheduler) as crew, np.errstate(all="ignore"):
         tops = _tops(crew, target, start, seed, _THOROUGH if thorough else _QUICK, report)
         coordinates = _coordinates(target, start)
-        tasks = [(coordinates.parameters(top.point.x), _scales(coordinates, top), top is tops[0]) for top in tops]
+        tasks = [
+            (coordinates.parameters(top.point.x), _scales(coordinates, top), top is tops[0] or top.beyond is not None)
+            for top in tops
+        ]
         modes: list[Mode] = []
         report("curvature", 0, len(tasks))
         for mode in crew.map(_finish, tasks):
@@ -83,22 +100,15 @@ def _scales(coordinates: Coordinates, top: Climb) -> Array:
     return np.abs(coordinates.slopes(top.point.x)) / np.sqrt(np.abs(top.precision.diagonal()))
 
 
-def _depth(size: int) -> float:
-    """A top this far below the highest is taken to hold no mass."""
-    return 10 + size / 4
-
-
-def _tops(
-    crew: Crew, target: Target, start: Array, seed: int, effort: tuple[int, int], report: Progress
-) -> list[Climb]:
+def _tops(crew: Crew, target: Target, start: Array, seed: int, effort: _Effort, report: Progress) -> list[Climb]:
     """The ends of the climbs that are worth finishing, highest first."""
-    (budget, most), made, spent = effort, 0, 0
-    budget = max(budget, budget * len(start) // 36)
+    budget, most = int(effort.gradients * max(1, len(start) / 40)), effort.starts
+    depth, made, spent = effort.depth(len(start)), 0, 0
     tops: list[Climb] = []
     report("mode", 0, budget)
     while made < most and (spent < budget or not tops):
         seeds = [(seed, made + number) for number in range(_WAVE)] if made else [None]
-        for end in crew.map(_ascend, [_Start(start, each, list(tops)) for each in seeds]):
+        for end in crew.map(_ascend, [_Start(start, each, list(tops), depth) for each in seeds]):
             made, spent = made + 1, spent + (end.evaluations if end else 0)
             if end and not end.abandoned:
                 tops = sorted([*tops, end], key=lambda top: -top.point.value)
@@ -108,8 +118,15 @@ def _tops(
     coordinates, kept = _coordinates(target, start), tops[:1]
     for top in tops[1:]:
         ends = [(coordinates.parameters(each.point.x), each.point.value) for each in (top, *kept)]
-        high = top.point.value > tops[0].point.value - _depth(len(start))
-        if high and len(kept) < _MOST_MODES and not any(_joined(target, ends[0], other) for other in ends[1:]):
+        high = top.point.value > tops[0].point.value - depth
+        # Climbs stop all along an edge, and going on from there is slow.
+        spare = top.beyond is not None and sum(each.beyond is not None for each in kept) > 1
+        if (
+            high
+            and not spare
+            and len(kept) < _MOST_MODES
+            and not any(_joined(target, ends[0], other) for other in ends[1:])
+        ):
             kept.append(top)
     return kept
 
@@ -123,7 +140,7 @@ def _ascend(target: Target, start: _Start) -> Climb | None:
     best = max((top.point.value for top in start.known), default=-math.inf)
 
     def abandon(point: Point, in_sight: float) -> bool:
-        if best - point.value > _depth(size) + 300 * in_sight:
+        if best - point.value > start.depth + 300 * in_sight:
             return True
         for top in start.known:
             gap, drop = point.x - top.point.x, top.point.value - point.value
@@ -198,7 +215,9 @@ def _distinct(target: Target, modes: list[Mode]) -> list[Mode]:
         twin = any(
             (other.flat or (other.edge and mode.edge)) and abs(other.height - mode.height) < 1e-3 for other in kept
         )
-        if not twin and not any(_joined(target, (mode.x, mode.height), (other.x, other.height)) for other in kept):
+        if twin or (mode.edge and not mode.converged):
+            continue
+        if not any(_joined(target, (mode.x, mode.height), (other.x, other.height)) for other in kept):
             kept.append(mode)
     masses = np.array([mode.height + np.linalg.slogdet(mode.spread)[1] / 2 for mode in kept])
     shares = np.exp(masses - np.logaddexp.reduce(masses))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ _FEWEST_DRAWS = 1000
 # A mode with less of the mass than this, by its curvature, gets no component.
 _LEAST_SHARE = 1e-5
 _SCOUTING_ROUNDS, _MIXING_ROUNDS = 3, 5
+# While the mixture fits badly, the warm-up goes on up to so many values and gradients.
+_WARM_UP_EVALUATIONS = 7000
 # The draws grow by this factor between one tuning and the next, so that tuning dies away.
 _GROWTH = 1.25
 
@@ -128,16 +131,21 @@ class _Run:
 
     def warm_up(self) -> None:
         """First each mode is explored by paths alone, so that it has a fair component before it must compete."""
-        total, size = _SCOUTING_ROUNDS + _MIXING_ROUNDS, len(self._places[0])
-        self._report("warm-up", 0, total)
-        for number in range(total):
+        iterations = max(10, math.ceil((60 + len(self._places[0])) / len(self._places)))
+        fewest = _SCOUTING_ROUNDS + _MIXING_ROUNDS
+        self._report("warm-up", 0, total := float(fewest))
+        for number in itertools.count():
             scouting = number < _SCOUTING_ROUNDS
             if number == _SCOUTING_ROUNDS + 1:
                 del self._places[self._chains :]
-            proposals = 0 if scouting else max(self._recipe.proposals, 2)
+            proposals = 0 if scouting else max(self._recipe.proposals, 3)
             self._recipe = Recipe(proposals, 0 if scouting else self._recipe.leaps, 1, tuning=True)
-            self._advance(max(10, math.ceil((60 + size) / len(self._places))), "warm-up", number, total, 1)
+            fits = tuning.fits(self._advance(iterations, "warm-up", number, total, 1))
             self._tune()
+            if number + 1 >= fewest:
+                if fits or self._evaluations > _WARM_UP_EVALUATIONS:
+                    return
+                total = max(number + 2, (number + 1) * _WARM_UP_EVALUATIONS / self._evaluations)
 
     @property
     def _count(self) -> int:

@@ -36,6 +36,12 @@ def acceptance(stretches: list[Stretch]) -> float:
     return sum(each.tally.accepted for each in stretches) / max(sum(len(each.proposed) for each in stretches), 1)
 
 
+def fits(stretches: list[Stretch]) -> bool:
+    """Whether most proposals were accepted, and none found a place where the mixture is far too thin."""
+    ratios = np.concatenate([part for each in stretches for part in (each.ratios, each.proposed_ratios)])
+    return acceptance(stretches) > 0.65 and ratios.max() < np.median(stretches[0].ratios) + 1.5
+
+
 def next_recipe(mixture: Mixture, recent: list[Stretch]) -> Recipe:
     """The better the mixture's proposals do, the fewer are needed, and the rarer the costly paths."""
     rate = acceptance(recent)
@@ -66,16 +72,16 @@ def refit(mixture: Mixture, history: list[Stretch], recent: list[Stretch]) -> Mi
     rows = rows[:: len(rows) // _MOST_DRAWS + 1]
     u, gradients, values, tail_step = u[rows], gradients[rows], values[rows], mixture.steps[-1]
     smooth = sum(each.tally.impossible for each in recent) < 0.03 * sum(each.tally.moves for each in recent)
-    if not (mixing := any(len(each.proposed) for each in recent)):
+    if not any(len(each.proposed) for each in recent):
         # Chains that were each kept to one mode say nothing of the modes' weights.
-        fitted = mixture.refitted(u, gradients, smooth)
+        fitted = mixture.refitted(u, values, gradients, smooth)
         return Mixture([new._replace(weight=old.weight) for new, old in zip(fitted, mixture.components)], tail_step)
-    mixture = Mixture(mixture.refitted(u, gradients, smooth), tail_step)
+    mixture = Mixture(mixture.refitted(u, values, gradients, smooth), tail_step)
     size, count = u.shape[1], len(mixture.components)
-    if mixing and acceptance(recent) < 0.7 and count < min(_MOST_COMPONENTS, len(u) / (30 + 3 * size)):
+    if not fits(recent) and count < min(_MOST_COMPONENTS, len(u) / (30 + 3 * size)):
         mixture = Mixture([*mixture.components, _newcomer(mixture, u, values)], tail_step)
     for _ in range(3):
-        components = mixture.refitted(u, gradients, smooth)
+        components = mixture.refitted(u, values, gradients, smooth)
         heaviest = max(each.weight for each in components)
         least = min(heaviest, max(0.003, 3 / len(u)))
         mixture = Mixture([each for each in components if each.at_mode or each.weight >= least], tail_step)
