@@ -62,5 +62,5 @@ Demand = e_demand, e_policy;
 Supply = e_cost;
 end;
 
-estimation(datafile='nk_simulated.csv', mode_compute=0, mh_replic=0);
-shock_decomposition(parameter_set=prior_mean, use_shock_groups) dy inflation;
+estimation(datafile='nk_simulated.csv');
+shock_decomposition(use_shock_groups) dy inflation;

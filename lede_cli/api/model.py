@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from lede_cli.api.calibrated import CalibratedModel
-from lede_cli.api.data_methods import DataMethods
+from lede_cli.api.data_methods import Data, DataMethods
 from lede_cli.api.solution import Solution
 from lede_cli.compiled.records import sunspot_names
 from lede_cli.errors import LedeWarning, Note, Notify, UsageError
@@ -25,13 +25,16 @@ from lede_cli.script.state import ParameterValues
 from lede_cli.tasks.dynare.opening import Sandbox
 
 if TYPE_CHECKING:
+    from lede_cli.api.posterior import Posterior
     from lede_cli.model.model import SymbolicModel
     from lede_cli.problem.start import Start
     from lede_cli.report.table import Report
+    from lede_cli.script.draw_files import PosteriorDraws
     from lede_cli.tasks.check import Check
     from lede_cli.tasks.closed_forms import ClosedForms
     from lede_cli.tasks.compare import Comparison
     from lede_cli.tasks.derive import Derivation
+    from lede_cli.tasks.estimate import Estimate
     from lede_cli.tasks.global_solution import GlobalSolution
     from lede_cli.tasks.linearize import Linearization
     from lede_cli.tasks.msv import MsvSolutions
@@ -181,6 +184,45 @@ class Model(DataMethods):
 
             names = named_values(self._reading_on("data", {}, None, False).execution, other.params)
             other.params = other.params._replace(names=tuple(names))
+        return other
+
+    def posterior(
+        self,
+        draws: PathLike | Estimate,
+        values: Values | None = None,
+        /,
+        *,
+        data: Data = None,
+        progress: Callable[[float, float], None] | None = None,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
+    ) -> Posterior:
+        """The model at each of the draws, for results with bands: `posterior(model.estimate()).irf()`.
+
+        `draws` is what `estimate` returns, or a file with its table `draws`. `values` and `std` go before them.
+        """
+        from lede_cli.api.posterior import Posterior
+        from lede_cli.script.draw_files import read_draws
+
+        found = read_draws(draws, self.notify) if isinstance(draws, str | os.PathLike) else draws.posterior_draws()
+        model, given = self.with_draws(found), {**(values or {}), **parameters}
+        return Posterior(
+            found,
+            lambda: model.at(given, std=std, log=log),
+            lambda: model.with_data(data, given, std=std, log=log),
+            self.script.mentions("varobs"),
+            progress,
+        )
+
+    def with_draws(self, draws: PosteriorDraws) -> Model:
+        """As `with_params` for the first of the draws, over any values that this model was given before."""
+        other, earlier = copy.copy(self), self.params
+        values = dict(zip(earlier.names or (), earlier.values)) if earlier else {}
+        values |= dict(zip(draws.names, draws.values[0].tolist()))
+        other.params = ParameterValues(
+            draws.source, tuple(values), tuple(values.values()), bool(earlier and earlier.is_mode_file)
+        )
         return other
 
     def _reread(self, request: Request) -> Model:

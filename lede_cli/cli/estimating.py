@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import DATA, PLOT, WORKERS, command
+from lede_cli.cli.options import DATA, PLOT, POSTERIOR, WORKERS, command
 from lede_cli.cli.output import Output
 from lede_cli.cli.progress import phases_bar
 from lede_cli.errors import Note, SearchError, UsageError
@@ -33,12 +33,17 @@ def smooth(call: Invocation) -> None:
 @command(
     *DATA,
     click.option("--groups", metavar="NAME", help="Use this block of shock_groups, or `none`.  [default: the file's]"),
+    POSTERIOR,
     PLOT,
 )
 def decompose(call: Invocation, groups: str | None) -> None:
     """Each shock's part in the history of each variable."""
-    model = call.with_data()
     groups = groups or ("none" if call.everything else None)
+    if call.has_posterior:
+        with call.posterior() as posterior:
+            bands = posterior.decompose(variables=call.shown(posterior.with_data.problem), groups=groups)
+        return call.emit(bands.report())
+    model = call.with_data()
     call.emit(model.decompose(variables=call.shown(model.problem), groups=groups).report())
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from lede_cli.cli.idle_flags import idle_flags
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from lede_cli.api.calibrated import CalibratedModel
     from lede_cli.api.model import Model
     from lede_cli.api.observed import ModelWithData
+    from lede_cli.api.posterior import Posterior
     from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
     from lede_cli.problem.problem import Problem
@@ -28,7 +31,7 @@ SAMPLE_OPTIONS = """first_obs nobs presample prefilter loglinear logdata lik_ini
 class Invocation:
     FIELDS = frozenset(
         """path defines folders output quiet no_cache values deviations variables shocks everything log
-        format csv table digits plot order sunspot msv limits params data""".split()
+        format csv table digits plot order sunspot msv limits params data posterior""".split()
         + SAMPLE_OPTIONS
     )
 
@@ -41,6 +44,7 @@ class Invocation:
         self.log: bool = given.get("log", False)
         self.values: dict[str, float] = given.get("values", {})
         self.deviations: dict[str, float] = given.get("deviations", {})
+        self.order: int = given.get("order", 1)
         self.params: str | None = given.get("params")
         self.variables: list[str] | None = given.get("variables")
         self.shocks: list[str] | None = given.get("shocks")
@@ -93,17 +97,41 @@ class Invocation:
     def has_data(self) -> bool:
         return any(self._given.get(name) is not None for name in ("data", *SAMPLE_OPTIONS))
 
-    def with_data(self) -> ModelWithData:
+    def with_data(self, model: Model | None = None) -> ModelWithData:
         options = {name: self._given[name] for name in SAMPLE_OPTIONS}
-        model = self.model(self.request()._replace(goal="data"))
+        model = model or self.model(self.request()._replace(goal="data"))
         return model.with_data(self._given["data"], self.values, std=self.deviations, log=self.log, **options)
+
+    @property
+    def has_posterior(self) -> bool:
+        return bool(self._given.get("posterior"))
+
+    @contextlib.contextmanager
+    def posterior(self) -> Iterator[Posterior]:
+        """With a progress bar for as long as it is in use."""
+        from lede_cli.api.posterior import Posterior
+        from lede_cli.cli.progress import progress_bar
+        from lede_cli.script.draw_files import read_draws
+
+        if self.paths[1:] or any(self._given.get(flag) for flag in ("sunspot", "msv", "bubbles")):
+            raise UsageError("--posterior takes one model and its unique solution: no --sunspot, --msv or --bubbles")
+        draws = read_draws(self._given["posterior"], self.notify)
+        model = self.model().with_draws(draws)
+        with progress_bar("draws", self.quiet) as progress:
+            yield Posterior(
+                draws,
+                lambda: self.calibrated(model),
+                lambda: self.with_data(model),
+                model.script.mentions("varobs"),
+                progress,
+            )
 
     def calibrated(self, model: Model | None = None) -> CalibratedModel:
         return (model or self.model()).at(self.values, std=self.deviations, log=self.log)
 
     def solution(self, calibrated: CalibratedModel) -> Solution:
         return calibrated.solve(
-            order=self._given.get("order", 1),
+            order=self.order,
             sunspot=self._given.get("sunspot"),
             msv=self._given.get("msv"),
             repairs=True,
@@ -115,7 +143,7 @@ class Invocation:
 
     @property
     def wants_plain_solution(self) -> bool:
-        return not (self.has_sunspots or self._given.get("msv") or self._given.get("order", 1) > 1)
+        return not (self.has_sunspots or self._given.get("msv") or self.order > 1)
 
     def shown(self, calibrated: Problem) -> list[str] | None:
         """The variables to show: those asked for, else those that the file lists, else all."""
@@ -126,6 +154,9 @@ class Invocation:
             share = f"{len(set(listed))} of {len(calibrated.model.shown)}"
             calibrated.notify(Note(f"showing the {share} variables that the file lists; --all shows all"))
         return listed
+
+    def shown_shocks(self, calibrated: Problem) -> list[str] | None:
+        return self.shocks or (None if self.everything or self.has_sunspots else calibrated.defaults.shocks)
 
     def emit(self, report: Report) -> None:
         self.output.emit(report)

@@ -131,6 +131,9 @@ DATA = [
     click.option("--xls-sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--xls-range", metavar="A1:D99", help="Its cells, with the row of names."),
 ]
+POSTERIOR = click.option(
+    "--posterior", type=click.Path(readable=False), metavar="FILE", help="Means and bands over the draws of `estimate`."
+)
 WORKERS = [
     click.option(
         "--jobs", type=click.IntRange(0, 1024), default=1, metavar="N", help="Processes; 0 is one for each core."

@@ -5,7 +5,7 @@ from __future__ import annotations
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, command, numbers_by_name, periods
+from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, POSTERIOR, command, numbers_by_name, periods
 from lede_cli.errors import UsageError
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
@@ -52,13 +52,20 @@ def simulate(
     click.option("--level", type=float, default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
     *CHOICE,
     *DATA,
+    POSTERIOR,
     PLOT,
 )
 def forecast(call: Invocation, periods: int | None, start: dict[str, float], level: float) -> None:
     """The expected path, with error bands. With --data, from the end of the data."""
+    if call.has_data and (start or not call.wants_plain_solution):
+        raise UsageError("a forecast from data starts where the data end: leave out --from, --sunspot and --msv")
+    if call.has_posterior:
+        with call.posterior() as posterior:
+            is_from_data = (call.has_data and posterior.with_data.sample) or posterior.starts_from_data(start)
+            variables = call.shown(posterior.with_data.problem if is_from_data else posterior.calibrated)
+            mixed = posterior.forecast(periods or 20, start=start, level=level, variables=variables)
+        return call.emit(mixed.report())
     if call.has_data:
-        if start or not call.wants_plain_solution:
-            raise UsageError("a forecast from data starts where the data end: leave out --from, --sunspot and --msv")
         model = call.with_data()
         return call.emit(model.forecast(periods or 20, level=level, variables=call.shown(model.problem)).report())
     calibrated = call.calibrated()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 from pathlib import PurePath
@@ -12,6 +13,7 @@ import click
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.options import command
 from lede_cli.cli.output import Output
+from lede_cli.cli.progress import phases_bar
 from lede_cli.cli.streams import for_reading
 from lede_cli.errors import Note, UsageError, counted, listing, printable
 
@@ -78,14 +80,15 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
     sandbox = Sandbox(write, call.limits, screen.print, request.cached)
     shown = chooser(call.variables, call.shocks, not call.everything)
     listener = screen.show if screen.takes_tables else None
+    progress = functools.partial(phases_bar, call.quiet)
     if is_driver(request.name):
         notify, params = once(call.notify), read_params(call.params) if call.params else None
         result = Run.of_driver(
-            request, sandbox, notify, call.values, call.deviations, call.log, shown, strict, listener, params
+            request, sandbox, notify, call.values, call.deviations, call.log, shown, strict, listener, params, progress
         )
     else:
         execution = call.model(request).execution(call.values, call.deviations, sandbox)
-        result = Run(execution, call.log, shown, strict, listener)
+        result = Run(execution, call.log, shown, strict, listener, progress)
     if not screen.takes_tables:
         _emit_tables(call, result)
     elif result.count and not (result.has_printed or result.errors or workspace or gallery):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, ORDER, PLOT, SYMBOLIC, command, periods
+from lede_cli.cli.options import CHOICE, ORDER, PLOT, POSTERIOR, SYMBOLIC, command, periods
 from lede_cli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -72,6 +72,7 @@ def linearize(call: Invocation, symbolic: bool) -> None:
     click.option("--bubbles", is_flag=True, help="Add the explosive path of each explosive root."),
     ORDER,
     *CHOICE,
+    POSTERIOR,
     PLOT,
     several=True,
 )
@@ -82,10 +83,17 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     """
     from lede_cli.tasks.responses import overlay
 
+    if call.has_posterior:
+        with call.posterior() as posterior:
+            variables, shocks = call.shown(posterior.calibrated), call.shown_shocks(posterior.calibrated)
+            bands = posterior.irf(
+                periods, size=size, cumulative=cumulative, order=call.order, variables=variables, shocks=shocks
+            )
+        return call.emit(bands.report())
     models = {}
     for path in call.paths:
         calibrated = call.calibrated(call.model(call.request(path)))
-        shocks = call.shocks or (None if call.everything or call.has_sunspots else calibrated.defaults.shocks)
+        shocks = call.shown_shocks(calibrated)
         models[path] = call.solution(calibrated).irf(
             periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(calibrated), shocks=shocks
         )
@@ -104,9 +112,15 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     click.option("--horizons", metavar="1,4,8", callback=_whole_numbers, help="Decompose forecast errors at these."),
     ORDER,
     *CHOICE,
+    POSTERIOR,
 )
 def moments(call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None) -> None:
     """Exact means, variances, correlations and decompositions."""
+    if call.has_posterior:
+        with call.posterior() as posterior:
+            variables = call.shown(posterior.calibrated)
+            bands = posterior.moments(lags, filter=filter, horizons=horizons, order=call.order, variables=variables)
+        return call.emit(bands.report(call.shocks))
     calibrated = call.calibrated()
     call.emit(
         call.solution(calibrated)

@@ -53,7 +53,7 @@ class Problem:
         command = runner.first_computation()
         runner.report_passed_over()
         if command and execution.notify is not ignore:
-            for note in unreached(execution.script, command):
+            for note in unreached(execution.script, command, execution.params is not None):
                 execution.notify(note)
         return cls(execution, command, log, make_solver)
 

@@ -195,7 +195,7 @@ class Exchange:
         if (
             not isinstance(matrix, Unknown)
             and matrix.any()
-            and (matrix.shape, matrix.dtype) != ((len(rows),) * 2, float)
+            and (matrix.shape != (len(rows),) * 2 or matrix.dtype != float)
         ):
             matrix = Unknown("M_.H", "does not have a real row and column for each observed variable")
         if isinstance(matrix, Unknown):

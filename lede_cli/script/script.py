@@ -79,6 +79,10 @@ class Script:
         """The offset of the first MATLAB statement that holds these words, for a message about what it did."""
         return next((at for at, text in s.native_statements(self.statements) if words in text), 0)
 
+    def mentions(self, keyword: str) -> bool:
+        """Whether a statement anywhere in the file, read or not, may open with this keyword."""
+        return bool(re.search(rf"(?im)(?:^|;)[ \t]*{keyword}\b", self.source.text))
+
     def error(self, at: int, message: str) -> LedeError:
         return ModelError(message, self.source.place(at))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -103,7 +102,7 @@ def _random_entry(
     model, names = execution.model, [name.name for name in entry.names]
     sources, count = [model.sources[name] for name in names], len(model.variables)
     if max(sources) < count:
-        if not re.search(r"(?i)\bvarobs\b", execution.script.source.text):
+        if not execution.script.mentions("varobs"):
             message = "is a variable, not a shock: this is a measurement error, which only commands with data use"
             execution.warn(entry.at, f"{listing(names)} {message}")
     elif min(sources) < count or max(sources) >= count + len(model.shocks):

@@ -22,15 +22,13 @@ _COMPUTATIONS = keywords.COMPUTING | {"forecast"}
 _CALIBRATIONS = frozenset({"shocks", "mshocks", "initval", "endval", "histval", "load_params_and_steady_state"})
 
 
-def unreached(script: Script, command: s.Command) -> Iterator[Note]:
+def unreached(script: Script, command: s.Command, has_params: bool = False) -> Iterator[Note]:
     """Names the next calibration and the next computation."""
     if script.stops != keywords.COMPUTING:
         return
-    if command.keyword in ("estimation", "osr"):
-        place = script.source.place(command.at)
-        yield Note(
-            f"`{command.keyword}` is not done: this result is at the values that the file gives before it", place
-        )
+    if command.keyword in ("estimation", "osr") and not has_params:
+        message = f"`{command.keyword}` is not done: this result is at the values that the file gives before it"
+        yield Note(f"{message}; --params takes others", script.source.place(command.at))
     events: dict[str, tuple[int, str]] = {}
     for found in _OPENING.finditer(script.source.text, command.end):
         word, at = found["named"] or found["word"] or "", found.end()

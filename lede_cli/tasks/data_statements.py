@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from lede_cli.arrays import Array
@@ -13,15 +10,10 @@ from lede_cli.language import syntax as s
 from lede_cli.language.option_review import treatment_of
 from lede_cli.problem.estimation import Estimation, ObservedModel
 from lede_cli.problem.problem import Problem
-from lede_cli.report.table import Report, hidden
-from lede_cli.script import estimated, steady
-from lede_cli.script.execution import Execution
 from lede_cli.script.settings import is_on
-from lede_cli.tasks.data_checks import data_warnings
+from lede_cli.tasks.data_run import DataRun
 from lede_cli.tasks.decomposition import Decomposition
 from lede_cli.tasks.identification import Identification
-from lede_cli.tasks.record import Record
-from lede_cli.tasks.smoothing import Smoothing
 
 _PRIOR_SETS = ("prior_mean", "prior_mode")
 _ESTIMATED_SETS = ("posterior_mean", "posterior_mode", "mle_mode", "posterior_median")
@@ -29,13 +21,8 @@ _ESTIMATED_SETS = ("posterior_mean", "posterior_mode", "mle_mode", "posterior_me
 _USUAL = {"order": "1", "prior_mc": "1", "type": "qoq"}
 
 
-class DataStatements:
-    """`sets` are the values that an `estimation` has found, by the name that `parameter_set` gives them."""
-
-    def __init__(self, execution: Execution, record: Record, variables: Callable[[Problem], list[str] | None]) -> None:
-        self.execution, self.record, self.variables = execution, record, variables
-        self.sets: dict[str, dict[str, float]] = {}
-        self._decomposed: ObservedModel | None = None
+class DataStatements(DataRun):
+    _decomposed: ObservedModel | None = None
 
     def do(self, problem: Problem) -> None:
         command = problem.command
@@ -47,35 +34,10 @@ class DataStatements:
                 self.record.errors.append(self.execution.script.error(option.at, message))
         getattr(self, f"_{command.keyword}")(problem, command)
 
-    def leave(self, maker: str, *arguments: Any) -> None:
-        """`maker` names a function of `dynare.smoothed`, which is imported only if MATLAB code runs."""
+    def _estimation(self, problem: Problem, command: s.Command) -> None:
+        from lede_cli.tasks.estimation_statement import estimate
 
-        def make(found: dict[str, Any]) -> Any:
-            from lede_cli.tasks.dynare import smoothed
-
-            return getattr(smoothed, maker)(*arguments, found)
-
-        self.execution.put_results(make)
-
-    def adopt(self, model: ObservedModel) -> None:
-        """As in Dynare, later statements go on from these values."""
-        execution, estimation = self.execution, model.estimation
-        at = estimation.command.at if estimation.command else 0
-        estimated.place(execution, dict(zip(estimation.names, model.values.tolist())), at)
-        steady.adopt_parameters(execution, model.problem.point)
-        execution.deviations = {
-            name: value for name, value in execution.deviations.items() if f"stderr {name}" not in estimation.names
-        }
-
-    def checked(self, model: ObservedModel) -> ObservedModel:
-        for note in data_warnings(model):
-            self.execution.notify(note)
-        return model
-
-    def keep_smoothed(self, problem: Problem, model: ObservedModel, is_shown: bool) -> None:
-        report = Smoothing(model, self.variables(problem)).report()
-        self.record.keep(report if is_shown else _unshown(report), draws=_draws(problem))
-        self.leave("of_smoother", model, model.estimation.options)
+        estimate(self, problem, command)
 
     def _chosen(self, estimation: Estimation, command: s.Command, default: str) -> Array:
         """The values that the statement's `parameter_set` names."""
@@ -106,8 +68,8 @@ class DataStatements:
         default = next((name for name in _ESTIMATED_SETS if name in self.sets), "calibration")
         self._decomposed = model = self.checked(estimation.at(self._chosen(estimation, command, default)))
         self._keep_decomposition(problem, command, model)
-        self.leave("of_smoother", model, estimation.options)
-        self.leave("of_decomposition", model)
+        self.leave("smoothed.of_smoother", model, estimation.options)
+        self.leave("smoothed.of_decomposition", model)
         self.adopt(model)
 
     def _plot_shock_decomposition(self, problem: Problem, command: s.Command) -> None:
@@ -124,7 +86,7 @@ class DataStatements:
                 raise self.execution.script.error(option.at, f"no `shock_groups` block above is named `{groups}`")
         variables = self.variables(problem)
         report = Decomposition(model, variables or model.estimation.observed, groups).report()
-        self.record.keep(report, draws="nograph" not in command.options and _draws(problem))
+        self.record.keep(report, draws="nograph" not in command.options and self.draws(problem))
 
     def _identification(self, problem: Problem, command: s.Command) -> None:
         own = {name: option.text for name, option in command.options.items() if name in ("lik_init", "diffuse_filter")}
@@ -133,16 +95,8 @@ class DataStatements:
         estimation.start = self._chosen(estimation, command, "prior_mean" if estimation.priors else "calibration")
         periods = command.options.get("periods")
         result = Identification(estimation, int(periods.text) if periods and periods.text.isdigit() else None)
-        self.record.keep(result.report(), draws="nograph" not in command.options and _draws(problem))
+        self.record.keep(result.report(), draws="nograph" not in command.options and self.draws(problem))
         if estimation.names:
             message = "as in Dynare, later statements use the values at which this was checked, unless they set others"
             self.execution.notify(Note(message, self.execution.place(command.at)))
         self.adopt(estimation.at(quiet=True))
-
-
-def _draws(problem: Problem) -> bool:
-    return not problem.defaults.options.flag("nograph")
-
-
-def _unshown(report: Report) -> Report:
-    return report._replace(tables=list(map(hidden, report.tables)))

@@ -14,6 +14,7 @@ from lede_cli.problem.estimation import Estimation
 from lede_cli.problem.log_posterior import LogPosterior
 from lede_cli.report.named import Named, check_cells, position
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
+from lede_cli.script.draw_files import PosteriorDraws
 from lede_cli.solvers.posterior.density import Target
 from lede_cli.solvers.posterior.modes import Mode, find_modes
 from lede_cli.tasks.data_checks import data_warnings
@@ -131,10 +132,16 @@ class Estimate:
         """Each `value` by its name, as `Model.with_params` takes them."""
         return dict(zip(self.parameters, self.value.values.tolist()))
 
+    def posterior_draws(self) -> PosteriorDraws:
+        """All chains' draws as the rows of one array, as `Model.posterior` takes them."""
+        if self.sampled is None:
+            raise UsageError("there are no draws: they need priors, and `draws` other than 0")
+        return PosteriorDraws("the draws", self.parameters, self.sampled.values.reshape(-1, len(self.parameters)))
+
     def to_arviz(self) -> Any:
         """The draws as ArviZ holds them: a `DataTree` with the groups `posterior` and `sample_stats`."""
-        if self.sampled is None or self.draws is None:
-            raise UsageError("there are no draws to hand to ArviZ: that needs priors, and `draws` other than 0")
+        self.posterior_draws()
+        assert self.sampled is not None and self.draws is not None
         try:
             from arviz_base import from_dict
         except ImportError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,11 +21,12 @@ _SLICE_POINTS = 25
 
 def density_of(values: Array) -> tuple[Array, Array]:
     """A kernel estimate from the draws: its grid and its heights."""
-    from arviz_stats.base import array_stats
+    from arviz_stats import base
 
     if values.size < 10 or values.std() == 0:
         return np.full(2, values.mean()), np.array([0.0, 1.0])
-    grid, heights, _ = array_stats.kde(values.ravel(), grid_len=512, bw="silverman")
+    statistics: Any = base
+    grid, heights, _ = statistics.array_stats.kde(values.ravel(), grid_len=512, bw="silverman")
     return grid, heights
 
 

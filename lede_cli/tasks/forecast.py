@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.errors import UsageError
+from lede_cli.errors import UsageError, counted
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.problem.start import Start, initial_states
 from lede_cli.report.named import Named, Names, check_cells, picked, positions
@@ -29,6 +29,10 @@ _COLUMNS = ("mean", "std_error", "lower", "upper")
 
 class Forecast:
     """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`."""
+
+    # The smoothed history that leads up to it, and the number of posterior draws that it is mixed from.
+    past: Array = np.zeros(0)
+    draws = 0
 
     def __init__(self, solution: SolvedModel, periods: int, start: Start, level: float, variables: Names) -> None:
         info, rule = solution.info, solution.rule
@@ -56,8 +60,12 @@ class Forecast:
 
     def _fan(self, name: str) -> list[tuple[Array, Array]]:
         """The inner band is one standard error, unless the outer one is narrower."""
-        mean, half = self.mean[name], self.upper[name] - self.mean[name]
-        return [(mean - width, mean + width) for width in (half, np.minimum(half, self.std_error[name]))]
+        mean, error, lower, upper = self._values(name).T
+        return [(lower, upper), (np.maximum(lower, mean - error), np.minimum(upper, mean + error))]
+
+    @property
+    def _parameters(self) -> str:
+        return f" It also covers doubt about the parameters, over {counted(self.draws, 'draw')}." if self.draws else ""
 
     @property
     def _bands(self) -> str:
@@ -76,7 +84,7 @@ class Forecast:
                 panels.append(Panel(caption, [Line("", x, self.mean[name], b) for b in self._fan(name)], baseline))
             return Multiples(panels, f"periods ahead ({self._bands})", self._units)
 
-        lead = f"In {self._units}, with a {100 * self.level:g}% band for the shocks to come."
+        lead = f"In {self._units}, with a {100 * self.level:g}% band for the shocks to come.{self._parameters}"
         return Report([_table(parts)], [lead], picture)
 
 
@@ -114,7 +122,7 @@ class ForecastFromData(Forecast):
         )
         errors = np.hypot(self.shock_error.values, (doubt[:, rows] * history.scales).T)
         self._set_band(history.names, history.levels(mean, model.offsets_ahead(periods)).T, errors, level)
-        self._past, self._periods = history.levels(found.variables, model.offsets).T, periods
+        self.past, self._periods = history.levels(found.variables, model.offsets).T, periods
         self.dates = history.dates.following(periods).labels if history.dates else None
         history.warn_of_unknown(self.mean.values.T, "its forecast is left empty")
 
@@ -124,7 +132,8 @@ class ForecastFromData(Forecast):
         table = _table(lambda: (history.dated([name], self._values(name), ahead=True) for name in history.names))
         lead = (
             f"In {history.units}, from the end of the data. The {100 * self.level:g}% band covers the shocks to come"
-            " and doubt about the last state. It leaves out measurement errors and doubt about the parameters."
+            f" and doubt about the last state.{self._parameters} It leaves out measurement errors"
+            + ("." if self.draws else " and doubt about the parameters.")
         )
         return Report([table._replace(trailing=history.date_column)], [lead], self._picture)
 
@@ -133,7 +142,7 @@ class ForecastFromData(Forecast):
         (x, label), end = history.axis(self._periods), history.periods
         recent = slice(max(end - max(2 * self._periods, 24), 0), end)
         for number, (name, caption) in enumerate(history.captions.items()):
-            past = self._past[number]
+            past = self.past[number]
             lines = [Line("smoothed", x[recent], past[recent])]
             if (data := history.data(number)) is not None:
                 lines.append(Line("data", x[recent], data[recent], dotted=True))

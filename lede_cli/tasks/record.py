@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Sequence
 
 from lede_cli.errors import LedeError, Place
 from lede_cli.report.pictures import Picture
 from lede_cli.report.table import Report, Table
 from lede_cli.tasks.stochastic import StochasticSimulation
 
+# Opens a bar for long work. Its function takes the phase, the work done and the total.
+ProgressBar = Callable[[], contextlib.AbstractContextManager[Callable[[str, float, float], None] | None]]
+
 
 class Record:
     """`listener` is given each statement's tables as soon as they exist. With `names_files`, headings name the file."""
 
-    def __init__(self, listener: Callable[[Report], None] | None, names_files: bool) -> None:
+    def __init__(
+        self, listener: Callable[[Report], None] | None, names_files: bool, progress: ProgressBar | None = None
+    ) -> None:
+        self.progress: ProgressBar = progress or contextlib.nullcontext
         self.count = 0
         self.errors: list[LedeError] = []
         self.pictures: list[tuple[str, Callable[[], Picture]]] = []
@@ -30,7 +37,10 @@ class Record:
         where = place and (f"{place.file}, " * self._names_files + f"line {place.line}")
         self._heading = f"{keyword} ({where})" if where else keyword
 
-    def keep(self, report: Report, is_quiet: bool = False, draws: bool = False) -> None:
+    def keep(self, report: Report, is_quiet: bool = False, draws: bool = False, part: str = "") -> None:
+        """`part` tells apart the `lower` and `upper` tables of several results of one statement."""
+        renamed = [t._replace(name=f"{part}_{t.name}") if t.name in ("lower", "upper") else t for t in report.tables]
+        report = report._replace(tables=renamed) if part else report
         tables = [
             table._replace(parts=list(table.parts()).copy)
             for table in _named(report, self._prefix, self._heading, is_quiet)
@@ -66,13 +76,13 @@ def _picture(report: Report) -> Picture:
 
 
 def _named(report: Report, prefix: str, heading: str, is_quiet: bool) -> list[Table]:
-    return [
-        table._replace(
-            name=f"{prefix}_{table.name}",
-            title=" ".join(
-                [f"{heading}.", *(report.lead if position == 0 or not report.tables[0].shown else ()), table.title]
-            ),
-            shown=table.shown and not is_quiet,
+    def named(table: Table, lead: Sequence[str]) -> Table:
+        title, excerpt = " ".join([f"{heading}.", *lead, table.title]), table.excerpt and named(table.excerpt, lead)
+        return table._replace(
+            name=f"{prefix}_{table.name}", title=title, shown=table.shown and not is_quiet, excerpt=excerpt
         )
+
+    return [
+        named(table, report.lead if position == 0 or not report.tables[0].shown else ())
         for position, table in enumerate(report.tables)
     ]

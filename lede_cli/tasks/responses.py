@@ -22,6 +22,9 @@ from lede_cli.solvers.linear.responses import cholesky
 class Responses(Named):
     """`responses["e", "y"]` is the path of y after e, from period 1."""
 
+    # The lower and upper responses that a picture shades between.
+    band: tuple[Responses, Responses] | None = None
+
     def __init__(
         self,
         values: Array,
@@ -50,7 +53,8 @@ class Responses(Named):
 
     def line(self, label: str, shock: str, variable: str) -> Line:
         """One response, ready to be drawn."""
-        return Line(label, np.arange(1, self.values.shape[2] + 1), self[shock, variable])
+        band = self.band and (self.band[0][shock, variable], self.band[1][shock, variable])
+        return Line(label, np.arange(1, self.values.shape[2] + 1), self[shock, variable], band)
 
 
 def overlay(models: Mapping[str, Responses], key: str = "model") -> Report:
@@ -74,7 +78,9 @@ def _picture(models: Mapping[str, Responses]) -> Multiples:
     shocks = {name: r.caption(name) for r in models.values() for name in r.shocks}
     variables = {name: r.caption(name) for r in models.values() for name in r.variables}
     first = next(iter(models.values()))
-    by_line = len(shocks) == 1 or len(variables) > 5 or len(shocks) > 6
+    # Bands would hide each other, so they get panels of their own for as long as those fit.
+    is_crowded = len(shocks) * len(variables) > 60 if first.band else len(variables) > 5 or len(shocks) > 6
+    by_line = len(shocks) == 1 or is_crowded
     if len(models) == 1 and shocks and by_line and "bubble_1" not in shocks:
         panels = [Panel(title, [first.line(shocks[s], s, name) for s in shocks]) for name, title in variables.items()]
         return Multiples(panels, "period", first.units)

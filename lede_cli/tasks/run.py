@@ -16,7 +16,7 @@ from lede_cli.script.execution import Execution
 from lede_cli.script.runner import Runner
 from lede_cli.script.state import ParameterValues
 from lede_cli.tasks.dynare.opening import Sandbox
-from lede_cli.tasks.record import Record
+from lede_cli.tasks.record import ProgressBar, Record
 from lede_cli.tasks.statements import Shown, Statements
 from lede_cli.tasks.stochastic import StochasticSimulation
 
@@ -34,9 +34,15 @@ class Run:
     """
 
     def __init__(
-        self, execution: Execution, log: bool, shown: Shown, strict: bool = False, listener: Listener | None = None
+        self,
+        execution: Execution,
+        log: bool,
+        shown: Shown,
+        strict: bool = False,
+        listener: Listener | None = None,
+        progress: ProgressBar | None = None,
     ) -> None:
-        self._start(execution.notify, log, shown, Record(listener, names_files=False))
+        self._start(execution.notify, log, shown, Record(listener, False, progress))
         self._open: Callable[[], DynareWorkspace] = execution.workspace
         self._is_open = execution.has_workspace
         self._finish(lambda: self._run_model(execution), strict)
@@ -54,6 +60,7 @@ class Run:
         strict: bool = False,
         listener: Listener | None = None,
         params: ParameterValues | None = None,
+        progress: ProgressBar | None = None,
     ) -> Self:
         """Each of `values` and `deviations` goes to the models that have its name, and `params` to all."""
         from lede_cli.tasks.dynare.driver import Driver
@@ -79,7 +86,7 @@ class Run:
             if unused:
                 raise UsageError(f"no model that the script runs has {listing(sorted(unused))}")
 
-        run._start(notify, log, shown, Record(listener, names_files=True))
+        run._start(notify, log, shown, Record(listener, True, progress))
         driver = Driver(request._replace(whole=True), sandbox, notify, run_model)
         run._open, run._is_open = lambda: driver.workspace, lambda: True
         run._finish(drive, strict)

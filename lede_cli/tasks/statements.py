@@ -67,7 +67,7 @@ class Statements:
             "forecast": self._forecast,
             **dict.fromkeys(_SIMULATIONS, self._stoch_simul),
             **dict.fromkeys(keywords.PATH_SOLVERS, self._path),
-            **dict.fromkeys(keywords.DATA_COMPUTATIONS - {"estimation"}, lambda problem: self._with_data.do(problem)),
+            **dict.fromkeys(keywords.DATA_COMPUTATIONS, lambda problem: self._with_data.do(problem)),
         }
 
     @functools.cached_property
@@ -82,9 +82,9 @@ class Statements:
             raise command.fault
         if keyword == "evaluate_planner_objective" and self._welfare(command):
             return True
-        if keyword in keywords.COMPUTATIONS or keyword in ("estimation", "osr"):
+        if keyword in keywords.COMPUTATIONS or keyword == "osr":
             self._not_done(command, f"`{keyword}` was not done: lede does not do it")
-        if keyword in ("estimation", "osr"):
+        if keyword == "osr":
             self._leave(
                 "of_refusal", execution.model, Unknown(keyword, "lede does not do", execution.place(command.at))
             )

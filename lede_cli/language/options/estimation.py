@@ -39,7 +39,7 @@ ESTIMATION_ONLY: Table = {
     **obeyed("mode_file", "the starting values"),
     **obeyed("prior_trunc", "the quantiles of each prior that bound it"),
     **obeyed("mode_compute", "under `lede run`, 0 keeps the starting values; any other is lede's own search"),
-    **obeyed("mh_replic mh_nblocks", "`lede run` draws from the posterior unless `mh_replic` is 0"),
+    **obeyed("mh_replic mh_nblocks", "unless `mh_replic` is 0, `lede run` draws until that many chains have converged"),
     **obeyed("mh_conf_sig conf_sig", "the probability of posterior intervals, and of a forecast's band"),
     **obeyed("smoother forecast bayesian_irf moments_varendo", "`lede run` adds these results"),
     **obeyed("mode_check", "`lede run` adds the picture of slices through the mode"),

@@ -1,0 +1,32 @@
+"""A model at each draw of a posterior."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from lede_cli.errors import ignore
+from lede_cli.problem.estimation import Estimation, ObservedModel
+from lede_cli.problem.problem import Problem
+from lede_cli.script import estimated
+from lede_cli.script.state import ParameterValues
+
+
+def _free(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """By the model's names, and without those that `--set` and `--std` hold."""
+    execution = problem.execution
+    named = estimated.named_values(execution, ParameterValues("the draws", tuple(values), tuple(values.values())))
+    held = {} if execution.computed else estimated.overrides(execution)
+    return {name: value for name, value in named.items() if name not in held}
+
+
+def problem_at(problem: Problem, values: Mapping[str, float], quiet: bool) -> Problem:
+    """With these values in place, as `--params` would put them."""
+    execution = problem.execution.copy()
+    execution.notify = ignore if quiet else execution.notify
+    estimated.place(execution, _free(problem, values))
+    return Problem(execution, problem.command, problem.log)
+
+
+def observed_at(estimation: Estimation, values: Mapping[str, float], quiet: bool) -> ObservedModel:
+    start = dict(zip(estimation.names, estimation.start.tolist()))
+    return estimation.with_values(start | _free(estimation.problem, values), quiet)
