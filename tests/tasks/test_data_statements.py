@@ -45,7 +45,8 @@ def test_the_smoother_works_at_the_chosen_values_and_leaves_them(run, option, rh
 def test_a_decomposition_follows_the_estimation_and_its_groups(run):
     groups = "shock_groups(name=g); 'all of them' = e, u; end;"
     done = run(
-        f"estimation(datafile=d, mh_replic=0); rho = 0; {groups} shock_decomposition y; plot_shock_decomposition(use_shock_groups=g) x;"
+        f"estimation(datafile=d, mh_replic=0); rho = 0; {groups} shock_decomposition y;"
+        "plot_shock_decomposition(use_shock_groups=g) x;"
     )
     rho, tables = (
         done.workspace["oo_"]["posterior_mode"]["parameters"]["rho"],

@@ -128,7 +128,8 @@ def test_a_slip_in_the_output_is_found_before_the_work(cli, flags):
 def test_a_run_carries_the_estimates_into_later_statements(cli, folder):
     text = (
         HEAD
-        + "estimated_params; mu, 0; stderr e, 1; end; estimation(datafile=d, mode_compute=4, forecast=2); stoch_simul(order=1);"
+        + "estimated_params; mu, 0; stderr e, 1; end;"
+        + "estimation(datafile=d, mode_compute=4, forecast=2); stoch_simul(order=1);"
     )
     result = cli("run", "--workspace", "w.json", "--format", "json", text=text)
     moments, left = result.tables["02_stoch_simul_moments"][0], json.loads((folder / "w.json").read_text())["oo_"]
