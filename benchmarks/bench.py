@@ -1,6 +1,6 @@
 """Times lede on the project's own models, beside Dynare on Octave where that is installed.
 
-Run it with `make bench`, or name some of the parts: start, loop, matlab, scale, path, stream.
+Run it with `make bench`, or name some of the parts: start, loop, matlab, scale, path, stream, estimation.
 Each figure is a whole process, but for the loop. Small runs are medians of five. The part `matlab` counts CPU time.
 """
 
@@ -177,7 +177,40 @@ def stream():
         )
 
 
+def many_countries(countries, periods, seed):
+    """The multi-country model with priors, its data simulated at the calibration, and the true values."""
+    text, numbers = text_of("multi_country", countries), range(1, countries + 1)
+    observed = [f"y{number}" for number in numbers]
+    series = lede.load("m.mod", text=text).solve().simulate(periods, seed=seed, burn=200, variables=observed)
+    priors = {
+        "rho": (0.9, "beta_pdf, 0.8, 0.1"),
+        "spill": (0.05, "normal_pdf, 0.03, 0.03"),
+        "phi": (4, "gamma_pdf, 5, 2"),
+        "psi": (1.75, "gamma_pdf, 2, 0.5"),
+        "chi": (0.01, "gamma_pdf, 0.015, 0.007"),
+        **{f"stderr e{number}": (0.007, "inv_gamma_pdf, 0.01, inf") for number in numbers},
+    }
+    lines = "".join(f"{name}, {prior};\n" for name, (_, prior) in priors.items())
+    text += f"varobs {' '.join(observed)};\nestimated_params;\n{lines}end;\n"
+    return text, lede.render(series.report(), "csv"), {name: truth for name, (truth, _) in priors.items()}
+
+
+def estimation():
+    small = (MODELS / "nk_estimated.mod").read_text().partition("estimation(")[0]
+    cases = [("8 variables", small, (MODELS / "nk_simulated.csv").read_text())]
+    cases.append(("110 variables", *many_countries(11, 200, 1)[:2]))
+    for label, text, data in cases:
+        with tempfile.TemporaryDirectory() as folder:
+            # Dynare takes a first column only if it holds dates under an empty heading.
+            Path(folder, "d.csv").write_text(re.sub(r"(?m)^[^,]*,", "", data))
+            statement = f"estimation(datafile='{Path(folder, 'd.csv')}', mh_replic=0, nograph, plot_priors=0%s);"
+            flags = ["--data", str(Path(folder, "d.csv")), "--csv"]
+            race(f"likelihood: {label}", text, ["likelihood", *flags], statement % ", mode_compute=0")
+            race(f"mode: {label}", text, ["estimate", "--draws", "0", *flags], statement % "")
+            race(f"posterior: {label}", text, ["estimate", *flags], "")
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, loop, matlab, scale, path, stream)}
+    parts = {part.__name__: part for part in (start, loop, matlab, scale, path, stream, estimation)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
