@@ -64,3 +64,13 @@ def test_without_estimated_params_everything_is_checked(cli):
         ("s", False, "stderr e"),
         ("stderr e", False, "s"),
     ]
+
+
+@pytest.mark.parametrize("rho", [0.99, 0.9999, -0.999])
+def test_the_strengths_hold_for_a_root_near_the_unit_circle(rho):
+    text = f"""var y; varexo e; parameters rho m; rho = {rho}; m = 2;
+    model(linear); y = m + rho*(y(-1) - m) + e; end; shocks; var e; stderr 1; end; varobs y;"""
+    strength = model(text).identify().strength
+    assert strength["rho"] == close(abs(rho) * math.sqrt(300 / (1 - rho**2)), 1e-3)
+    assert strength["stderr e"] == close(math.sqrt(600), 1e-3)
+    assert strength["m"] == close(2 * math.sqrt(1 - rho**2 + 299 * (1 - rho) ** 2), 0.02)

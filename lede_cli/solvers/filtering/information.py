@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.solvers.linear.moments import persistent
 
 _LEAST_RANK = 1e-7
 _FREQUENCIES = (48, 400)
+_MOST_PEAKS = 12
 
 
 class Process(NamedTuple):
@@ -46,9 +48,9 @@ class Spectrum:
     It holds the same as the autocovariances at all lags, and it exists under a unit root too.
     """
 
-    def __init__(self, process: Process, periods: int) -> None:
+    def __init__(self, process: Process, periods: int, frequencies: Array | None = None) -> None:
         count = int(np.clip(periods // 2, *_FREQUENCIES))
-        points = np.exp(1j * np.pi * (np.arange(count) + 0.5) / count)
+        points = np.exp(1j * (np.pi * (np.arange(count) + 0.5) / count if frequencies is None else frequencies))
         inverses = np.linalg.inv(points[:, None, None] * np.eye(len(process.T)) - process.T)
         self._process, self._periods = process, periods
         self._moved, self._seen = inverses @ process.R, process.Z @ inverses
@@ -76,18 +78,49 @@ class Spectrum:
 
     def information_root(self, steps: Sequence[Process]) -> Array | None:
         """W, where Whittle's information matrix is W′W = Σ_ω tr(S⁻¹ dS S⁻¹ dS) and the means' part."""
-        values, vectors = np.linalg.eigh(self._scaled(self.values))
-        if np.median(values[:, 0]) < 1e-12:
+        if np.median(np.linalg.eigvalsh(self._scaled(self.values))[:, 0]) < 1e-12:
             return None
-        whiten, periods = _adjoint(vectors) / np.sqrt(values.clip(1e-14))[:, :, None], self._periods
+        periods, count, fine = self._periods, len(self.values), self
+        shares, lowest = np.full(count, 1 / count), _whitening(self.values[0], self._sizes[0])
+        for_level, for_slope = lowest * periods**0.5, lowest * (periods**3 / 12) ** 0.5
+        if nodes := _nodes_around_peaks(np.linalg.eigvals(self._process.T), count, periods):
+            frequencies, shares = nodes
+            fine = Spectrum(self._process, periods, frequencies)
+            # The variance of an estimated mean is the spectrum's mass near zero. For an AR(1) this weight is exact.
+            variance = np.tensordot(shares / (1 + (periods * np.tan(frequencies / 2)) ** 2), fine.values.real, 1)
+            for_level = _whitening(variance, np.sqrt(variance.diagonal()).clip(1e-150))
+        whiten = _whitening(fine.values, fine._sizes) * fine._sizes[:, None, :]
+        whiten *= (periods / 2 * shares[:, None, None]) ** 0.25
 
         def column(step: Process) -> Array:
-            spread = (whiten @ self.change(step) @ _adjoint(whiten)).ravel() * (periods / 2 / len(values)) ** 0.5
-            means = np.array([step.level * periods**0.5, step.slope * (periods**3 / 12) ** 0.5]) / self._sizes[0]
-            both = np.concatenate((spread, (means @ whiten[0].T).ravel()))
+            spread = (whiten @ fine.change(step) @ _adjoint(whiten)).ravel()
+            both = np.concatenate((spread, for_level @ step.level, for_slope @ step.slope))
             return np.concatenate((both.real, both.imag))
 
         return np.column_stack([column(step) for step in steps])
+
+
+def _whitening(variances: Array, sizes: Array) -> Array:
+    """W with W V W* = I, for each variance V of things that have about these sizes."""
+    values, vectors = np.linalg.eigh(variances / sizes[..., :, None] / sizes[..., None, :])
+    return _adjoint(vectors) / np.sqrt(values.clip(1e-14))[..., :, None] / sizes[..., None, :]
+
+
+def _nodes_around_peaks(roots: Array, count: int, periods: int) -> tuple[Array, Array] | None:
+    """Frequencies and their shares of 0 … π, if a stable root's peak is too narrow for `count` even ones."""
+    slow = roots[(np.abs(roots) ** (2 * count) > 1e-3) & ~persistent(roots)]
+    if not len(slow):
+        return None
+    peaks = np.append(slow[np.argsort(-np.abs(slow))[:_MOST_PEAKS]], 1 - 2 / max(periods, 2))
+    edges = np.linspace(0, np.pi, count // 4 + 1)
+    while True:
+        middles, widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+        is_wide = widths > np.abs(np.exp(1j * middles)[:, None] - peaks).min(axis=1)
+        if not is_wide.any():
+            break
+        edges = np.union1d(edges, middles[is_wide])
+    places, weights = np.polynomial.legendre.leggauss(4)
+    return (middles[:, None] + np.outer(widths / 2, places)).ravel(), np.outer(widths / 2 / np.pi, weights).ravel()
 
 
 def _adjoint(matrices: Array) -> Array:
