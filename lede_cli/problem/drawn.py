@@ -24,7 +24,10 @@ def problem_at(problem: Problem, values: Mapping[str, float], quiet: bool) -> Pr
     execution = problem.execution.copy()
     execution.notify = ignore if quiet else execution.notify
     estimated.place(execution, _free(problem, values))
-    return Problem(execution, problem.command, problem.log)
+    moved = Problem(execution, problem.command, problem.log)
+    with execution.in_view():
+        _ = moved.system
+    return moved
 
 
 def observed_at(estimation: Estimation, values: Mapping[str, float], quiet: bool) -> ObservedModel:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import math
 from collections.abc import Callable, Mapping
@@ -86,6 +87,10 @@ class Execution:
         if not self._opened:
             self.join(self.open_workspace(self.script.folder, self.notify))
         return self._opened[0]
+
+    def in_view(self) -> contextlib.AbstractContextManager[None]:
+        """For a copy with other values: MATLAB code that it calls finds those in `M_`."""
+        return self.workspace().viewing(self) if self.script.calls_matlab else contextlib.nullcontext()
 
     def join(self, workspace: DynareWorkspace, kept: dict[str, Any] | None = None) -> None:
         """Run in this workspace, with the `kept` results of an earlier model."""

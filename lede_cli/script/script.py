@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.operations import BUILT_IN
 from lede_cli.errors import LedeError, ModelError, Note, raise_all, suggestion
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
@@ -109,6 +110,21 @@ class Script:
     @property
     def has_steady_program(self) -> bool:
         return self.formulas is None and bool(locate(f"{self.stem}_steadystate.m", [self.folder]))
+
+    @cached_property
+    def calls_matlab(self) -> bool:
+        """Whether the steady state or the equations may run the user's MATLAB code."""
+        pending = [formula.value for formula in self.formulas or ()]
+        while pending:
+            node = pending.pop()
+            if (
+                isinstance(node, s.Call)
+                and isinstance(node.target, s.Name)
+                and node.target.name.lower() not in BUILT_IN
+            ):
+                return True
+            pending += s.children(node)
+        return bool(self.programs) or self.has_steady_program
 
     def reads_parameter(self, name: str) -> bool:
         """False only if the file does no more than declare and assign it."""

@@ -94,8 +94,11 @@ class DynareWorkspace:
             return
         (execution, exchange), base = self.current, self.interpreter.base
         exchange.show(execution)
-        while execution.waiting:
-            exchange.shown["oo_"], variables = execution.waiting.pop(0)(exchange.shown["oo_"])
+        # Making a result may run MATLAB code, which must not start on the next one.
+        waiting, execution.waiting[:] = execution.waiting.copy(), []
+        for make in waiting:
+            results, variables = make(exchange.shown["oo_"])
+            exchange.shown["oo_"] = results
             for name, value in variables.items():
                 base.set(name, value)
         for name, value in execution.state.variables.items():
@@ -143,6 +146,24 @@ class DynareWorkspace:
         finally:
             if not was_in_matlab:
                 self.collect()
+
+    @contextlib.contextmanager
+    def viewing(self, execution: Stateful) -> Iterator[None]:
+        """For a while, the structs show this copy of the running model's state."""
+        was_in_matlab, running = self.in_matlab, self.current
+        if running is None or running.execution is execution:
+            yield
+            return
+        self.collect()
+        self.current = running._replace(execution=execution)
+        try:
+            yield
+        finally:
+            self.collect()
+            self.current = running
+            running.exchange.show(running.execution)
+            if was_in_matlab:
+                self.publish()
 
     @contextlib.contextmanager
     def steady_program(self) -> Iterator[None]:
