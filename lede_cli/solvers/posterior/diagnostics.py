@@ -31,7 +31,7 @@ def effective_sizes(values: Array, method: str = "bulk") -> Array:
 def r_hats(values: Array) -> Array:
     """The rank-normalised split R-hat, as `effective_sizes`. A single chain is compared with itself."""
     half = values.shape[1] // 2
-    return _statistic("rhat", values if len(values) > 1 else np.concatenate([values[:, :half], values[:, -half:]]))
+    return _statistic("rhat", values if len(values) > 1 else values[0, : 2 * half].reshape(2, half, values.shape[2]))
 
 
 def _statistic(name: str, values: Array, **options: Any) -> Array:

@@ -29,14 +29,23 @@ class Edge:
 
     @classmethod
     def near(cls, target: Target, x: Array, scales: Array) -> Edge | None:
-        """The edge that the shortest move of one parameter crosses, if x is beside one."""
+        """The edge that x is beside, if any."""
         for length in (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1):
             for axis, move in enumerate(np.diag(length * scales)):
                 for sign in (1, -1):
                     there = x + sign * move
                     if target.lower[axis] < there[axis] < target.upper[axis] and not _possible(target, there):
-                        return cls(target, scales, axis, sign)
+                        return cls(target, scales, axis, sign)._squarest(x)
         return None
+
+    def _squarest(self, x: Array) -> Edge:
+        """The same edge, by the parameter that meets it most squarely."""
+        there, reach = self.onto(x), _MOVE * self._scales
+        inside = (x - reach > self._target.lower) & (x + reach < self._target.upper)
+        tilt = self.tilt(x if there is None else there) * self._scales * inside
+        if abs(tilt[axis := int(np.abs(tilt).argmax())]) <= self._scales[self.axis]:
+            return self
+        return Edge(self._target, self._scales, axis, -self.sign * np.sign(tilt[axis]))
 
     def _inside(self, x: Array, distance: float) -> bool:
         self.evaluations += 1

@@ -24,10 +24,14 @@ _TRIES = 200
 
 
 class _Effort(NamedTuple):
-    """No start begins once `gradients` are spent. A wide mode can hold the mass from `width` lower per parameter."""
+    """Between the `fewest` and the `most` starts, as `gradients` allow.
+
+    A wide mode is taken to be able to hold the mass from `width` lower for each parameter.
+    """
 
     gradients: int
-    starts: int
+    fewest: int
+    most: int
     width: float
 
     def depth(self, size: int) -> float:
@@ -35,7 +39,7 @@ class _Effort(NamedTuple):
         return 7 + self.width * size
 
 
-_QUICK, _THOROUGH = _Effort(450, 16, 0.03), _Effort(1300, 32, 1.0)
+_QUICK, _THOROUGH = _Effort(500, 3, 17, 0.03), _Effort(1500, 9, 33, 1.0)
 
 
 class _Start(NamedTuple):
@@ -102,17 +106,20 @@ def _scales(coordinates: Coordinates, top: Climb) -> Array:
 
 def _tops(crew: Crew, target: Target, start: Array, seed: int, effort: _Effort, report: Progress) -> list[Climb]:
     """The ends of the climbs that are worth finishing, highest first."""
-    budget, most = int(effort.gradients * max(1, len(start) / 40)), effort.starts
+    # More parameters come with a larger model, whose gradients cost more.
+    budget = effort.gradients * min(1, 20 / len(start))
     depth, made, spent = effort.depth(len(start)), 0, 0
     tops: list[Climb] = []
-    report("mode", 0, budget)
-    while made < most and (spent < budget or not tops):
+    report("mode", 0, planned := effort.fewest)
+    while made < planned or (made < effort.most and not tops):
         seeds = [(seed, made + number) for number in range(_WAVE)] if made else [None]
         for end in crew.map(_ascend, [_Start(start, each, list(tops), depth) for each in seeds]):
             made, spent = made + 1, spent + (end.evaluations if end else 0)
             if end and not end.abandoned:
                 tops = sorted([*tops, end], key=lambda top: -top.point.value)
-            report("mode", min(max(spent, budget * made / most), budget), budget)
+            affordable = int(budget * made / max(spent, 1) - 1) // _WAVE * _WAVE + 1
+            planned = min(max(affordable, effort.fewest), effort.most)
+            report("mode", made, max(made, planned))
     if not tops:
         raise _no_start(target, start, "the starting values, and at every other start that was tried")
     coordinates, kept = _coordinates(target, start), tops[:1]

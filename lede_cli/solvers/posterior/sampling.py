@@ -18,15 +18,15 @@ from lede_cli.solvers.posterior.marginal import log_marginal
 from lede_cli.solvers.posterior.peaks import Mode
 from lede_cli.workers import Crew
 
-CHAINS = 4
+CHAINS = 2
 # Without a set number of draws, the sampler gives up after so many values and gradients.
 MOST_EVALUATIONS = 400_000
-_FEWEST_DRAWS = 1000
+_FEWEST_DRAWS = 800
 # A mode with less of the mass than this, by its curvature, gets no component.
 _LEAST_SHARE = 1e-5
-_SCOUTING_ROUNDS, _MIXING_ROUNDS = 3, 5
+_SCOUTING_ROUNDS, _MIXING_ROUNDS = 3, 3
 # While the mixture fits badly, the warm-up goes on up to so many values and gradients.
-_WARM_UP_EVALUATIONS = 7000
+_WARM_UP_EVALUATIONS = 4000
 # The draws grow by this factor between one tuning and the next, so that tuning dies away.
 _GROWTH = 1.25
 
