@@ -37,7 +37,7 @@ def r_hats(values: Array) -> Array:
 def _statistic(name: str, values: Array, **options: Any) -> Array:
     result = np.full(values.shape[2], math.nan)
     if values.shape[1] >= _FEWEST_DRAWS and (moving := np.ptp(values, axis=(0, 1)) > 0).any():
-        from arviz_stats.base import array_stats
+        from arviz_stats.base.array import array_stats
 
         with np.errstate(all="ignore"):
             result[moving] = getattr(array_stats, name)(np.moveaxis(values[..., moving], 2, 0), **options)

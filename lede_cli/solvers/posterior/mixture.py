@@ -84,7 +84,7 @@ class Mixture:
         return self.means[goal] + self.roots[goal] @ (self._inverses[source] @ (u - self.means[source]))
 
     def refitted(self, u: Array, values: Array, gradients: Array, smooth: bool) -> list[Component]:
-        """One step of EM on n × k draws, their log densities and gradients. It is not `smooth` if the density has an edge.
+        """One step of EM on n × k draws, with their log densities and gradients. With an edge it is not `smooth`.
 
         For a normal density the matrix geometric mean of cov(u) and cov(gradients)⁻¹ is exact from k + 1 draws.
         So it serves while draws are few, and gives way to cov(u) as they come to outnumber its entries.
