@@ -31,6 +31,7 @@ from lede_cli.solvers.posterior.priors import Priors
 
 # Passing over these would change the likelihood.
 _NEEDED = ("data", "filter_initial_state", "deterministic_trends", "varexobs")
+_OF_THE_START = ("lik_init", "diffuse_filter")
 _EDITED = re.compile(r"(estim_params_|bayestopt_|dataset_|options_\.varobs)\b[^=]*=(?!=)")
 
 
@@ -52,6 +53,9 @@ class Estimation:
         self.problem = problem
         self.command, self.notify, self.log, self.model = problem.command, problem.notify, problem.log, problem.model
         self._data = data
+        if self.command and self.command.keyword == "identification":
+            # Unlike those of other statements, its options do not stay in force.
+            execution.state.options |= {name: o for name, o in self.command.options.items() if name in _OF_THE_START}
         execution.state.options |= {name: s.Option(-1, text) for name, text in (options or {}).items()}
         self.options = Options(execution)
         self._refuse_unread()
@@ -130,7 +134,23 @@ class Estimation:
         if not from_calibration:
             moved = [item.name for item in self.estimated if item.kind == "parameter"]
             estimated.warn_of_frozen(execution, moved, "is estimated")
+            self._tell_of_calibration({name: v for name, v in zip(self.names, values) if name not in given})
         return np.array(values)
+
+    def _tell_of_calibration(self, starts: Mapping[str, float]) -> None:
+        """If the statement itself would use the calibration, and the starting values are others."""
+        if (command := self.command) is None or command.keyword == "estimation":
+            return
+        stated = command.options.get("parameter_set")
+        if not (stated.text == "calibration" if stated else command.keyword == "calib_smoother"):
+            return
+        calibrated = {name: estimated.current_value(self.execution, name) for name in starts}
+        if names := [n for n, v in calibrated.items() if isinstance(v, float) and not math.isclose(v, starts[n])]:
+            message = (
+                f"this result takes {listing(names, 5)} from `estimated_params`, while `{command.keyword}` would use"
+                " the calibration. For that, use `lede run`, or `estimated_params_init(use_calibration)`"
+            )
+            self.notify(Note(message, self.execution.place(command.at), warning=True))
 
     def _mode_values(self, stated: str) -> dict[str, float]:
         found = read_mode_file(self.execution, stated, self.options.place("mode_file"))
@@ -234,7 +254,9 @@ class ObservedModel:
     def __init__(self, estimation: Estimation, values: Array, problem: Problem) -> None:
         self.estimation, self.values, self.problem = estimation, values, problem
         model, execution = problem.model, problem.execution
-        if (rule := problem.determinacy.rule) is None:
+        with execution.in_view():
+            rule = problem.determinacy.rule
+        if rule is None:
             raise _failure(problem)
         self.solution = SolvedModel(rule, problem.determinacy, RuleInfo.of(problem))
         rows = np.array([model.sources[name] for name in estimation.observed], dtype=np.intp)

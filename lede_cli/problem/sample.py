@@ -8,9 +8,13 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.data.observations import Dates, Observations
-from lede_cli.errors import ModelError, Place, counted
+from lede_cli.errors import ModelError, Note, Notify, Place, counted
+from lede_cli.language import syntax as s
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
+
+# Among the options: the `nobs` that a statement left, as opposed to one that the file states.
+_LEFT = "nobs_left"
 
 
 class Sample(NamedTuple):
@@ -40,7 +44,7 @@ def load_sample(execution: Execution, given: Any, names: tuple[str, ...]) -> Sam
     if given is None and stated is None:
         raise ModelError("there is no data: give --data FILE, or the option `datafile` in the model file")
     read = load_observations(execution, given, names, stated=stated, sheet=sheet, cells=cells, place=place)
-    first, count = _rows(read, options)
+    first, count = _rows(read, options, execution.notify)
     rows = slice(first - 1, first - 1 + count)
     values, presample = read.values[rows], options.whole_number("presample", 0, least=0)
     if presample >= count:
@@ -59,7 +63,15 @@ def load_sample(execution: Execution, given: Any, names: tuple[str, ...]) -> Sam
     )
 
 
-def _rows(read: Observations, options: Options) -> tuple[int, int]:
+def leave_rows(execution: Execution, sample: Sample, at: int) -> None:
+    """As in Dynare, the rows that a statement used are the defaults of later ones."""
+    options = execution.state.options
+    options.setdefault("first_obs", s.Option(at, str(sample.first)))
+    if "nobs" not in options or options["nobs"] == options.get(_LEFT):
+        options["nobs"] = options[_LEFT] = s.Option(at, str(len(sample.values)))
+
+
+def _rows(read: Observations, options: Options, notify: Notify) -> tuple[int, int]:
     """The first row, and the number of rows."""
     labels, total = [label.lower() for label in read.dates.labels] if read.dates else [], len(read.values)
     stated = (options.text("first_obs") or "").lower()
@@ -70,6 +82,14 @@ def _rows(read: Observations, options: Options) -> tuple[int, int]:
             f"first_obs={first}, but {read.source} has {counted(total, 'row')}", options.place("first_obs")
         )
     count = options.whole_number("nobs", total - first + 1, least=1)
+    if options.get(_LEFT) is not None and options.get(_LEFT) == options.get("nobs"):
+        if first - 1 + count < total:
+            message = (
+                f"as in Dynare, this statement leaves nobs={count} in force, so a later one uses only rows {first} to"
+                f" {first - 1 + count} of the {total} in {read.source}. To use more, set `options_.nobs` between them"
+            )
+            notify(Note(message, options.place("nobs"), warning=True))
+        return first, min(count, total - first + 1)
     if first - 1 + count > total:
         message = f"nobs={count} from row {first} needs {first - 1 + count} rows, but {read.source} has {total}"
         raise ModelError(message, options.place("nobs"))

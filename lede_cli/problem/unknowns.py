@@ -13,6 +13,7 @@ from lede_cli.script.state import EstimatedLine, Scalar
 from lede_cli.solvers.posterior.priors import ImpossiblePrior, Prior, prior_from
 
 _TRUNCATION = 1e-10
+_SHIFTED_OTHERWISE = ("inv_gamma", "inv_gamma2", "weibull")
 
 
 class Estimated(NamedTuple):
@@ -57,6 +58,12 @@ def _estimated(execution: Execution, line: EstimatedLine, truncation: float) -> 
             prior = prior_from(line.shape, *map(number, line.moments))
         except ImpossiblePrior as error:
             raise ModelError(f"the {line.shape}_pdf prior of `{line.name}` is impossible: {error}", place) from None
+        if prior.low and prior.shape in _SHIFTED_OTHERWISE:
+            message = (
+                f"the {line.shape}_pdf prior of `{line.name}` begins at {prior.low:g} and has the mean given."
+                " Dynare 5.3 gives such a prior another mean, so its log prior differs"
+            )
+            execution.warn(line.at, message)
         lower = max(lower, float(prior.quantile(truncation)))
         upper = min(upper, float(prior.quantile(truncation, from_top=True)))
     if not lower < upper:

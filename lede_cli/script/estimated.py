@@ -143,6 +143,8 @@ def named_values(execution: Execution, given: ParameterValues, strict: bool = Tr
             name = label
         if keyword == "corr" and abs(value) > 1:
             raise ModelError(f"{given.source}: `{name}` cannot be {value:g}")
+        if any(is_same(name, other) for other in values):
+            raise ModelError(f"{given.source}: `{name}` is given twice")
         known = (line.name for line in execution.state.data.estimated if is_same(line.name, name))
         values[next(known, name)] = value
     return values

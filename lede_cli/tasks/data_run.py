@@ -8,6 +8,7 @@ from typing import Any
 
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.problem.problem import Problem
+from lede_cli.problem.sample import leave_rows
 from lede_cli.report.table import hidden
 from lede_cli.script import estimated, steady
 from lede_cli.script.execution import Execution
@@ -41,6 +42,8 @@ class DataRun:
         at = estimation.command.at if estimation.command else 0
         estimated.place(execution, dict(zip(estimation.names, model.values.tolist())), at)
         steady.adopt_parameters(execution, model.problem.point)
+        if estimation.command and estimation.command.keyword in ("estimation", "calib_smoother"):
+            leave_rows(execution, model.sample, at)
         execution.deviations = {
             name: value for name, value in execution.deviations.items() if f"stderr {name}" not in estimation.names
         }

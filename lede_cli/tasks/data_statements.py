@@ -89,9 +89,8 @@ class DataStatements(DataRun):
         self.record.keep(report, draws="nograph" not in command.options and self.draws(problem))
 
     def _identification(self, problem: Problem, command: s.Command) -> None:
-        own = {name: option.text for name, option in command.options.items() if name in ("lik_init", "diffuse_filter")}
         stated = command.options.get("parameter_set")
-        estimation = Estimation(problem, options=own, from_calibration=bool(stated and stated.text == "calibration"))
+        estimation = Estimation(problem, from_calibration=bool(stated and stated.text == "calibration"))
         estimation.start = self._chosen(estimation, command, "prior_mean" if estimation.priors else "calibration")
         periods = command.options.get("periods")
         result = Identification(estimation, int(periods.text) if periods and periods.text.isdigit() else None)

@@ -41,7 +41,7 @@ class Identification:
         if not values:
             raise ModelError("the model has no parameter or shock to identify")
         sample = estimation.sample if estimation.has_data and periods is None else None
-        self.periods = len(sample.values) - sample.presample if sample else periods or DEFAULT_PERIODS
+        self.periods = len(sample.values) - sample.presample if sample else periods or _stated_periods(estimation)
         self._middle = float(sample.times.mean()) if sample else self.periods / 2
         self._levels_seen = _levels_seen(base)
         self._base, self._values, self.parameters = self._process(base), values, tuple(values)
@@ -52,6 +52,7 @@ class Identification:
         moves, steps, doubts = zip(*map(self._felt_move, values))
         found = identification(self._spectrum, steps, doubts)
         sizes = np.array([abs(value) or spreads.get(name, math.nan) for name, value in values.items()])
+        self._is_tied = bool(np.isnan(found.errors).any())
         self.identified = Named(found.identified, parameter=self.parameters)
         self.strength = Named(np.where(found.identified, sizes / moves / found.errors, 0), parameter=self.parameters)
         self.confused_with = {
@@ -108,9 +109,11 @@ class Identification:
             sentences.append(f"{listing(mixed)} can move together and leave the observables as they are.")
         if lost:
             sentences.append("Calibrate what is not identified, or one of each group, or observe more.")
-        if np.isnan(self.strength.values[self.identified.values]).all() and len(lost) < len(self.parameters):
+        if self._is_tied:
             return [*sentences, "There are no strengths, as the model ties its observables together."]
         sentences.append(f"The strength is the value over its standard error in {counted(self.periods, 'period')}.")
+        if zero := [name for name in self.parameters if math.isnan(self.strength[name])]:
+            sentences.append(f"A value of zero has none: {listing(zero)}.")
         if weak := [name for name in self.parameters if 0 < self.strength[name] < _WEAK]:
             sentences.append(f"It is below {_WEAK:g} for {listing(weak)}: there the data say little.")
         return sentences
@@ -126,11 +129,18 @@ class Identification:
             order = np.argsort(-self.strength.values, kind="stable")
             labels = [self.parameters[number] for number in order]
             marks = ["" if self.identified[name] else "not identified" for name in labels]
+            marks = ["identified" if math.isnan(self.strength[name]) else mark for name, mark in zip(labels, marks)]
             return Bars(labels, self.strength.values[order], "strength: the value over its standard error", True, marks)
 
         columns = ["parameter", "identified", "strength", "confused_with"]
         table = record_table("identification", "Identification", columns, lambda: rows)._replace(digits=2)
         return Report([table], self._sentences(), picture)
+
+
+def _stated_periods(estimation: Estimation) -> int:
+    command = estimation.command
+    option = command.options.get("periods") if command and command.keyword == "identification" else None
+    return (int(option.text) if option and option.text.isdigit() else 0) or DEFAULT_PERIODS
 
 
 def _largest(process: Process) -> float:

@@ -234,3 +234,24 @@ def test_a_level_that_hardly_moves_is_still_unknown(size, walk, level):
         return fit(text, diffuse_filter=True).log_likelihood
 
     assert result(size) == pytest.approx(result(0), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("rest", "words"),
+    [
+        ("estimated_params; rho, 0.3; end; calib_smoother;", "would use the calibration"),
+        ("estimated_params; stderr e, inv_gamma_pdf, 2, 1, 0.5; end; estimation;", "its log prior differs"),
+    ],
+)
+def test_a_result_that_is_not_dynares_says_so(rest, words):
+    said = []
+    lede.load("m.mod", text=OBSERVED + rest, notify=said.append).with_data(DATA).likelihood()
+    assert any(words in note.message and note.warning for note in said)
+
+
+def test_a_helper_finds_the_estimated_values_in_the_model_struct(tmp_path):
+    (tmp_path / "level.m").write_text("function y = level(x)\nglobal M_\ny = M_.params(2) + x;\n")
+    text = OBSERVED + "steady_state_model; y = level(0); end; estimated_params; mu, 0.7; end; estimation;"
+    loaded = model(text, str(tmp_path / "m.mod"))
+    assert loaded.likelihood(data=DATA).log_likelihood == close(exact(mean=0.7))
+    assert loaded.estimate(data=DATA, draws=0).converged

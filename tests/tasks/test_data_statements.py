@@ -75,3 +75,22 @@ def test_identification_leaves_the_prior_mean_as_dynare_does(run):
 )
 def test_what_cannot_be_done_is_an_error(run, statements, words):
     assert words in str(run(statements).errors[0])
+
+
+@pytest.mark.parametrize(
+    ("second", "periods", "is_cut"),
+    [
+        ("calib_smoother(datafile=long);", 4, True),
+        ("calib_smoother(datafile=d, first_obs=2);", 3, False),
+        ("options_.nobs = 6;\ncalib_smoother(datafile=long);", 6, False),
+    ],
+)
+def test_the_number_of_rows_stays_in_force_as_in_dynare(tmp_path, second, periods, is_cut):
+    for name, values in (("d", Y), ("long", [*Y, *Y])):
+        (tmp_path / f"{name}.csv").write_text("y\n" + "\n".join(map(str, values)))
+    statements = f"calib_smoother(datafile=d);\nn = options_.nobs;\n{second}\nfound = oo_.SmoothedShocks.e;"
+    (tmp_path / "m.mod").write_text(HEAD + statements)
+    said = []
+    done = lede.run(tmp_path / "m.mod", notify=said.append)
+    assert (done.errors, done.workspace["n"], np.size(done.workspace["found"])) == ([], 4, periods)
+    assert any("leaves nobs=4" in note.message for note in said) == is_cut

@@ -74,3 +74,8 @@ def test_the_strengths_hold_for_a_root_near_the_unit_circle(rho):
     assert strength["rho"] == close(abs(rho) * math.sqrt(300 / (1 - rho**2)), 1e-3)
     assert strength["stderr e"] == close(math.sqrt(600), 1e-3)
     assert strength["m"] == close(2 * math.sqrt(1 - rho**2 + 299 * (1 - rho) ** 2), 0.02)
+
+
+def test_the_command_obeys_the_options_of_the_statement():
+    result = identify("y = y(-1) + e; x = u;", "stderr e;", "identification(diffuse_filter, periods=50);")
+    assert result.strength["stderr e"] == close(math.sqrt(100), 1e-6)
