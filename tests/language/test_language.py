@@ -197,12 +197,12 @@ def test_other_statements_are_passed_over_with_one_note():
     loaded = model(
         AR1
         + "varobs y; estimated_params; rho, beta_pdf, 0.5, 0.1; end;\n"
-        + "close all\nestimation(datafile='a b.csv', mh_replic=0);"
+        + "close all\nwrite_latex_dynamic_model; estimation(datafile='a b.csv', mh_replic=0);"
     )
     assert loaded.solve().verdict == "unique"
     assert [note.message for note in loaded.notes] == [
-        "passed over `varobs` and `estimated_params`",
-        "`estimation` is not done: this result is at the values that the file gives before it",
+        "passed over `write_latex_dynamic_model`",
+        "`estimation` is not done: this result is at the values that the file gives before it; --params takes others",
     ]
 
 

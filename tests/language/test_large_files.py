@@ -44,7 +44,7 @@ def test_too_many_names(low_limits):
 
 def statements(text):
     """As text, since nodes of different kinds compare equal if their fields do."""
-    return repr(read(Source("m.mod", text), True, True, lambda note: None))
+    return repr(read(Source("m.mod", text), frozenset(), True, lambda note: None))
 
 
 NUMBERS = st.sampled_from(["1", "-2.5", ".5", "3.", "1e-3", "-4E2", "+1", "- 1", "1d2", "1.2.3", "2i", "a", "1-1", ""])
