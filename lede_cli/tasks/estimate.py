@@ -56,7 +56,8 @@ class Estimate:
         priors = tuple(item.prior for item in estimation.estimated if item.prior)
         self.target = target = Target(self.density, estimation.lower, estimation.upper, priors)
         work: dict[str, Any] = {"seed": seed, "jobs": jobs, "scheduler": scheduler, "progress": progress}
-        self.modes = self._modes(search, work)
+        will_draw = bool(priors) and draws != 0
+        self.modes = self._modes(search, work | {"thorough": will_draw})
         best = self.modes[0]
         self.log_likelihood, log_prior = self.density.parts(best.x)
         self.log_prior = log_prior if priors else math.nan
@@ -64,7 +65,6 @@ class Estimate:
         self.laplace = best.laplace if priors else math.nan
         self.mode, self.std_error = self._named(best.x), self._named(np.sqrt(best.covariance.diagonal().clip(0)))
         self.sampled: Draws | None = None
-        will_draw = bool(priors) and draws != 0
         for note in (
             *data_warnings(estimation.at(best.x, quiet=True)),
             *mode_remarks(estimation, self.modes, search, will_draw),
@@ -73,7 +73,7 @@ class Estimate:
         if will_draw:
             from lede_cli.solvers.posterior.sampling import sample
 
-            modes = self.modes if search else self._modes(True, work)
+            modes = self.modes if search else self._modes(True, work | {"thorough": True})
             self.sampled = sample(target, modes, draws=draws, chains=chains, **work)
             for note in draws_remarks(self.parameters, self.sampled, is_fixed=draws is not None):
                 estimation.notify(note)
