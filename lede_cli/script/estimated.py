@@ -127,7 +127,7 @@ def named_values(execution: Execution, given: ParameterValues, strict: bool = Tr
                 f"but `estimated_params` has {len(names)} by the point where they are needed"
             )
         return dict(zip(names, given.values))
-    values = {}
+    values: dict[str, float] = {}
     for label, value in zip(given.names, given.values):
         words = re.findall(r"[^\s,]+", label) or [""]
         if len(words) == 1 and words[0] in execution.model.sources and given.is_mode_file:
