@@ -177,5 +177,9 @@ class ModBuilder:
             raise Misread(at, "expected a parameter, `stderr NAME` or `corr NAME, NAME`, and then a comma")
         return s.EstimatedItem(at, keyword, tuple(names), tuple(fields))
 
+    def weight_item(self, parts: list[Any]) -> s.ShockItem:
+        *names, value = parts
+        return s.ShockItem(self._at(names[0]), "weight", tuple(self.name([name]) for name in names if name), (value,))
+
     def group_item(self, parts: list[Token]) -> s.GroupItem:
         return s.GroupItem(self._at(parts[0]), parts[0].strip("'\""), tuple(self.name([name]) for name in parts[1:]))

@@ -18,11 +18,16 @@ COMPUTING = PATH_SOLVERS | _words("stoch_simul ramsey_policy discretionary_polic
 
 FILTERING = _words("estimation calib_smoother")
 DATA_COMPUTATIONS = FILTERING | _words("identification shock_decomposition plot_shock_decomposition")
+CONDITIONAL = _words("conditional_forecast plot_conditional_forecast")
 
 # A command with a goal reads on to the first statement of the first of these sets that the file has.
-GOALS = {"data": (FILTERING, _words("identification"), _words("shock_decomposition"))}
+GOALS = {
+    "data": (FILTERING, _words("identification"), _words("shock_decomposition")),
+    "osr": (_words("osr"),),
+    "conditional": (_words("conditional_forecast"),),
+}
 # Failing those, it stops at the first computing statement after the one that sets its goal up.
-GOAL_SETUPS = {"data": "varobs"}
+GOAL_SETUPS = {"data": "varobs", "osr": "osr_params", "conditional": "conditional_forecast_paths"}
 
 PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
 
@@ -45,10 +50,21 @@ BLOCKS = {
     **dict.fromkeys(_ESTIMATED, "estimated_item"),
     "observation_trends": "list_item",
     "shock_groups": "group_item",
+    "optim_weights": "weight_item",
+    "osr_params_bounds": "estimated_item",
+    "conditional_forecast_paths": "shock_item",
 }
 
 # A fault in one of these stops only a command that needs it.
-OF_DATA = _ESTIMATED | (DATA_COMPUTATIONS - COMPUTING) | _words("varobs observation_trends shock_groups")
+OF_LIKELIHOOD = _ESTIMATED | _words("varobs observation_trends")
+OF_RULE = _words("osr_params optim_weights osr_params_bounds")
+FORGIVEN = (
+    OF_LIKELIHOOD
+    | OF_RULE
+    | CONDITIONAL
+    | (DATA_COMPUTATIONS - COMPUTING)
+    | _words("shock_groups conditional_forecast_paths")
+)
 
 # These shape the equations wherever they stand, MATLAB's control flow notwithstanding.
 STRUCTURAL = (
@@ -66,8 +82,9 @@ COMMANDS = (
     | PATH_SETUPS
     | NAME_A_FILE
     | DATA_COMPUTATIONS
+    | CONDITIONAL
     | _words("""predetermined_variables change_type external_function model_local_variable steady check resid
-        forecast initval_file histval_file varobs""")
+        forecast initval_file histval_file varobs osr_params""")
 )
 
 # Passing these over would change the answer, so they are refused.
@@ -78,31 +95,32 @@ REFUSED = _words("""model_remove model_replace model_options var_remove occbin_c
 LOAD_VALUES = _words("smoother2histval")
 
 # Passed over, and no result of the file depends on them.
-SETTINGS = _words("""varexobs unit_root_vars osr_params dsample set_time data prior
+SETTINGS = _words("""varexobs unit_root_vars dsample set_time data prior
     compilation_setup model_info model_diagnostics write_latex_dynamic_model write_latex_original_model
     write_latex_static_model write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files print_bytecode_dynamic_model print_bytecode_static_model rplot
     dynasave dynatype save_params_and_steady_state markov_switching svar occbin_setup""")
 
 # These only declare, or only describe the model, so a run without them lacks no result.
-WITHOUT_RESULTS = (SETTINGS - _words("dynasave dynatype rplot save_params_and_steady_state")) | _words("""
-    optim_weights osr_params_bounds irf_calibration moment_calibration conditional_forecast_paths""")
+WITHOUT_RESULTS = (SETTINGS - _words("dynasave dynatype rplot save_params_and_steady_state")) | _words(
+    "irf_calibration moment_calibration"
+)
 
 # Dynare leaves these to MATLAB, so they need no semicolon.
 MATLAB_FUNCTIONS = _words("resid prior data")
 
 # Computations that lede does not do.
-COMPUTATIONS = _words("""bvar_density bvar_forecast conditional_forecast dynare_sensitivity
+COMPUTATIONS = _words("""bvar_density bvar_forecast dynare_sensitivity
     sensitivity evaluate_planner_objective extended_path initial_condition_decomposition
     method_of_moments model_comparison ms_compute_mdd ms_compute_probabilities ms_estimation ms_forecast ms_irf
     ms_simulation ms_variance_decomposition occbin_graph occbin_solver occbin_write_regimes
-    plot_conditional_forecast realtime_shock_decomposition sbvar
+    realtime_shock_decomposition sbvar
     squeeze_shock_decomposition prior_function posterior_function det_cond_forecast
     svar_global_identification_check""")
 
-UNREAD_BLOCKS = _words("""conditional_forecast_paths epilogue filter_initial_state heteroskedastic_shocks init2shocks
+UNREAD_BLOCKS = _words("""epilogue filter_initial_state heteroskedastic_shocks init2shocks
     irf_calibration matched_moments matched_irfs matched_irfs_weights moment_calibration
-    deterministic_trends optim_weights osr_params_bounds svar_identification generate_irfs
+    deterministic_trends svar_identification generate_irfs
     occbin_constraints pac_target_info model_replace""")
 
 UNREAD = SETTINGS | COMPUTATIONS | LOAD_VALUES | REFUSED | UNREAD_BLOCKS

@@ -120,7 +120,7 @@ class _Reader:
         elif keyword == "periods" and (found := re.compile(r"\w+[\s=]*(\d+)\s*;").match(self.text, self.at)):
             option = s.Option(found.start(1), found[1])
             self.statements.append(s.Command(*self._piece(), keyword, {"periods": option}))
-        elif keyword in keywords.OF_DATA and not follower:
+        elif keyword in keywords.FORGIVEN and not follower:
             self._forgiven_statement(keyword)
         elif keyword in keywords.ALL and keyword != "periods" and not follower:
             self._keyword_statement(keyword)

@@ -12,6 +12,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, NoStableSolutionError, Note, ignore, listing
+from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.sample import Sample, load_sample
@@ -20,6 +21,7 @@ from lede_cli.problem.unknowns import estimated_values
 from lede_cli.report.named import position
 from lede_cli.script import estimated, shocks
 from lede_cli.script.execution import Execution
+from lede_cli.script.forgiving import raise_faults
 from lede_cli.script.options import Options
 from lede_cli.script.parameter_files import read_mode_file
 from lede_cli.solvers.filtering.space import ObservedRule
@@ -82,13 +84,8 @@ class Estimation:
         self._check_errors()
 
     def _refuse_unread(self) -> None:
+        raise_faults(self.execution, keywords.OF_LIKELIHOOD)
         for statement in self.execution.state.data.unread:
-            if (
-                statement.fault
-                and statement.keyword != "shock_groups"
-                and "shock_decomposition" not in statement.keyword
-            ):
-                raise statement.fault
             if statement.keyword in _NEEDED or (statement.keyword == "prior" and not statement.text):
                 what = "this way to give a prior" if statement.keyword == "prior" else f"`{statement.keyword}`"
                 raise self.execution.script.error(statement.at, f"lede does not read {what}, on which the result rests")
@@ -207,9 +204,7 @@ class Estimation:
     @cached_property
     def shock_groups(self) -> dict[str, dict[str, tuple[str, ...]]]:
         """For each block's name, each group's label and its shocks."""
-        for statement in self.execution.state.data.unread:
-            if statement.fault and statement.keyword == "shock_groups":
-                raise statement.fault
+        raise_faults(self.execution, {"shock_groups"})
         blocks: dict[str, dict[str, tuple[str, ...]]] = {}
         for name, group in self.execution.state.data.groups:
             block = blocks.setdefault(name, {})

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lede_cli.errors import LedeError, ModelError, suggestion
+from lede_cli.errors import ModelError, suggestion
 from lede_cli.language import syntax as s
 from lede_cli.script.execution import Execution
+from lede_cli.script.forgiving import Action, forgiven
 from lede_cli.script.state import DataSetup, EstimatedLine, Scalar
 
 SHAPES = ("beta", "gamma", "normal", "uniform", "inv_gamma", "inv_gamma1", "inv_gamma2", "weibull")
@@ -46,7 +47,7 @@ def _items(execution: Execution, block: s.Command) -> list[tuple[str, s.Estimate
     return named
 
 
-def _values(execution: Execution, name: str, fields: tuple[s.Expression | None, ...]) -> list[Scalar | None]:
+def field_values(execution: Execution, name: str, fields: tuple[s.Expression | None, ...]) -> list[Scalar | None]:
     def value(node: s.Expression | None) -> Scalar | None:
         if isinstance(node, s.Unary) and isinstance(inner := value(node.operand), float):
             return -inner
@@ -70,8 +71,8 @@ def _line(execution: Execution, name: str, item: s.EstimatedItem) -> EstimatedLi
         raise execution.script.error(node.at if node else item.at, message)
     if position not in (0, 1, 3) or (has_prior and not 2 <= len(words) - position - 1 <= 5):
         raise ModelError(f"the line for `{name}` has too many or too few values", execution.place(item.at), [_FORM])
-    start, lower, upper = [*_values(execution, name, item.fields[:position]), None, None, None][:3]
-    moments = (*_values(execution, name, item.fields[position + 1 : position + 5]), None, None)[:4]
+    start, lower, upper = [*field_values(execution, name, item.fields[:position]), None, None, None][:3]
+    moments = (*field_values(execution, name, item.fields[position + 1 : position + 5]), None, None)[:4]
     shape = words[position].removesuffix("_pdf") if has_prior else ""
     return EstimatedLine(item.at, name, start, lower, upper, shape, moments if has_prior else ())
 
@@ -99,7 +100,7 @@ def _amend(execution: Execution, block: s.Command, setup: DataSetup) -> DataSetu
         if number is None:
             execution.warn(item.at, f"`{name}` is not in `estimated_params` above, so this line has no effect")
         elif fields:
-            values = _values(execution, name, item.fields)
+            values = field_values(execution, name, item.fields)
             line = lines[number]
             lines[number] = (
                 line._replace(lower=values[0], upper=values[1]) if values[1:] else line._replace(start=values[0])
@@ -150,16 +151,11 @@ def _add_groups(execution: Execution, block: s.Command, setup: DataSetup) -> Dat
     return setup._replace(groups=(*(group for group in setup.groups if group[0] != name), *groups))
 
 
-def _action(change: Callable[[Execution, s.Command, DataSetup], DataSetup]) -> Callable[[Execution, s.Command], None]:
+def _action(change: Callable[[Execution, s.Command, DataSetup], DataSetup]) -> Action:
     def act(execution: Execution, command: s.Command) -> None:
-        setup = execution.state.data
-        try:
-            execution.state.data = change(execution, command, setup)
-        except LedeError as error:
-            unread = s.Unsupported(command.at, command.keyword, fault=error)
-            execution.state.data = setup._replace(unread=(*setup.unread, unread))
+        execution.state.data = change(execution, command, execution.state.data)
 
-    return act
+    return forgiven(act)
 
 
 ACTIONS = {

@@ -92,6 +92,14 @@ class DataSetup(NamedTuple):
     unread: tuple[s.Unsupported, ...] = ()
 
 
+class RuleSetup(NamedTuple):
+    """What `osr` is to do. `weights` are by pair of variables, and `bounds` by parameter, with their line's place."""
+
+    parameters: tuple[s.Entry, ...] = ()
+    weights: tuple[tuple[int, int, Scalar], ...] = ()
+    bounds: tuple[tuple[str, Scalar, Scalar, int], ...] = ()
+
+
 @dataclass
 class State:
     """`levels` holds the variables, then the shocks: guesses until `steady` replaces them.
@@ -102,6 +110,7 @@ class State:
     `set_up` is the state at `perfect_foresight_setup`. `arrays` are `oo_.endo_simul` and `oo_.exo_simul`,
     if MATLAB code has edited them. `measurement_errors` are as `covariances`, by the variables' numbers.
     `correlations` has each `corr` of a shocks block and its place, by the two sources.
+    `held` is `conditional_forecast_paths`, by variable and period.
 
     The last four are for warnings of unused values. `written` has the place of each level that the last initval
     or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
@@ -126,6 +135,8 @@ class State:
     measurement_errors: dict[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
     correlations: Mapping[tuple[int, int], tuple[Scalar, int]] = field(default_factory=dict)
     data: DataSetup = field(default_factory=DataSetup)
+    rule: RuleSetup = field(default_factory=RuleSetup)
+    held: Mapping[tuple[str, int], Scalar] = field(default_factory=dict)
     written: Mapping[int, int] = field(default_factory=dict)
     assigned: dict[str, tuple[Scalar, int]] = field(default_factory=dict)
     overruled: list[tuple[int, str]] = field(default_factory=list)

@@ -50,13 +50,13 @@ FIELDS: Table = {
     ),
     **harmless(
         """optim_opt MCMC_jumping_covariance prior_interval prior_mc prior_draws riccati_tol particle
-        posterior_sampler_options convergence csminwel newrat simplex cmaes gmhmaxlik options_ident""",
+        posterior_sampler_options convergence csminwel newrat simplex osr cmaes gmhmaxlik options_ident""",
         METHOD,
     ),
     **refused("Harvey_scale_factor", "under `lik_init=2` the first variance is always 10", "data"),
     **refused("dataset", "lede reads only `datafile`", "data"),
     **harmless(
-        "ep occbin ms bvar osr shock_decomp plot_shock_decomp conditional_forecast parameter_set",
+        "ep occbin ms bvar shock_decomp plot_shock_decomp conditional_forecast parameter_set",
         "bears only on a computation that lede does not do",
     ),
     **refused("ACES_solver", "lede does not solve models under partial information", "rule"),

@@ -119,8 +119,14 @@ STATEMENTS: dict[str, Table] = {
     "discretionary_policy": _STOCH_SIMUL | _PLANNER | harmless("discretionary_tol maxit", METHOD),
     "osr": {
         **_STOCH_SIMUL,
-        **harmless("opt_algo optim maxit tolf silent_optimizer huge_number", "tunes a search that lede does not do"),
+        **harmless("opt_algo optim maxit tolf silent_optimizer huge_number", METHOD),
     },
+    "conditional_forecast": {
+        **obeyed("controlled_varexo periods conf_sig", "the shocks that hold the paths, the horizon and the band"),
+        **obeyed("parameter_set", "the values that `lede run` uses; any but `calibration` starts from the data's end"),
+        **harmless("replic", "lede's means and bands are exact"),
+    },
+    "plot_conditional_forecast": obeyed("periods", "the horizon of the picture"),
     "estimation": ESTIMATION_ONLY | _DEFAULTS,
     **DATA_STATEMENTS,
 }
