@@ -39,8 +39,8 @@ class CalibratedModel(Problem):
         return Linearization(self)
 
     def check(self) -> Check:
-        """The verdict and the roots, whatever the verdict is."""
-        return Check(self.determinacy, self.system)
+        """The verdict and the roots, whatever the verdict is, and the `suspects`."""
+        return Check(self.determinacy, self.system, self)
 
     def failure(self, repairs: bool) -> VerdictError:
         """The error that says why there is no unique solution. With `repairs` it also says what would cure that."""

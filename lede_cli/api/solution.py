@@ -40,7 +40,7 @@ class Solution(SolvedModel):
     @cached_property
     def check(self) -> Check:
         """The verdict, and the count of roots behind it."""
-        return Check(self.determinacy, self.info.system)
+        return Check(self.determinacy, self.info.system, self.info.problem)
 
     @property
     def roots(self) -> Array:

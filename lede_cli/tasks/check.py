@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.errors import LedeError
+from lede_cli.problem.problem import Problem
 from lede_cli.report.pictures import RootPlot
 from lede_cli.report.table import Cell, Report, Table, hidden, record_table
 from lede_cli.solvers.linear.first_order import Determinacy, with_exact_roots
 from lede_cli.solvers.linear.system import LinearSystem
 
+if TYPE_CHECKING:
+    from lede_cli.diagnosis.suspects import Suspect
+
 
 class Check:
-    """`roots` are in rising modulus: one for each lagged and each led variable."""
+    """`roots` are in rising modulus: one for each lagged and each led variable.
 
-    def __init__(self, determinacy: Determinacy, system: LinearSystem) -> None:
+    With the `problem` behind the system, the result also has `suspects`.
+    """
+
+    def __init__(self, determinacy: Determinacy, system: LinearSystem, problem: Problem | None = None) -> None:
+        self._problem = problem
         self._determinacy = determinacy
         self._system = system
         self.verdict = determinacy.verdict
@@ -42,6 +54,19 @@ class Check:
         """For each root: `stable`, `unit`, `explosive` or `infinite`."""
         return self.exact.kinds
 
+    @cached_property
+    def suspects(self) -> list[Suspect]:
+        """What an economist would query, each with its `line`, `variable`, `kind` and `reason`."""
+        from lede_cli.diagnosis.suspects import suspects
+
+        if self._problem is None:
+            return []
+        try:
+            sizes = np.sqrt(self._problem.covariance().diagonal())
+        except LedeError:
+            sizes = None  # The verdict does not need the shocks' sizes.
+        return suspects(self._problem.model, self._problem.point, self._problem.determinacy.rule, sizes)
+
     def tables(self) -> list[Table]:
         """`summary` and `roots`."""
 
@@ -64,4 +89,9 @@ class Check:
     def report(self) -> Report:
         """The tables of `lede check`."""
         summary, roots = self.tables()
-        return Report([hidden(summary), roots._replace(shown=bool(self.kinds))], [self.sentence], self.picture)
+        tables = [hidden(summary), roots._replace(shown=bool(self.kinds))]
+        if self._problem:
+            rows = [(found.line, found.variable, found.kind, found.reason) for found in self.suspects]
+            table = record_table("suspects", "Suspects", ["line", "variable", "kind", "reason"], lambda: rows)
+            tables.append(table._replace(shown=bool(rows)))
+        return Report(tables, [self.sentence], self.picture)
