@@ -29,7 +29,7 @@ from lede_cli.errors import (
 if TYPE_CHECKING:
     from lede_cli.api.folders import run
     from lede_cli.api.matrices import solve_matrices
-    from lede_cli.api.model import Model, expand, load
+    from lede_cli.api.model import Model, expand, load, repair
     from lede_cli.api.rendering import plot, render
     from lede_cli.api.solution import Solution
 
@@ -56,6 +56,7 @@ __all__ = [
     "load",
     "plot",
     "render",
+    "repair",
     "run",
     "solve_matrices",
 ]
@@ -65,6 +66,7 @@ _HOMES = {
     "Model": "model",
     "expand": "model",
     "load": "model",
+    "repair": "model",
     "Solution": "solution",
     "solve_matrices": "matrices",
     "plot": "rendering",

@@ -14,7 +14,7 @@ from lede_cli.api.calibrated import CalibratedModel
 from lede_cli.api.data_methods import Data, DataMethods
 from lede_cli.api.solution import Solution
 from lede_cli.compiled.records import sunspot_names
-from lede_cli.errors import LedeWarning, Note, Notify, UsageError
+from lede_cli.errors import LedeWarning, ModelError, Note, Notify, SteadyStateError, UsageError, VerdictError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
 from lede_cli.problem import loading
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from lede_cli.tasks.global_solution import GlobalSolution
     from lede_cli.tasks.linearize import Linearization
     from lede_cli.tasks.msv import MsvSolutions
+    from lede_cli.tasks.repair import Repairs
     from lede_cli.tasks.run import Run
     from lede_cli.tasks.series import Series, ShockInput
     from lede_cli.tasks.steady import SteadyState
@@ -100,6 +101,23 @@ def expand(
 ) -> str:
     """The file's text after macro expansion."""
     return loading.expanded_text(request_for(path, text, defines, include_dirs, True), notify)
+
+
+def repair(
+    path: PathLike,
+    values: Values | None = None,
+    *,
+    text: str | bytes | None = None,
+    defines: Mapping[str, Any] | None = None,
+    include_dirs: Iterable[PathLike] = (),
+    notify: Notify = warn,
+) -> Repairs:
+    """As `Model.repair`, but also for a file that `load` refuses."""
+    from lede_cli.mending.trials import Case
+    from lede_cli.tasks.repair import Repairs
+
+    fixed = {name: _finite(name, value) for name, value in (values or {}).items()}
+    return Repairs(Case(request_for(path, text, defines, include_dirs, True), fixed, {}, None, Sandbox().open), notify)
 
 
 @keeps_released_attributes
@@ -300,9 +318,27 @@ class Model(DataMethods):
         `order=2` adds the second-order terms. With `repairs`, the error says what would cure the model. To select one
         solution of many, `sunspot` names the variables that carry sunspots, or `msv` is a candidate's id.
         """
-        return self.at(values, std=std, log=log, **parameters).solve(
-            order=order, sunspot=sunspot, msv=msv, repairs=repairs
-        )
+        try:
+            return self.at(values, std=std, log=log, **parameters).solve(order=order, sunspot=sunspot, msv=msv)
+        except (ModelError, SteadyStateError, VerdictError) as error:
+            if not repairs:
+                raise
+            from lede_cli.mending.advice import advised
+            from lede_cli.mending.trials import Case
+
+            raise advised(error, Case.of(self.request, self.execution({**(values or {}), **parameters}, std))) from None
+
+    def repair(
+        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+    ) -> Repairs:
+        """Small edits of the file after which it solves, the likeliest first: `.rows`, and `.apply(1)` for its bytes.
+
+        There are none if it solves already. If none is found, this raises the model's own failure.
+        """
+        from lede_cli.mending.trials import Case
+        from lede_cli.tasks.repair import Repairs
+
+        return Repairs(Case.of(self.request, self.execution({**(values or {}), **parameters}, std)), self.notify)
 
     def msv(
         self,

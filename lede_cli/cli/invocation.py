@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from lede_cli.cli.idle_flags import idle_flags
 from lede_cli.cli.messages import say
 from lede_cli.cli.output import Output
-from lede_cli.errors import ModelError, Note, UsageError
+from lede_cli.errors import LedeError, ModelError, Note, SteadyStateError, UsageError, VerdictError
 
 if TYPE_CHECKING:
     from lede_cli.api.calibrated import CalibratedModel
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from lede_cli.api.posterior import Posterior
     from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
+    from lede_cli.mending.trials import Case
     from lede_cli.problem.problem import Problem
     from lede_cli.report.table import Report
 
@@ -38,6 +39,7 @@ class Invocation:
     def __init__(self, command: str, given: dict[str, Any]) -> None:
         self._command = command
         self._given = given
+        self._loaded: Request | None = None
         self.paths: tuple[str, ...] = (given["path"],) if isinstance(given["path"], str) else given["path"]
         self.quiet: bool = given["quiet"]
         self.limits: float = given.get("limits") or 1.0
@@ -84,6 +86,7 @@ class Invocation:
         request = request or self.request()
         if request.name.lower().endswith(".m"):
             raise ModelError(f"{request.name} is a MATLAB script, which only `lede run` follows")
+        self._loaded = request
         model = Model(request, self.notify)
         model.sandbox = model.sandbox._replace(limits=self.limits)
         # A misspelt name is reported before any work is done, and by every command.
@@ -134,8 +137,25 @@ class Invocation:
             order=self.order,
             sunspot=self._given.get("sunspot"),
             msv=self._given.get("msv"),
-            repairs=True,
         )
+
+    def case(self, request: Request) -> Case:
+        from lede_cli.mending.trials import Case
+        from lede_cli.script.parameter_files import read_params
+        from lede_cli.tasks.dynare.opening import Sandbox
+
+        params = read_params(self.params) if self.params else None
+        return Case(
+            request, self.values, self.deviations, params, Sandbox(limits=self.limits, cached=request.cached).open
+        )
+
+    def advised(self, error: LedeError) -> LedeError:
+        """The command's failure, with any edit of the model that was found to cure it."""
+        if self._loaded is None or not isinstance(error, ModelError | SteadyStateError | VerdictError):
+            return error
+        from lede_cli.mending.advice import advised
+
+        return advised(error, self.case(self._loaded))
 
     @property
     def has_sunspots(self) -> bool:

@@ -11,7 +11,7 @@ import click
 
 from lede_cli.cli.completion import model_names
 from lede_cli.cli.invocation import Invocation
-from lede_cli.errors import Note
+from lede_cli.errors import LedeError, Note
 from lede_cli.flags import offering
 from lede_cli.report import FORMATS
 
@@ -80,12 +80,7 @@ VALUES = [
     numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation.", "shocks"),
     click.option("--params", type=click.Path(readable=False), metavar="FILE", help="Values from a CSV or a mode file."),
 ]
-SHARED = [
-    *VALUES,
-    list_of_names("--var", "variables", "A,B", "Show these variables.", "variables"),
-    list_of_names("--shock", "shocks", "E,U", "Show these shocks.", "shocks"),
-    click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),
-    click.option("--log", is_flag=True, help="Log deviations, where the steady state is positive."),
+TABLES = [
     click.option(
         "--format",
         type=click.Choice(FORMATS),
@@ -95,12 +90,21 @@ SHARED = [
     click.option("--csv", is_flag=True, help="Short for --format csv."),
     click.option("--table", metavar="NAME", help="Print only this table."),
     click.option("--digits", type=click.IntRange(0, 17), metavar="N", help="Decimals shown in tables."),
-    click.option(
-        "--limits",
-        type=click.FloatRange(0, 1e9, min_open=True),
-        metavar="FACTOR",
-        help="Multiply the limits on MATLAB code.",
-    ),
+]
+LIMITS = click.option(
+    "--limits",
+    type=click.FloatRange(0, 1e9, min_open=True),
+    metavar="FACTOR",
+    help="Multiply the limits on MATLAB code.",
+)
+SHARED = [
+    *VALUES,
+    list_of_names("--var", "variables", "A,B", "Show these variables.", "variables"),
+    list_of_names("--shock", "shocks", "E,U", "Show these shocks.", "shocks"),
+    click.option("--all", "everything", is_flag=True, help="Ignore the file's lists of what to show."),
+    click.option("--log", is_flag=True, help="Log deviations, where the steady state is positive."),
+    *TABLES,
+    LIMITS,
     *READING,
 ]
 
@@ -190,7 +194,10 @@ def command(
             for message in context.meta.get(_REPEATS, ()):
                 call.notify(Note(message))
             with offering(flag for option in context.command.params for flag in option.opts):
-                return function(call, **{key: value for key, value in given.items() if key not in Invocation.FIELDS})
+                try:
+                    return function(call, **{key: given[key] for key in given.keys() - Invocation.FIELDS})
+                except LedeError as error:
+                    raise call.advised(error) from None
 
         file, metavar = click.Path(readable=False, allow_dash=True), "MODEL..." if several else "MODEL"
         model = click.argument("path", type=file, nargs=-1 if several else 1, required=True, metavar=metavar)

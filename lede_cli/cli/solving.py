@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, ORDER, PLOT, POSTERIOR, SYMBOLIC, command, periods
+from lede_cli.cli.options import (
+    CHOICE,
+    LIMITS,
+    ORDER,
+    PLOT,
+    POSTERIOR,
+    READING,
+    SYMBOLIC,
+    TABLES,
+    VALUES,
+    command,
+    periods,
+)
 from lede_cli.errors import UsageError
 
 if TYPE_CHECKING:
@@ -46,7 +58,26 @@ def check(call: Invocation) -> None:
     result = calibrated.check()
     call.emit(result.report())
     if result.verdict != "unique":
-        raise calibrated.failure(repairs=True)
+        raise calibrated.failure(repairs=False)
+
+
+@command(
+    click.option(
+        "--apply", "rank", type=click.IntRange(min=1), metavar="RANK", help="Print the file with this repair."
+    ),
+    shared=[*VALUES, *TABLES, LIMITS, *READING],
+)
+def repair(call: Invocation, rank: int | None) -> None:
+    """Small edits after which a failing model solves.
+
+    The likeliest comes first. The model file is never changed.
+    """
+    from lede_cli.tasks.repair import Repairs
+
+    repairs = Repairs(call.case(call.request()), call.notify)
+    if rank is None:
+        return call.emit(repairs.report())
+    call.output.write([repairs.apply(rank)])
 
 
 @command()
@@ -129,4 +160,4 @@ def moments(call: Invocation, lags: int | None, filter: str | None, horizons: li
     )
 
 
-COMMANDS = [solve, check, steady, linearize, irf, moments]
+COMMANDS = [solve, check, repair, steady, linearize, irf, moments]

@@ -10,10 +10,10 @@ from lede_cli import limits
 from lede_cli.errors import LimitError, ModelError, Note, Notify, Place
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _LOOKALIKES = {
     **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u2060\u3000\ufeff", " "),
@@ -48,14 +48,21 @@ def decode(data: bytes, name: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
-def _decoded(data: bytes) -> str:
+def wide_encoding(data: bytes) -> str | None:
+    """The kind of UTF-16 or UTF-32 that the bytes are in, if any. It keeps a byte order mark as a character."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return encoding
     even, odd = data[:400:2], data[1:400:2]
     for text_bytes, zero_bytes, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
         if zero_bytes.count(0) > len(zero_bytes) / 2 and text_bytes.count(0) < len(text_bytes) / 10:
-            return data.decode(encoding, "replace")
+            return encoding
+    return None
+
+
+def _decoded(data: bytes) -> str:
+    if encoding := wide_encoding(data):
+        return data.decode(encoding, "replace")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

@@ -41,6 +41,11 @@ class Budget:
         self._held = 0
         self._watched: dict[int, tuple[Any, int]] = {}
 
+    @property
+    def spent(self) -> int:
+        """The ticks used since the budget was last renewed."""
+        return self._steps * TICKS_PER_STEP - self.ticks
+
     def renew(self) -> None:
         """For code that is run many times, each within the limits."""
         self.ticks, self._printed = self._steps * TICKS_PER_STEP, 0

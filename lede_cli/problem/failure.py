@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from lede_cli.diagnosis import repairs as repairing
 from lede_cli.diagnosis.causes import diagnose
-from lede_cli.errors import ModelError, VerdictError, listing, verdict_error
+from lede_cli.errors import VerdictError, listing, verdict_error
 from lede_cli.flags import is_offered
 from lede_cli.problem.problem import Problem
 from lede_cli.solvers.linear.sunspots import workable
@@ -17,27 +17,34 @@ from lede_cli.solvers.linear.system import LinearSystem
 
 
 def failure(problem: Problem, repairs: bool) -> VerdictError:
-    """With `repairs`, it also says what would cure the model."""
+    """With `repairs`, it also says which parameters would cure the model."""
     if (planner := problem.model.planner) and problem.model.under_discretion:
         sentence = "The time-consistent policy is explosive, so there is no stable solution"
         return verdict_error("none", sentence, planner.place)
     result = problem.determinacy
-    place, findings, faults = diagnose(problem.model, problem.system, result)
-    if repairs and faults:
-        try:
-            impulses = np.sqrt(problem.covariance().diagonal())
-        except ModelError:
-            impulses = np.zeros(len(problem.model.shocks))
-
-        def linearized(values: Mapping[str, float]) -> LinearSystem:
-            return problem.rerun(values, problem.point.variables).system
-
-        failed = repairing.FailedModel(problem.model, problem.point, problem.system, result.cut, impulses, linearized)
-        advice, culprit = repairing.repairs(failed, faults)
-        findings, place = findings + advice, culprit or place
+    place, findings, _ = diagnose(problem.model, problem.system, result)
+    if repairs:
+        findings += move_advice(parameter_moves(problem, problem.execution.fixed))
     if result.verdict == "indeterminate":
         findings += sunspot_advice(problem)
     return verdict_error(result.verdict, result.sentence, place, findings)
+
+
+def parameter_moves(problem: Problem, first: Collection[str]) -> list[repairing.Move]:
+    """The parameters that would make the solution unique. Those in `first` are the likeliest to be at fault."""
+
+    def linearized(values: Mapping[str, float]) -> LinearSystem:
+        return problem.rerun(values, problem.point.variables).system
+
+    if problem.model.under_discretion:
+        return []
+    faults = diagnose(problem.model, problem.system, problem.determinacy).faults
+    failed = repairing.FailedModel(problem.model, problem.point, problem.system, problem.determinacy.cut, linearized)
+    return repairing.repairs(failed, faults, first) if faults else []
+
+
+def move_advice(moves: list[repairing.Move]) -> list[str]:
+    return [f"Or {move}." if rank else f"The solution is unique {move}." for rank, move in enumerate(moves)]
 
 
 def sunspot_advice(problem: Problem) -> list[str]:

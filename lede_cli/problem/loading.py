@@ -49,13 +49,25 @@ def load_script(request: Request, notify: Notify) -> Script:
     else:
         for note in entry.notes:
             notify(note)
+    return _script(request, entry, model, notify)
+
+
+def load_aside(request: Request, models: dict[str, CompiledModel]) -> Script:
+    """For a text that is only being tried. Its compiled model is kept in `models`, and nothing goes in the cache."""
+    allow_nesting()
+    return _script(request, *_read(request, ignore, models), ignore)
+
+
+def _script(request: Request, entry: _Entry, model: CompiledModel, notify: Notify) -> Script:
     script = Script(entry.source, entry.statements, model, request.whole, entry.matlab, entry.programs, request.goal)
     for note in (*model.notes, *script.remarks()):
         notify(note)
     return script
 
 
-def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
+def _read(
+    request: Request, notify: Notify, aside: dict[str, CompiledModel] | None = None
+) -> tuple[_Entry, CompiledModel]:
     from lede_cli.language.program import read_program
 
     notes: list[Note] = []
@@ -72,12 +84,14 @@ def _read(request: Request, notify: Notify) -> tuple[_Entry, CompiledModel]:
         _programs(program),
         [program.source.fingerprint(part.at, part.end) for part in program.structure],
     )
-    model = cache.fetch(key) if request.cached else None
+    model = aside.get(key) if aside is not None else cache.fetch(key) if request.cached else None
     if model is None:
         from lede_cli.model.compilation import compile_model
 
         model = compile_model(_symbolic(program, request))
-        if request.cached:
+        if aside is not None:
+            aside[key] = model
+        elif request.cached:
             cache.store(key, model)
     # The script has no use for the equations, which are most of the bulk.
     statements = [

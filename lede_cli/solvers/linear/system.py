@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -101,18 +101,20 @@ def linearize(model: CompiledModel, point: Point) -> LinearSystem:
     return _assembled(model, model.timing, rows, columns, slopes)
 
 
-def redated(model: CompiledModel, point: Point, moves: Callable[[int, int], int]) -> LinearSystem:
-    """The system with each variable in each equation moved by `moves(row, variable)` periods."""
-    count = len(model.variables)
-    dated = [
-        (entry, row, (source, shift + (moves(row, source) if source < count else 0)))
-        for entry, row, source, shift in model.dynamic_entries
-        if source < count + len(model.shocks)
-    ]
-    entries, rows, dates = zip(*dated)
-    timing = companion_form(count, range(count, count + len(model.shocks)), set(dates))
-    slopes = model.jacobian.at(model.inputs(point))[list(entries)]
-    return _assembled(model, timing, np.array(rows), np.array([timing.columns[date] for date in dates]), slopes)
+def of_slopes(model: CompiledModel, equations: Sequence[Mapping[tuple[str, int], float]]) -> LinearSystem:
+    """The system whose equations have these slopes, each by a name and its date, in place of the model's own."""
+    count, random = len(model.variables), len(model.variables) + len(model.shocks)
+    rows, dates, slopes = zip(
+        *(
+            (row, (model.sources[name], shift), slope)
+            for row, equation in enumerate(equations)
+            for (name, shift), slope in equation.items()
+            if model.sources[name] < random
+        )
+    )
+    timing = companion_form(count, range(count, random), set(dates))
+    columns = np.array([timing.columns[date] for date in dates])
+    return _assembled(model, timing, np.array(rows), columns, np.array(slopes))
 
 
 def _assembled(model: CompiledModel, timing: Timing, rows: Indices, columns: Indices, slopes: Array) -> LinearSystem:

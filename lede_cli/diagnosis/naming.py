@@ -1,0 +1,40 @@
+"""What the customary names stand for. A name is only a hint: it orders advice, and decides no result."""
+
+from __future__ import annotations
+
+import re
+
+_TRIMMINGS = r"(?:_?(?:hat|tilde|gap|obs|ann|t|q|h|w|p|\d))*"
+
+
+def _is(pattern: str, name: str) -> bool:
+    return bool(re.fullmatch(rf"(?:log_?|hat_?)?(?:{pattern}){_TRIMMINGS}", name, re.IGNORECASE))
+
+
+def is_inflation(name: str) -> bool:
+    return _is("p?pi[ei]?|pai|pinf|inf[a-z]*|dp", name)
+
+
+def is_interest_rate(name: str) -> bool:
+    return _is("i|ii|r|rate|int[a-z]*|[ir]_?nom[a-z]*|ffr", name)
+
+
+def is_spending(name: str) -> bool:
+    return _is("c|cons[a-z]*|y|x|gap|out(?:put)?|gdp", name)
+
+
+def is_slack(name: str) -> bool:
+    return is_spending(name) or _is("r?mc", name)
+
+
+def is_discount_factor(name: str) -> bool:
+    return bool(re.fullmatch(r"c?b+et+a*|disc[a-z_]*", name, re.IGNORECASE))
+
+
+def is_persistence(name: str) -> bool:
+    return bool(re.match(r"c?r+ho|persist", name, re.IGNORECASE))
+
+
+def is_share(name: str) -> bool:
+    """Capital's share, the rate of depreciation, and their like."""
+    return bool(re.fullmatch(r"c?al+(?:p+h+|f)a*|del+t+a*|share|habit|calvo", name, re.IGNORECASE))

@@ -1,0 +1,1 @@
+"""Searches for small edits of a file after which its model solves, and ranks them."""

@@ -1,0 +1,179 @@
+"""The values that a file states or guesses for its steady state, as they would be after an edit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lede_cli.arrays import Array
+from lede_cli.compiled.model import Point
+from lede_cli.language import syntax as s
+from lede_cli.mending.draft import Draft, Statement
+from lede_cli.mending.edits import Change, Edit, replacement, wrapping
+from lede_cli.mending.gaps import Gaps
+from lede_cli.mending.slips import slips
+from lede_cli.mending.trials import Trials
+from lede_cli.problem.problem import Problem
+from lede_cli.script.state import Scalar
+from lede_cli.solvers.steady.failure import failing_rows
+
+Values = dict[str, float]
+
+
+def _number(value: object) -> float:
+    return value if isinstance(value, float) else math.nan
+
+
+class Levels:
+    """Runs the `steps`, which are the guesses and then the formulas. `values` are what they leave, by name."""
+
+    def __init__(self, draft: Draft, problem: Problem, trials: Trials) -> None:
+        self._draft, self._execution, self._model, self._trials = draft, problem.execution, problem.model, trials
+        self.steps = [*draft.of_kind("guess"), *draft.of_kind("formula")]
+        self.values = self.run({})
+
+    def run(self, replaced: dict[Statement, s.Expression | float], given: Values | None = None) -> Values:
+        """With other expressions or values in some steps, and `given` values before the first."""
+        model, parameters = self._model, self._execution.state.parameters.copy()
+        levels: list[Scalar] = [(given or {}).get(name, 0.0) for name in model.names]
+        evaluate = self._execution.evaluator(parameters, levels)
+        self._trials.spend(100 + 25 * len(self.steps) + 5000 * self._execution.script.calls_matlab)
+        for step in self.steps:
+            assert isinstance(step.node, s.Assignment)
+            new, names = replaced.get(step, step.node.value), step.node.names
+            for name, value in zip(names, [new] if isinstance(new, float) else evaluate.outputs(new, len(names))):
+                if name in model.parameter_numbers:
+                    parameters[model.parameter_numbers[name]] = _number(value)
+                elif name in model.sources:
+                    levels[model.sources[name]] = _number(value)
+                else:
+                    evaluate.temporaries[name] = value
+        named = [*zip(model.parameter_numbers, parameters), *zip(model.names, levels), *evaluate.temporaries.items()]
+        return {name: _number(value) for name, value in named}
+
+    def sides(self, values: Values) -> Array:
+        """Of each static equation."""
+        model, count = self._model, len(self._model.variables)
+        self._trials.spend(100 + len(model.sides.steps) // 2)
+        levels, parameters = (
+            np.array([values[name] for name in names]) for names in (model.names, model.parameter_numbers)
+        )
+        return model.sides_at(Point(levels[:count], levels[count:], parameters))[list(model.static_rows)]
+
+    def misfits(self, values: Values) -> Array:
+        """How far each equation is from holding: from 0 to 1, and 2 if it has no value."""
+        sides = self.sides(values)
+        return np.nan_to_num(np.abs(sides[:, 0] - sides[:, 1]) / (np.abs(sides).sum(axis=1) + 0.01), nan=2.0)
+
+    def holds(self, values: Values) -> bool:
+        return not failing_rows(self.sides(values)).any()
+
+    def target(self, step: Statement) -> float | None:
+        """The value of this step alone at which every equation holds, by Gauss and Newton's method."""
+
+        def residuals(value: float) -> Array:
+            sides = self.sides(self.run({step: value}))
+            return np.asarray(sides[:, 0] - sides[:, 1])
+
+        own = self.values[step.name]
+        value = next((v for v in (own, -own, 1.0, 0.3, own / 10, own * 10) if np.isfinite(residuals(v)).all()), None)
+        if value is None:
+            return None
+        now = residuals(value)
+        for _ in range(25):
+            nudge = 1e-7 * (abs(value) or 1)
+            slope = (residuals(value + nudge) - now) / nudge
+            move = -float(slope @ now / (slope @ slope))
+            # What a step cannot explain even to first order lies elsewhere.
+            if not math.isfinite(move) or np.linalg.norm(now + move * slope) > 0.97 * np.linalg.norm(now):
+                break
+            for share in (1, 0.5, 0.1, 0.01):
+                if np.linalg.norm(after := residuals(value + share * move)) < np.linalg.norm(now):
+                    value, now = value + share * move, after
+                    break
+            else:
+                break
+        return value if self.holds(self.run({step: value})) else None
+
+    def behind(self, names: set[str]) -> list[Statement]:
+        """The steps that these names' values come from, last first."""
+        names, found = set(names), []
+        for step in reversed(self.steps):
+            if step.name in names:
+                found.append(step)
+                names |= step.names
+        return found
+
+    def formula_edits(self, names: set[str], floor: int) -> Iterator[Edit]:
+        """Edits of one step behind these names after which every equation holds, until the work left is `floor`."""
+        steps = self.behind(names)
+        targets = {step: self.target(step) for step in steps if self._trials.left > floor}
+        culprits = {step: target for step, target in targets.items() if target is not None}
+        found = False
+        for step in [*culprits, *(step for step in steps if step not in culprits)]:
+            if found and step not in culprits:
+                return
+            edits = slips(self._draft, step)
+            if step in culprits:
+                self._trials.spend(20_000 + 300 * len(step.text))
+                edits += Gaps(self._draft, self.run({step: culprits[step]})).filled(step, culprits[step])
+            for edit in sorted(edits, key=lambda edit: edit.cost):
+                if self._trials.left < floor:
+                    return
+                self._trials.spend(parsing_work(step))
+                if (node := self._draft.parsed(step, edit)) and self.holds(self.run({step: node})):
+                    found = True
+                    yield edit._replace(reason=f"in the value of `{step.name}`, {edit.reason}").dearer(-3.0)
+
+    def guess_edits(self) -> Iterator[Edit]:
+        """Other guesses, each the likelier the nearer it brings the equations to holding."""
+        draft, misfits = self._draft, self.misfits(self.values)
+        before = _badness(misfits)
+        for name in self._model.shown:
+            step, own = draft.assignment("guess", name), self.values[name]
+            options = []
+            for value, edit in self._other_guesses(name, step, own):
+                after = self.misfits(self.run({step: value}) if step else self.run({}, {name: value}))
+                if (gain := before - _badness(after)) > 0.05:
+                    options.append(edit.dearer(-min(2.0 * gain, 3.0) - 2.0 * (after.max() < 1e-4)))
+            yield from sorted(options, key=lambda edit: edit.cost)[:2]
+
+    def _other_guesses(self, name: str, step: Statement | None, own: float) -> Iterator[tuple[float, Edit]]:
+        fills = (1.0, 0.3, 0.03, 3.0, 10.0, 100.0, -1.0)
+        if step is None:
+            for block in self._draft.blocks("initval")[-1:]:
+                at = self._draft.code.find(";", block.at) + 1
+                for fill in fills:
+                    yield (
+                        fill,
+                        Edit(
+                            (Change(at, at, f" {name} = {fill:g};"),),
+                            5.0,
+                            f"`{name}` has no guess, so it starts from 0",
+                        ),
+                    )
+            return
+        reason = f"the guess for `{name}`, {own:.4g}, is far from its steady state"
+        if math.isfinite(own) and own:
+            others = {-own: 4.5, own / 100: 5.0, own / 10: 5.5, own * 10: 6.0, own * 100: 6.0}
+            for value, cost in others.items():
+                yield value, replacement(step.start, step.end, f"{value:.6g}", cost, reason)
+            if own > 0:
+                reason_in_logs = f"the guess for `{name}` is a level, where a logarithm is needed"
+                cost = 3.5 if self._draft.wrappers[name, "exp"] else 5.5
+                yield (
+                    math.log(own),
+                    Edit(wrapping(step.start, step.end, "log"), cost, reason_in_logs if cost < 4 else reason),
+                )
+        for fill in fills:
+            yield fill, replacement(step.start, step.end, f"{fill:g}", 6.0 if own else 5.0, reason)
+
+
+def _badness(misfits: Array) -> float:
+    return float(np.sqrt(misfits).sum() + (misfits > 1.5).sum())
+
+
+def parsing_work(statement: Statement) -> int:
+    return 150 + 9 * len("".join(statement.text.split()))

@@ -1,0 +1,134 @@
+"""Edits that undo one misunderstanding, which may show in many places: of timing, of logs, or of a missing part."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from lede_cli.diagnosis.naming import is_inflation, is_interest_rate
+from lede_cli.errors import lines_of, listing
+from lede_cli.mending.draft import Draft, Statement
+from lede_cli.mending.edits import Change, Edit, changed
+from lede_cli.mending.outline import Mention
+from lede_cli.mending.slips import redating, unwrapping, wrapped
+
+
+def timing_rewrites(draft: Draft) -> Iterator[Edit]:
+    laws = [(equation, lead) for equation in draft.equations if (lead := _only_lead(equation))]
+    processes, stocks = [], {}
+    for equation, lead in laws:
+        name, is_alone = lead.name, {mention.name for mention in equation.variables} == {lead.name}
+        is_on_left = lead.start < equation.outline.sides[0].operands[-1].end
+        is_lagged = any(draft.dates[name, -lag] for lag in (1, 2))
+        accumulates = any(mention[:2] == (name, 0) and mention.start > lead.start for mention in equation.variables)
+        if not is_alone and not is_lagged and name not in draft.predetermined:
+            cost = 1.0 if is_on_left and accumulates else 3.5 if is_on_left or accumulates else 6.0
+            stocks[name] = min(stocks.get(name, (10.0, 0)), (cost, equation.at))
+        if is_on_left or is_alone:
+            is_shocked = any(draft.kinds[other] == "varexo" for other in equation.names)
+            reason = f"the law of motion of `{name}` is dated ahead: date it one period earlier"
+            cost = 0.5 if is_alone and is_shocked and is_on_left else 3.0 if is_alone or accumulates else 5.0
+            edit = Edit(tuple(redating(mention, mention.shift - 1) for mention in equation.variables), cost, reason)
+            processes += [edit] if cost < 1 else []
+            yield edit
+            if not is_alone and accumulates:
+                own = (mention for mention in equation.variables if mention.name == name)
+                yield Edit(tuple(redating(mention, mention.shift - 1) for mention in own), 3.0, reason)
+    sure = [name for name, (cost, _) in stocks.items() if cost <= 1]
+    for names in [*([name] for name in stocks), *([sure] if len(sure) > 1 else [])]:
+        yield _as_stocks(draft, names, *stocks[names[0]])
+    if processes and len(processes) + len(sure) > 1:
+        parts = [*processes, *([_as_stocks(draft, sure, *stocks[sure[0]])] if sure else [])]
+        changes = tuple(change for part in parts for change in part.changes)
+        yield Edit(changes, 1.5, "these laws of motion are dated ahead: date each one period earlier")
+    for command in draft.blocks("predetermined_variables"):
+        if twice := [entry.name for entry in command.entries if draft.dates[entry.name, -1]]:
+            reason = f"{listing(twice)} is lagged twice: by its date, and by `predetermined_variables`"
+            yield Edit((Change(command.at, command.end, ""),), 2.0, reason)
+
+
+def _only_lead(equation: Statement) -> Mention | None:
+    leads = [mention for mention in equation.variables if mention.shift > 0]
+    return leads[0] if {mention[:2] for mention in leads} == {(leads[0].name, 1) if leads else None} else None
+
+
+def _as_stocks(draft: Draft, names: list[str], cost: float, law: int) -> Edit:
+    after = max(c.end for c in draft.blocks("var") if any(entry.name in names for entry in c.entries))
+    lines = lines_of((draft.source.place(e.at) for e in draft.equations if e.names.intersection(names)), 4)
+    appears, it = ("appears", "it is") if len(names) == 1 else ("appear", "they are")
+    reason = f"{listing(names)} {appears} today and ahead but never lagged ({lines}), so {it} free to jump"
+    return Edit((Change(after, after, f" predetermined_variables {' '.join(names)};"),), cost, reason, law)
+
+
+def log_rewrites(draft: Draft) -> Iterator[Edit]:
+    statements = draft.of_kind("equation", "local")
+    exps = [bracket for item in statements for bracket in item.outline.brackets if bracket.function == "exp"]
+    if len(exps) > 1 and any("linear" in block.options for block in draft.blocks("model")):
+        changes = tuple(change for bracket in exps for change in unwrapping(bracket))
+        yield Edit(changes, 1.0, "the equations are linear already, without exp()")
+    for law in draft.equations:
+        if not law.subject or {m.name for m in law.variables} != {law.subject.name} or law.subject.within:
+            continue
+        name = law.subject.name
+        others = [m for item in statements if item is not law for m in item.variables if m.name == name]
+        is_factor = any(
+            re.search(r"[*/]\s*$", draft.code[m.start - 9 : m.start])
+            or re.match(r"\s*[*/^]", draft.code[m.end : m.end + 9])
+            for m in others
+        )
+        if is_factor and not any(mention.within == "exp" for mention in others):
+            reason = f"line {draft.source.place(law.at).line} gives `{name}` a mean of 0, but it is used as a level"
+            yield Edit(wrapped(law.variables, "log"), 3.0, reason)
+            yield Edit(wrapped(others, "exp"), 3.0, reason)
+
+
+def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
+    """For a slope that is wrong though the steady state is right."""
+    yield from _missing_lag(draft, equation)
+    terms = [term for run in equation.outline.runs for term in run.terms]
+    moving = [t for t in terms if any(t[0].start <= mention.start < t[-1].end for mention in equation.variables)]
+    on_right = [term for term in moving if term[0].start >= equation.outline.sides[-1].operands[0].start]
+    for name in [name for name in draft.unused if draft.kinds[name] in ("parameters", "local")][:5]:
+        doubt = 0.4 * min(len(draft.unused), 8)
+        reason = f"nothing uses `{name}`, which may be missing here"
+        for term in on_right:
+            inside = [m.name for m in equation.variables if term[0].start <= m.start < term[-1].end]
+            is_bare = not any(
+                draft.kinds.get(draft.code[operand.core : operand.end]) == "parameters" for operand in term
+            )
+            cost = 6.5 + doubt - 2.0 * is_bare - 2.0 * any(_is_named_for(name, other) for other in inside)
+            yield Edit((Change(term[0].core, term[0].core, f"{name}*"),), cost, reason)
+        for variable in [other for other in draft.named("var") if _is_named_for(name, other)][:3]:
+            is_rule = equation.subject is not None and is_interest_rate(equation.subject.name)
+            is_own = equation.subject is not None and equation.subject.name == variable
+            term_text = f" + {name}*{variable}{'(-1)' * is_own}"
+            for run in equation.outline.runs:
+                if len(run.terms) > 1 or run is equation.outline.sides[-1]:
+                    end = run.operands[-1].end
+                    yield Edit((Change(end, end, term_text),), doubt + (3.5 if is_rule or is_own else 7.5), reason)
+
+
+def _is_named_for(parameter: str, variable: str) -> bool:
+    """As `phi_pi` is for `pi`, or for `infl`."""
+    ending = parameter.lower().removesuffix(variable.lower())
+    is_suffix = ending != parameter.lower() and (ending.endswith("_") or len(ending) > 2 or len(variable) > 1)
+    return is_suffix or (is_inflation(variable) and bool(re.search(r"(?i).(pie?|inf[a-z]*)$", parameter)))
+
+
+def _missing_lag(draft: Draft, equation: Statement) -> Iterator[Edit]:
+    """A weight (1 − w) belongs with w times the lag."""
+    subject = equation.subject
+    if subject is None or any(mention.name == subject.name and mention.shift for mention in equation.variables):
+        return
+    left, end = equation.outline.sides[0].operands, equation.outline.sides[1].operands[-1].end
+    if len(left) > 1:
+        return
+    lagged = changed(draft.code, [redating(subject, -1)], left[0].start, left[0].end)
+    name = subject.name
+    gap = f"log({name}(-1)/steady_state({name}))" if subject.within == "log" else f"({name}(-1) - steady_state({name}))"
+    for weight in dict.fromkeys(re.findall(r"\(\s*1\s*-\s*(\w+)\s*\)\s*\*", equation.text)):
+        if draft.kinds.get(weight) == "parameters" and len(re.findall(rf"\b{weight}\b", equation.text)) == 1:
+            cost = 1.5 if draft.uses[weight] == 1 else 6.5
+            reason = f"this has the weight (1 - {weight}), but no `{name}(-1)` with the weight `{weight}`"
+            yield Edit((Change(end, end, f" + {weight}*{lagged}"),), cost, reason, equation.at)
+            yield Edit((Change(end, end, f" + {weight}*{gap}"),), cost + 0.5, reason, equation.at)

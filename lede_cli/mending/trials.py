@@ -1,0 +1,87 @@
+"""Solves a file quietly by the usual route, and counts the work that a search has done."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from lede_cli.compiled.model import CompiledModel
+from lede_cli.errors import LedeError, ignore
+from lede_cli.language.files import Request
+from lede_cli.problem.loading import load_aside
+from lede_cli.problem.problem import Problem
+from lede_cli.problem.solving import solve
+from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
+from lede_cli.script.script import Script
+from lede_cli.script.state import ParameterValues
+
+
+class Case(NamedTuple):
+    """A file, and what the user put in place of its values."""
+
+    request: Request
+    fixed: Mapping[str, float]
+    deviations: Mapping[str, float]
+    params: ParameterValues | None
+    open_workspace: OpenWorkspace
+
+    @classmethod
+    def of(cls, request: Request, execution: Execution) -> Case:
+        return cls(request, execution.fixed, execution.deviations, execution.params, execution.open_workspace)
+
+
+class Trial(NamedTuple):
+    """As far as a file got. It solves if there is no `error`."""
+
+    script: Script | None
+    problem: Problem | None
+    error: LedeError | None
+
+
+class Trials:
+    """Work is in units of about a microsecond. Counting it, and not the time, gives the same advice on any machine."""
+
+    def __init__(self, work: int) -> None:
+        self.left = work
+        self._models: dict[str, CompiledModel] = {}
+
+    def spend(self, work: float) -> None:
+        self.left -= int(work)
+
+    def of_file(self, case: Case, is_patient: bool = False) -> Trial:
+        compiled = len(self._models)
+        self.spend(2000 + len(case.request.data))
+        try:
+            script = load_aside(case.request, self._models)
+        except LedeError as error:
+            self.spend(10_000 + 3 * len(case.request.data))
+            return Trial(None, None, error)
+        steps = len(script.model.sides.steps)
+        self.spend(300 * len(script.statements) + steps * (100 if len(self._models) > compiled else 30))
+        return self.of_script(case, script, is_patient)
+
+    def of_script(self, case: Case, script: Script, is_patient: bool = False) -> Trial:
+        """Unless it `is_patient`, the search for a steady state soon gives up."""
+        model, problem, failure = script.model, None, None
+        if not model.parameter_numbers.keys() >= case.fixed.keys():
+            return Trial(script, None, LedeError("a parameter that was set is gone"))
+        guess = None if is_patient else NO_GUESS
+        execution = Execution(script, case.fixed, case.deviations, ignore, case.open_workspace, guess, case.params)
+        try:
+            problem = Problem.at_first_computation(execution, False)
+            if problem.determinacy.rule is None:
+                failure = LedeError(problem.determinacy.sentence)
+            else:
+                solve(problem)
+        except LedeError as error:
+            failure = error
+        self.spend(2000 + 20 * len(script.statements) + solving_work(len(model.variables)))
+        if not (model.linear or script.formulas):
+            self.spend(60_000 if failure and failure.exit_code == 3 else 10 * len(model.jacobian.steps))
+        if execution.has_workspace():
+            self.spend(5000 + execution.workspace().interpreter.budget.spent // 5)
+        return Trial(script, problem, failure)
+
+
+def solving_work(size: int) -> int:
+    return 700 + size**2 + size**3 // 1000

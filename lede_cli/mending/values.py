@@ -1,0 +1,131 @@
+"""Edits of parameters: a value outside its natural range, a slip in a formula, or a value that is missing."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from lede_cli.diagnosis import naming
+from lede_cli.diagnosis.repairs import Move, is_natural
+from lede_cli.language import syntax as s
+from lede_cli.mending.draft import Draft, Statement
+from lede_cli.mending.edits import Change, Edit, replacement
+from lede_cli.mending.sense import weights_in
+from lede_cli.problem.problem import Problem
+
+_USUAL = {"discount factor": 0.99, "persistence": 0.9, "share": 0.5, "response to inflation": 1.5}
+
+
+def roles(draft: Draft) -> dict[str, str]:
+    """What each parameter is, where its place in the equations or its name tells: a key of `_USUAL`."""
+    parameters = draft.named("parameters")
+    found = dict.fromkeys(weights_in(draft), "share")
+    for test, role in ((naming.is_share, "share"), (naming.is_persistence, "persistence")):
+        found |= dict.fromkeys(filter(test, parameters), role)
+    for equation in draft.equations:
+        for name, others in _coefficients(draft, equation) if equation.subject else ():
+            assert equation.subject
+            subject = equation.subject.name
+            is_first_order = all(m.shift in (0, -1) for m in equation.variables if m.name == subject)
+            if others == {(subject, -1)} and is_first_order:
+                found[name] = "persistence"
+            elif not is_first_order and others == {(subject, -1)}:
+                found.pop(name, None)
+            elif naming.is_interest_rate(subject) and all(naming.is_inflation(other) for other, _ in others):
+                found[name] = "response to inflation"
+    return found | dict.fromkeys(filter(naming.is_discount_factor, parameters), "discount factor")
+
+
+def _coefficients(draft: Draft, equation: Statement) -> Iterator[tuple[str, set[tuple[str, int]]]]:
+    """Each parameter that multiplies or raises an operand, with the dated variables in that operand."""
+    for run in equation.outline.runs:
+        for before, after in zip(run.operands, run.operands[1:]):
+            pairs = {"*": [(before, after), (after, before)], "^": [(after, before)]}.get(after.operator, [])
+            for coefficient, operand in pairs:
+                name = draft.code[coefficient.core : coefficient.end].strip("() ")
+                inside = {(m.name, m.shift) for m in equation.variables if operand.start <= m.start < operand.end}
+                if draft.kinds.get(name) == "parameters" and inside:
+                    yield name, inside
+
+
+def out_of_range(draft: Draft, values: Mapping[str, float]) -> dict[str, str]:
+    """The role of each parameter whose value does not suit it."""
+    return {
+        name: role
+        for name, role in roles(draft).items()
+        if (0 <= values[name] <= 1 if role == "response to inflation" else not -1 < values[name] < 1)
+    }
+
+
+def _literal(draft: Draft, name: str) -> Statement | None:
+    statement = draft.assignment("parameter", name)
+    return statement if statement and not statement.names else None
+
+
+def _setting(statement: Statement, value: float, cost: float, reason: str) -> Edit:
+    return replacement(statement.start, statement.start + len(statement.text.rstrip()), f"{value:.6g}", cost, reason)
+
+
+def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str, float, Edit]]:
+    """Each with the parameter, and its new value."""
+    unsuited = out_of_range(draft, values)
+    for name in draft.named("parameters"):
+        value, statement = values[name], _literal(draft, name)
+        if statement is None or name in draft.unused or not math.isfinite(value):
+            continue
+        role, shifted = unsuited.get(name), value / (10 if value < 10 else 100)
+        reason = f"`{name}` = {value:g} may have its decimal point in the wrong place"
+        if role == "response to inflation":
+            reason = f"`{name}` = {value:g} is a passive policy: the rate must move more than inflation does"
+        elif role:
+            reason = f"`{name}` is a {role}, which should be below 1, but is {value:g}"
+        if 2 <= value < 100:
+            yield name, shifted, _setting(statement, shifted, 1.0 if role else 6.5, reason)
+        if role:
+            cost = 2.5 if value != 1 and value < 2 else 4.0
+            yield name, _USUAL[role], _setting(statement, _USUAL[role], cost, reason)
+        elif 1 < value < 1.3:
+            yield name, 0.9, _setting(statement, 0.9, 7.0, f"`{name}` = {value:g} may be meant to be below 1")
+
+
+def move_edit(draft: Draft, move: Move) -> Edit | None:
+    """A round value a little past the edge."""
+    past = move.edge + math.copysign(0.1 * abs(move.edge), move.edge - move.value)
+    past = float(f"{past:.2g}")
+    statement = _literal(draft, move.name)
+    if statement is None or not is_natural(move.name, move.value, past):
+        return None
+    cost = 6.5 + 1.5 * abs(math.log(abs(past / move.value))) if move.value else 6.5
+    return _setting(statement, past, cost, f"the solution is unique {move}")
+
+
+def missing_values(draft: Draft, problem: Problem) -> Iterator[Edit]:
+    """For parameters that have no value where it is needed."""
+    script, model = problem.execution.script, problem.model
+    for written, name, at in script.stray_assignments:
+        if written != name:
+            yield replacement(at, at + len(written), name, 0.5, f"`{written}` may be a misspelling of `{name}`")
+    assignments = draft.of_kind("parameter")
+    first = {statement.name: statement for statement in reversed(assignments)}
+    for statement in assignments:
+        late = [first[name] for name in sorted(statement.names) if name in first and first[name].at > statement.at]
+        if late:
+            last = max(other.end for other in late) + 1
+            text = draft.source.text[statement.at : statement.end + 1]
+            changes = Change(statement.at, statement.end + 1, ""), Change(last, last, f" {text}")
+            yield Edit(changes, 0.5, f"`{statement.name}` is computed before `{late[0].name}` has its value")
+    known = roles(draft)
+    for name, value in zip(model.parameter_numbers, problem.execution.state.parameters):
+        if isinstance(value, float) or name in first or name in draft.unused or draft.assignment("formula", name):
+            continue
+        declaring = (
+            c for c in draft.blocks("parameters") if any(isinstance(e, s.Entry) and e.name == name for e in c.entries)
+        )
+        for at in [command.end for command in declaring][:1]:
+            if found := re.search(rf"(?<![\w.]){name}\s*=\s*(-?[\d.]+(?:[eE]-?\d+)?)\s*;", draft.source.text):
+                reason = f"`{name}` has a value only in a comment, or too late, on line {draft.source.place(found.start()).line}"
+                yield replacement(at, at, f" {name} = {found[1]};", 3.0, reason)
+            if name in known:
+                reason = f"`{name}` has no value; this is a usual one for a {known[name]}, so put in your own"
+                yield replacement(at, at, f" {name} = {_USUAL[known[name]]:g};", 9.0, reason)
