@@ -75,7 +75,7 @@ def _negatives(model: CompiledModel, point: Point, dates: Dates) -> Findings:
         for variable, uses in dates.users.items()
         if dates.has_role(variable, "flow", "capital", "rental")
         and len(uses) > 1
-        and all(variable in use.bare and not use.raised for use in uses)
+        and all(variable in use.bare for use in uses)
     ]
     # In a model of deviations or of logs, a value below zero is nothing strange.
     values = point.variables[levels]

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from lede_cli.compiled.model import CompiledModel, Point
+from lede_cli.compiled.roles import has_role
 from lede_cli.compiled.usage import Usage
-from lede_cli.diagnosis.suspects_roles import has_role
 from lede_cli.errors import lines_of
 
 Findings = Iterator[tuple[int, int, str]]
