@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from lede_cli.api.calibrated import CalibratedModel
 from lede_cli.api.data_methods import Data, DataMethods
+from lede_cli.api.policy_methods import PolicyMethods
 from lede_cli.api.solution import Solution
 from lede_cli.compiled.records import sunspot_names
 from lede_cli.errors import LedeWarning, ModelError, Note, Notify, SteadyStateError, UsageError, VerdictError
@@ -121,7 +122,7 @@ def repair(
 
 
 @keeps_released_attributes
-class Model(DataMethods):
+class Model(PolicyMethods, DataMethods):
     """A model file, with its `variables`, `shocks` and `parameters` as tuples of names. `load` makes one.
 
     Each method takes the same four arguments beside its own, and leaves the model as it was:

@@ -28,6 +28,7 @@ _IDLE = {
     "smooth": "shocks",
     "decompose": "shocks",
     "estimate": "variables shocks log",
+    "osr": "variables shocks log",
     "identify": "variables shocks log",
 }
 _ALL_SHOCKS = ("simulate", "forecast", "path", "global", "sweep")

@@ -35,4 +35,14 @@ def compare(call: Invocation, periods: int | None) -> None:
     call.emit(comparison.report())
 
 
-COMMANDS = [derive, compare]
+@command(
+    click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Picks the search's other starts."),
+    PLOT,
+)
+def osr(call: Invocation, seed: int) -> None:
+    """The simple rule with the least weighted variance."""
+    model = call.model(call.request()._replace(goal="osr"))
+    call.emit(model.osr(call.values, seed=seed, std=call.deviations).report())
+
+
+COMMANDS = [derive, compare, osr]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import click
 
 from lede_cli.cli.invocation import Invocation
-from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, POSTERIOR, command, numbers_by_name, periods
-from lede_cli.errors import UsageError
+from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, POSTERIOR, command, list_of_names, numbers_by_name, periods
+from lede_cli.errors import Note, UsageError
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
 _SHOCKS = click.option(
@@ -51,14 +51,25 @@ def simulate(
     _FROM,
     click.option("--level", type=float, default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
     *CHOICE,
+    click.option("--given", type=click.Path(readable=False), metavar="FILE", help="Hold variables on these paths."),
+    list_of_names("--using", "using", "E,U", "The shocks that hold them.", "shocks"),
     *DATA,
     POSTERIOR,
     PLOT,
 )
-def forecast(call: Invocation, periods: int | None, start: dict[str, float], level: float) -> None:
+def forecast(
+    call: Invocation,
+    periods: int | None,
+    start: dict[str, float],
+    level: float,
+    given: str | None,
+    using: list[str] | None,
+) -> None:
     """The expected path, with error bands. With --data, from the end of the data."""
     if call.has_data and (start or not call.wants_plain_solution):
         raise UsageError("a forecast from data starts where the data end: leave out --from, --sunspot and --msv")
+    if given or using:
+        return _conditional(call, periods, start, level, given, using)
     if call.has_posterior:
         with call.posterior() as posterior:
             is_from_data = (call.has_data and posterior.with_data.sample) or posterior.starts_from_data(start)
@@ -69,11 +80,38 @@ def forecast(call: Invocation, periods: int | None, start: dict[str, float], lev
         model = call.with_data()
         return call.emit(model.forecast(periods or 20, level=level, variables=call.shown(model.problem)).report())
     calibrated = call.calibrated()
+    if calibrated.execution.script.mentions("conditional_forecast_paths"):
+        call.notify(Note("this forecast holds nothing; --using SHOCK holds the file's `conditional_forecast_paths`"))
     call.emit(
         call.solution(calibrated)
         .forecast(periods or 20, start=start, level=level, variables=call.shown(calibrated))
         .report()
     )
+
+
+def _conditional(
+    call: Invocation,
+    periods: int | None,
+    start: dict[str, float],
+    level: float,
+    given: str | None,
+    using: list[str] | None,
+) -> None:
+    if call.has_posterior or not call.wants_plain_solution:
+        raise UsageError("a conditional forecast is of one unique solution: leave out --posterior, --sunspot and --msv")
+    model = call.model(call.request()._replace(goal="data" if call.has_data else "conditional"))
+    result = model.conditional_forecast(
+        given,
+        using,
+        call.values,
+        periods=periods,
+        start=start,
+        level=level,
+        after=call.with_data(model) if call.has_data else None,
+        std=call.deviations,
+        log=call.log,
+    )
+    call.emit(result.showing(call.shown(result.problem)).report())
 
 
 @command(

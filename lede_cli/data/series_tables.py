@@ -53,7 +53,7 @@ def series_in(table: Table, wanted: Wanted, notify: Notify) -> Observations:
     if not table.rows:
         raise table.error(table.header, 0, "there are no rows of numbers below this header")
     _check_short_rows(table, series, notify)
-    special = _unbounded if wanted.optional else _missing
+    special = _unbounded if wanted.optional else missing
     numbers = np.array([table.numbers(at, _ADVICE, special) for at in columns.values()]).T
     placed = timeline(table, series, notify)
     if placed is None and not wanted.optional:
@@ -66,13 +66,13 @@ def series_in(table: Table, wanted: Wanted, notify: Notify) -> Observations:
     return Observations(table.name, tuple(columns), values, placed.dates if placed else None, written)
 
 
-def _missing(cell: str) -> float | None:
+def missing(cell: str) -> float | None:
     return math.nan if cell.lower() in _MISSING else None
 
 
 def _unbounded(cell: str) -> float | None:
     """A path fails on an infinite value only if it needs that row."""
-    return float(cell) if re.fullmatch(r"(?i)[-+]?inf(inity)?", cell, re.ASCII) else _missing(cell)
+    return float(cell) if re.fullmatch(r"(?i)[-+]?inf(inity)?", cell, re.ASCII) else missing(cell)
 
 
 def _columns(table: Table, wanted: Wanted) -> dict[str, int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 
 from lede_cli.errors import ModelError, Place
 from lede_cli.language import syntax as s
@@ -15,9 +16,10 @@ from lede_cli.script.settings import is_on
 class Options:
     """Options persist from one statement to the next, as they do in Dynare."""
 
-    def __init__(self, execution: Execution) -> None:
+    def __init__(self, execution: Execution, own: Mapping[str, s.Option] | None = None) -> None:
+        """`own` are those of a statement whose options do not persist, in place of the ones in force."""
         self._script = execution.script
-        self._options = execution.state.options
+        self._options = execution.state.options if own is None else own
 
     def get(self, name: str) -> s.Option | None:
         option = self._options.get(name)
@@ -70,4 +72,8 @@ class Options:
 
     def names(self, name: str) -> list[str]:
         option = self.get(name)
-        return re.findall(r"\w+", option.text) if option else []
+        return names_in(option) if option else []
+
+
+def names_in(option: s.Option) -> list[str]:
+    return re.findall(r"\w+", option.text)

@@ -18,7 +18,7 @@ from lede_cli.script.settings import take_options
 # Is given each command once the state is what that command sees, and says whether it did the command.
 Listener = Callable[[s.Command | s.Unsupported], bool]
 
-_RESULTS_NEED_VALUES = keywords.COMPUTING | keywords.DATA_COMPUTATIONS
+_RESULTS_NEED_VALUES = keywords.COMPUTING | keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL
 # These leave other values in place of the estimated ones.
 _MOVE_ESTIMATED = ("estimation", "identification", "dynare_sensitivity", "sensitivity")
 
@@ -142,7 +142,7 @@ class Runner:
             raise _Reached(command)
         if not self._listener(command):
             self._lose_results(command)
-            self.passed_over += [keyword] * (keyword in keywords.DATA_COMPUTATIONS)
+            self.passed_over += [keyword] * (keyword in keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL)
         if is_computing and keyword in keywords.COMPUTING:
             execution.mark_computed()
 
@@ -175,6 +175,13 @@ class Runner:
 
             why = "only `lede run` does" if keyword in keywords.DATA_COMPUTATIONS else "lede does not do"
             lose_estimated(execution, Unknown(keyword, why, execution.place(statement.at)), statement.at)
+        elif keyword == "osr":
+            cause, place = (
+                Unknown(keyword, "only `lede run` does", execution.place(statement.at)),
+                execution.place(statement.at),
+            )
+            for entry in execution.state.rule.parameters:
+                execution.set_parameter(entry.name, cause.passed_to(entry.name, place), statement.at)
         elif helper := HELPERS.get(keyword):
             invalidate(
                 execution,

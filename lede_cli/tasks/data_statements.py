@@ -39,7 +39,7 @@ class DataStatements(DataRun):
 
         estimate(self, problem, command)
 
-    def _chosen(self, estimation: Estimation, command: s.Command, default: str) -> Array:
+    def chosen(self, estimation: Estimation, command: s.Command, default: str) -> Array:
         """The values that the statement's `parameter_set` names."""
         option = command.options.get("parameter_set")
         name, place = option.text.lower() if option else default, self.execution.place((option or command).at)
@@ -59,14 +59,14 @@ class DataStatements(DataRun):
 
     def _calib_smoother(self, problem: Problem, command: s.Command) -> None:
         estimation = Estimation(problem, from_calibration=True)
-        model = self.checked(estimation.at(self._chosen(estimation, command, "calibration")))
+        model = self.checked(estimation.at(self.chosen(estimation, command, "calibration")))
         self.keep_smoothed(problem, model, is_shown=True)
         self.adopt(model)
 
     def _shock_decomposition(self, problem: Problem, command: s.Command) -> None:
         estimation = Estimation(problem, from_calibration=True)
         default = next((name for name in _ESTIMATED_SETS if name in self.sets), "calibration")
-        self._decomposed = model = self.checked(estimation.at(self._chosen(estimation, command, default)))
+        self._decomposed = model = self.checked(estimation.at(self.chosen(estimation, command, default)))
         self._keep_decomposition(problem, command, model)
         self.leave("smoothed.of_smoother", model, estimation.options)
         self.leave("smoothed.of_decomposition", model)
@@ -91,7 +91,7 @@ class DataStatements(DataRun):
     def _identification(self, problem: Problem, command: s.Command) -> None:
         stated = command.options.get("parameter_set")
         estimation = Estimation(problem, from_calibration=bool(stated and stated.text == "calibration"))
-        estimation.start = self._chosen(estimation, command, "prior_mean" if estimation.priors else "calibration")
+        estimation.start = self.chosen(estimation, command, "prior_mean" if estimation.priors else "calibration")
         periods = command.options.get("periods")
         result = Identification(estimation, int(periods.text) if periods and periods.text.isdigit() else None)
         self.record.keep(result.report(), draws="nograph" not in command.options and self.draws(problem))

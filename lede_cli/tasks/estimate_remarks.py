@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _REAL_MASS = 0.01
 _CLOSE_HEIGHT = 2.0
-_EDGES = {
+EDGES = {
     "indeterminate": "the model is indeterminate",
     "no stable solution": "the model has no stable solution",
     "steady state": "the model has no steady state",
@@ -40,7 +40,7 @@ def mode_remarks(estimation: Estimation, modes: list[Mode], searched: bool, will
         yield Note(message, first.place, warning=True)
     if best.edge:
         along = f" in {_names(names, best.at_edge)}" if best.at_edge.any() else ""
-        beyond = _EDGES.get(best.edge, f"there is no {height}")
+        beyond = EDGES.get(best.edge, f"there is no {height}")
         yield Note(f"the mode is at an edge: one step further{along}, {beyond}", warning=True)
     for direction in best.flat[:3] if searched else ():
         along = _names(names, direction) + (" together" if len(direction) > 1 else "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,7 +28,13 @@ _COLUMNS = ("mean", "std_error", "lower", "upper")
 
 
 class Forecast:
-    """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`."""
+    """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`.
+
+    A variable is reported as its deviation times `scales`, plus `baselines`. `last_root` is a root of the variance of
+    the states in period 0.
+    """
+
+    date_column: Sequence[str] = ()
 
     # The smoothed history that leads up to it, and the number of posterior draws that it is mixed from.
     past: Array = np.zeros(0)
@@ -38,13 +44,26 @@ class Forecast:
         info, rule = solution.info, solution.rule
         rows = positions(variables, info.shown, "variable")
         check_cells(periods, len(rule.impact), len(info.shocks) + 4)
-        offsets, self._units = level_units(info)
+        offsets, self.units = level_units(info)
         pushes = _announced(solution, periods)
         mean = (
             rule_paths.driven(rule, initial_states(info, rule.lagged, start), pushes)[:periods, rows] + offsets[rows]
         ).T
         self._set_band(picked(info.shown, rows), mean, _shock_errors(solution, periods, rows), level)
-        self._captions, self._baselines, self._periods = info.captions(rows), offsets[rows], periods
+        self._captions, self.baselines, self._periods = info.captions(rows), offsets[rows], periods
+        self.scales, self.last_root = np.ones(len(rows)), np.zeros((len(rule.lagged), 0))
+
+    def rows(self, keys: Sequence[str], values: Array) -> Rows:
+        """For a table with a row for each period."""
+        return Rows([(*keys, period + 1) for period in range(len(values))], values)
+
+    def axis(self) -> tuple[Array, str]:
+        """The periods' places in a picture, and its label."""
+        return np.arange(1, self._periods + 1), "periods ahead"
+
+    def baseline(self, number: int) -> float | None:
+        """Where a picture marks this variable's steady state."""
+        return float(self.baselines[number])
 
     @np.errstate(all="ignore")
     def _set_band(self, names: tuple[str, ...], mean: Array, errors: Array, level: float) -> None:
@@ -76,15 +95,15 @@ class Forecast:
 
         def parts() -> Iterator[Rows]:
             for name in self._captions:
-                yield Rows([(name, period + 1) for period in range(self._periods)], self._values(name))
+                yield self.rows([name], self._values(name))
 
         def picture() -> Multiples:
             x, panels = np.arange(1, self._periods + 1), []
-            for (name, caption), baseline in zip(self._captions.items(), self._baselines.tolist()):
+            for (name, caption), baseline in zip(self._captions.items(), self.baselines.tolist()):
                 panels.append(Panel(caption, [Line("", x, self.mean[name], b) for b in self._fan(name)], baseline))
-            return Multiples(panels, f"periods ahead ({self._bands})", self._units)
+            return Multiples(panels, f"periods ahead ({self._bands})", self.units)
 
-        lead = f"In {self._units}, with a {100 * self.level:g}% band for the shocks to come.{self._parameters}"
+        lead = f"In {self.units}, with a {100 * self.level:g}% band for the shocks to come.{self._parameters}"
         return Report([_table(parts)], [lead], picture)
 
 
@@ -125,11 +144,26 @@ class ForecastFromData(Forecast):
         self.past, self._periods = history.levels(found.variables, model.offsets).T, periods
         self.dates = history.dates.following(periods).labels if history.dates else None
         history.warn_of_unknown(self.mean.values.T, "its forecast is left empty")
+        self.scales, self.baselines, self.units = history.scales, history.baselines, history.units
+        self.last_root, self.date_column = found.last_root, history.date_column
+
+    def rows(self, keys: Sequence[str], values: Array) -> Rows:
+        """For a table with a row for each period, counted on from the sample's."""
+        return self._history.dated(keys, values, ahead=True)
+
+    def axis(self) -> tuple[Array, str]:
+        """The periods' places in a picture, and its label."""
+        x, label = self._history.axis(self._periods)
+        return x[-self._periods :], label
+
+    def baseline(self, number: int) -> float | None:
+        """Where a picture marks this variable's steady state, unless it has a trend."""
+        return self._history.baseline(number)
 
     def report(self) -> Report:
         """The table of `lede forecast --data`. Its periods count on from the sample's."""
         history = self._history
-        table = _table(lambda: (history.dated([name], self._values(name), ahead=True) for name in history.names))
+        table = _table(lambda: (self.rows([name], self._values(name)) for name in history.names))
         lead = (
             f"In {history.units}, from the end of the data. The {100 * self.level:g}% band covers the shocks to come"
             f" and doubt about the last state.{self._parameters} It leaves out measurement errors"

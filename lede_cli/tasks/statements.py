@@ -27,6 +27,7 @@ from lede_cli.tasks.stochastic import StochasticSimulation
 
 if TYPE_CHECKING:
     from lede_cli.tasks.data_statements import DataStatements
+    from lede_cli.tasks.policy_statements import PolicyStatements
 
 Shown = Callable[[Problem], tuple[list[str] | None, list[str] | None]]
 _SIMULATIONS = ("stoch_simul", "ramsey_policy", "discretionary_policy")
@@ -68,7 +69,15 @@ class Statements:
             **dict.fromkeys(_SIMULATIONS, self._stoch_simul),
             **dict.fromkeys(keywords.PATH_SOLVERS, self._path),
             **dict.fromkeys(keywords.DATA_COMPUTATIONS, lambda problem: self._with_data.do(problem)),
+            **dict.fromkeys(keywords.CONDITIONAL, self._conditional),
+            "osr": self._osr,
         }
+
+    @functools.cached_property
+    def _policy(self) -> PolicyStatements:
+        from lede_cli.tasks.policy_statements import PolicyStatements
+
+        return PolicyStatements(self._with_data)
 
     @functools.cached_property
     def _with_data(self) -> DataStatements:
@@ -78,16 +87,12 @@ class Statements:
 
     def __call__(self, command: s.Command | s.Unsupported) -> bool:
         execution, keyword = self._execution, command.keyword
-        if isinstance(command, s.Unsupported) and command.fault and keyword in keywords.DATA_COMPUTATIONS:
+        if isinstance(command, s.Unsupported) and command.fault and keyword in self._actions:
             raise command.fault
         if keyword == "evaluate_planner_objective" and self._welfare(command):
             return True
-        if keyword in keywords.COMPUTATIONS or keyword == "osr":
+        if keyword in keywords.COMPUTATIONS:
             self._not_done(command, f"`{keyword}` was not done: lede does not do it")
-        if keyword == "osr":
-            self._leave(
-                "of_refusal", execution.model, Unknown(keyword, "lede does not do", execution.place(command.at))
-            )
         if isinstance(command, s.Unsupported) and keyword in ("rplot", "save_params_and_steady_state"):
             from lede_cli.tasks.dynare import exports
 
@@ -178,6 +183,14 @@ class Statements:
             )
         else:
             self._leave("of_stochastic", run)
+
+    def _osr(self, problem: Problem) -> None:
+        self._policy.osr(problem)
+        self._stoch_simul(Problem(self._execution.copy(), problem.command, self._log))
+
+    def _conditional(self, problem: Problem) -> None:
+        assert problem.command is not None
+        getattr(self._policy, problem.command.keyword)(problem)
 
     def _fail(self, error: VerdictError | SearchError, problem: Problem) -> None:
         """Loops over parameters rely on `noprint` to go on past a failure, and on `info` to tell of it."""

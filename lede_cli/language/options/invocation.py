@@ -39,7 +39,7 @@ HELPERS: Table = {
     ),
     **refused("dynasave dynatype", "lede does not run it"),
     **refused("set_all_parameters set_parameters", "lede does not run it", "M_"),
-    **refused("dynare_estimation method_of_moments osr", "lede does not run it", "M_.params", "M_.Sigma_e"),
+    **refused("dynare_estimation method_of_moments", "lede does not run it", "M_.params", "M_.Sigma_e"),
     **refused("dynare_sensitivity", "it would leave other values in place of the estimated ones"),
     **refused("homotopy1 homotopy2 homotopy3", "lede does not run it", "M_.params", "oo_"),
     **refused("make_ex_ make_y_", "lede does not run it", "oo_.endo_simul"),
