@@ -19,6 +19,8 @@ _ROLES = {
     ),
     "price of capital": (r"qq?k?|pk", r"tobin.*|price of capital"),
     "discount factor": (r"sdf|df|m|lamb?(?:da)?", r"stochastic discount factor"),
+    "share": (r"c?al(?:p+h|f)a?", r"(?:capital|labou?r) share"),
+    "depreciation": (r"c?delt+a?", r"depreciation(?: rate)?"),
     "discount": (r"c?bet+a?|disc|discount", r"discount factor"),
 }
 

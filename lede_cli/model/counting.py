@@ -1,68 +1,161 @@
-"""Checks that equations and variables pair off, and names those that do not."""
+"""Says why equations and variables do not pair off, with the likeliest cause first."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from lede_cli.compiled.records import Declared, Label
-from lede_cli.errors import ModelError, counted, lines_of, listing
-from lede_cli.patterns import largest_matching
+from lede_cli.errors import ModelError, Place, counted, lines_of, listing
+from lede_cli.model.pairing import Mentions, likeness, spare_equations, undefined_variables, unmatched
 
 
-def check_counts(variables: Sequence[Declared], labels: Sequence[Label], uses: list[set[int]]) -> None:
-    """`uses` holds the variables of each equation."""
-    absent = sorted(set(range(len(variables))).difference(*uses))
-    if len(labels) == len(variables) and not absent:
-        return
-    free_variables, spare_equations = _unmatched(len(variables), uses)
+class Others(NamedTuple):
+    """The model's shocks and parameters, and the names of those that its equations use."""
+
+    shocks: Sequence[Declared]
+    parameters: Sequence[Declared]
+    used: set[str]
+
+
+def count_error(
+    variables: Sequence[Declared], labels: Sequence[Label], mentions: list[Mentions], others: Others
+) -> ModelError:
+    absent = sorted(set(range(len(variables))).difference(*(equation.dates for equation in mentions)))
     hidden = sum(1 for variable in variables if variable.role)
     message = (
         f"the model has {counted(len(labels) - hidden, 'equation')} for {counted(len(variables) - hidden, 'variable')}"
     )
-    details: list[str] = []
-    first_seen: dict[str, Label] = {}
-    for label in labels:
-        if (first := first_seen.setdefault(label.text.replace(" ", ""), label)) is not label:
-            details += [f"The equations on {first} and {label} are the same."][: 3 - len(details)]
-    if absent:
-        names = listing(variables[index].name for index in absent)
-        details.append(f"No equation mentions {names}: add one, or remove the declaration.")
-    if others := [index for index in free_variables if index not in absent]:
-        places = [labels[row].place for row, used in enumerate(uses) if used.intersection(others)]
-        names = listing(variables[index].name for index in others)
-        details.append(f"{names} share too few equations ({lines_of(places)}): one of them needs its own.")
-    if spare_equations:
-        names = listing(variables[index].name for index in sorted(set().union(*(uses[r] for r in spare_equations))))
-        lines = lines_of(labels[row].place for row in spare_equations)
-        details.append(f"There are more equations on {lines} than the variables in them ({names or 'none'}).")
-        details.append("Remove one of them, or declare the variable that it is meant to determine.")
     if len(labels) == len(variables):
         message = f"the variable `{variables[absent[0]].name}` is in no equation"
-    place = variables[(absent or free_variables)[0]].place if free_variables else labels[spare_equations[-1]].place
-    raise ModelError(message, place, details)
+    free, spare = unmatched(len(variables), [set(equation.dates) for equation in mentions])
+    findings: list[tuple[Place, str]] = []
+    if spare:
+        findings += (
+            _repeated(labels)
+            or _misdeclared(labels, spare, others)
+            or _mistaken(variables, labels, mentions, spare, absent)
+            or _spare(variables, labels, mentions, spare)
+        )
+    if absent and len(labels) != len(variables):
+        names = listing((variables[index].name for index in absent), 5)
+        findings.append(
+            (variables[absent[0]].place, f"No equation mentions {names}: add one, or remove the declaration.")
+        )
+    if short := [index for index in free if index not in absent]:
+        findings += _undefined(variables, mentions, short, others)
+    return ModelError(message, findings[0][0], [text for _, text in findings])
 
 
-def _unmatched(variables: int, uses: list[set[int]]) -> tuple[list[int], list[int]]:
-    """The variables, and the equations, that some largest matching leaves without a partner."""
-    pairs = [(row, column) for row, used in enumerate(uses) for column in used]
-    if not pairs:
-        return list(range(variables)), list(range(len(uses)))
-    rows, columns = zip(*pairs)
-    variable_of = largest_matching(rows, columns, (len(uses), variables)).tolist()
-    equation_of = [-1] * variables
-    users: list[set[int]] = [set() for _ in range(variables)]
-    for row, column in pairs:
-        users[column].add(row)
-        if variable_of[row] == column:
-            equation_of[column] = row
-    return _alternating(equation_of, users, variable_of), _alternating(variable_of, uses, equation_of)
+def _repeated(labels: Sequence[Label]) -> list[tuple[Place, str]]:
+    first_seen: dict[str, Label] = {}
+    return [
+        (label.place, f"The equations on {first} and {label} are the same.")
+        for label in labels
+        if (first := first_seen.setdefault(label.text.replace(" ", ""), label)) is not label
+    ][:3]
 
 
-def _alternating(partner: list[int], neighbours: list[set[int]], partner_of_neighbour: list[int]) -> list[int]:
-    pending = [index for index, other in enumerate(partner) if other < 0]
-    found = set(pending)
-    while pending:
-        fresh = {partner_of_neighbour[neighbour] for neighbour in neighbours[pending.pop()]} - found - {-1}
-        found |= fresh
-        pending += fresh
-    return sorted(found)
+def _misdeclared(labels: Sequence[Label], spare: list[int], others: Others) -> list[tuple[Place, str]]:
+    """A parameter or shock that is treated as a variable."""
+    findings = []
+    left_sides = {
+        re.sub(r"^(?:log|exp)\((\w+)\)$", r"\1", labels[row].text.split("=")[0].strip()): row for row in spare
+    }
+    timed = [set(re.findall(r"(\w+)\s*\(\s*[-+]?\s*[1-9]\d*\s*\)", label.text)) for label in labels]
+    for kind, group in (("parameter", others.parameters), ("shock", others.shocks)):
+        for name in (declared.name for declared in group):
+            dated = [label for label, names in zip(labels, timed) if name in names and kind == "parameter"]
+            if dated:
+                lead = any(re.search(rf"\b{name}\s*\(\s*\+?\s*\d", label.text) for label in dated)
+                sign = f"is written with a {'lead' if lead else 'lag'} on {lines_of((one.place for one in dated), 3)}"
+            elif name in left_sides:
+                dated = [labels[left_sides[name]]]
+                sign = f"has an equation of its own on {dated[0]}"
+            else:
+                continue
+            findings.append((dated[0].place, f"The {kind} `{name}` {sign}. A variable is declared in `var`."))
+    return findings[:3]
+
+
+def _mistaken(
+    variables: Sequence[Declared],
+    labels: Sequence[Label],
+    mentions: list[Mentions],
+    spare: list[int],
+    absent: list[int],
+) -> list[tuple[Place, str]]:
+    """A name that may stand where one that is in no equation was meant."""
+    if not absent:
+        return []
+    meant, costs = variables[absent[0]].name, spare_equations(len(variables), mentions, spare)
+    guesses = sorted(
+        (costs[row] - 6 * alike - 2 * (variable in mentions[row].left), -row, variable)
+        for row in costs
+        for variable in mentions[row].dates
+        if (alike := likeness(meant, variables[variable].name)) >= 0.6
+    )
+    if not guesses:
+        return []
+    written = guesses[0][2]
+    first, *rest = [labels[-row] for _, row, variable in guesses if variable == written][:3]
+    elsewhere = f" (or on {lines_of(label.place for label in rest)})" if rest else ""
+    return [(first.place, f"Was `{meant}` meant in place of `{variables[written].name}` on {first}{elsewhere}?")]
+
+
+def _spare(
+    variables: Sequence[Declared], labels: Sequence[Label], mentions: list[Mentions], spare: list[int]
+) -> list[tuple[Place, str]]:
+    costs = spare_equations(len(variables), mentions, spare)
+    row = min(costs, key=lambda row: (costs[row], -row))
+    left = mentions[row].left
+    rivals = [labels[other].place for other in spare if len(left) == 1 and mentions[other].left == left]
+    if len(rivals) > 1:
+        text = f"`{variables[min(left)].name}` is on the left of {lines_of(rivals, 3)}."
+    elif len(spare) <= 3:
+        names = listing((variables[index].name for index in sorted({v for r in spare for v in mentions[r].dates})), 3)
+        lines = lines_of(labels[other].place for other in spare)
+        text = f"There are more equations on {lines} than the variables in them ({names or 'none'})."
+    else:
+        text = f"Each variable on {labels[row]} has another equation to determine it."
+    return [(labels[row].place, f"{text} Remove an equation, or declare the variable that it is meant to determine.")]
+
+
+def _undefined(
+    variables: Sequence[Declared], mentions: list[Mentions], short: list[int], others: Others
+) -> list[tuple[Place, str]]:
+    """The variable that is likeliest to have lost its equation, and the names that went with it."""
+    shocks, parameters = ([one.name for one in group if one.name not in others.used] for group in others[:2])
+    costs = undefined_variables(len(variables), mentions, short)
+    for variable in costs:
+        name = variables[variable].name
+        costs[variable] -= 4 * _best_likeness(name, shocks) + 2 * _best_likeness(name, parameters)
+    first, *rest = sorted(costs, key=lambda variable: (bool(variables[variable].role), costs[variable]))[:3]
+    name, place = variables[first].name, variables[first].place
+    rivals = listing(variables[other].name for other in rest if costs[other] < costs[first] + 4).replace(
+        " and ", " or "
+    )
+    findings = [
+        f"No equation seems to define `{name}`" + (f"; or else the missing one is for {rivals}." if rivals else ".")
+    ]
+    if len(parameters) > 3:
+        parameters = [parameter for parameter in parameters if _best_likeness(name, [parameter])][:3]
+    idle = [
+        f"the {kind}{'s' * (len(names) > 1)} {listing(names, 3)}"
+        for kind, names in (("shock", shocks), ("parameter", parameters))
+        if names
+    ]
+    if idle:
+        findings.append(f"No equation uses {' or '.join(idle)}.")
+    return [(place, finding) for finding in findings]
+
+
+def _best_likeness(name: str, known: list[str]) -> float:
+    """How well one of `known` goes with the name, as `rho_a` and `eps_a` go with `a`. It is 0 if none does."""
+    affixes = r"^(?:c?rho|eps(?:ilon)?|eta|zeta|sig(?:ma)?|[euv])_?(?=.)|_?(?:hat|shock|bar|ss|t)$|_"
+    forms = [{text.replace("_", ""), re.sub(affixes, "", text)} - {""} for text in map(str.lower, [name, *known[:200]])]
+    pairs = ((own, other) for own in forms[0] for form in forms[1:] for other in form)
+    whole = name.lower().replace("_", "")
+    best = max((likeness(own, other) - 0.1 * (own != whole) for own, other in pairs), default=0.0)
+    return best if best >= 0.8 else 0.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import os
+from typing import cast
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from lede_cli.errors import (
 )
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
+from lede_cli.script.formulas import run_formulas
 from lede_cli.script.options import Options
 from lede_cli.script.state import NOT_REAL, Scalar
 from lede_cli.script.unused import warn_of_overruled_parameters
@@ -98,7 +100,10 @@ def _steady_state(execution: Execution) -> Point:
     model = execution.model
     parameters, levels = execution.state.parameters.copy(), starting_levels(execution)
     if is_stated(execution):
-        return _stated(execution, parameters, levels)
+        try:
+            return _stated(execution, parameters, levels)
+        except SteadyStateError as error:
+            raise _with_cause(execution, error, parameters, levels) from None
     # With a neighbour's steady state at hand, this is one point of many, and must fail fast.
     system = StaticSystem(
         model, point_of(execution, parameters, levels), effort=1.0 if execution.guess is None else 0.02
@@ -107,13 +112,33 @@ def _steady_state(execution: Execution) -> Point:
         return system.at(values)
     try:
         return system.at(_with_guessed_levels(execution, system, _searched(execution, system)))
-    except SteadyStateError:
+    except SteadyStateError as error:
         if model.bounded:
             with contextlib.suppress(SteadyStateError):
                 if presses_on_bounds(system, point := at_bounds(model, system.point, effort=0.2)[1]):
                     execution.notify(Note("the steady state is at this bound", model.labels[model.bounded[0][0]].place))
                     return point
-        raise
+        raise _with_cause(execution, error, parameters, levels) from None
+
+
+def _with_cause(
+    execution: Execution, error: SteadyStateError, parameters: list[Scalar], levels: list[Scalar]
+) -> LedeError:
+    """The same failure, told from its likeliest cause. One point of many must fail fast, and nobody reads why."""
+    found = execution.steady_states
+    if execution.guess is not None or execution.notify is ignore or any(error is old for old in found.values()):
+        return error
+    # A failed `steady;` and the command after it fail alike.
+    if (key := (*parameters, str(error))) not in found:
+        if is_stated(execution):
+            from lede_cli.script.formula_causes import with_stated_cause
+
+            found[key] = with_stated_cause(error, execution, parameters, levels)
+        else:
+            from lede_cli.script.search_causes import with_search_cause
+
+            found[key] = with_search_cause(error, execution, point_of(execution, parameters, levels))
+    return cast(LedeError, found[key])
 
 
 def _searched(execution: Execution, system: StaticSystem) -> Array:
@@ -159,24 +184,7 @@ def apply_formulas(execution: Execution, parameters: list[Scalar], levels: list[
         from lede_cli.script.steady_program import run_program
 
         return run_program(execution, program, parameters, levels)
-    model, evaluate = execution.model, execution.evaluator(parameters, levels)
-    for formula in execution.script.formulas or ():
-        for name, value in zip(formula.names, evaluate.outputs(formula.value, len(formula.names))):
-            if name in model.parameter_numbers:
-                parameters[model.parameter_numbers[name]] = value = evaluate.scalar(
-                    value, formula.value, name, formula.at
-                )
-                if name in execution.fixed:
-                    execution.warn_if_overridden(name, value, execution.place(formula.at))
-            elif name not in model.sources:
-                is_scalar = isinstance(value, float | complex | Unknown)
-                evaluate.temporaries[name] = (
-                    evaluate.scalar(value, formula.value, name, formula.at) if is_scalar else value
-                )
-            elif model.sources[name] < len(model.variables):
-                levels[model.sources[name]] = evaluate.scalar(value, formula.value, name, formula.at)
-            else:
-                raise execution.script.error(formula.at, f"`{name}` is a shock: set its level in initval")
+    run_formulas(execution, parameters, levels)
 
 
 def _by_formulas(execution: Execution, parameters: list[Scalar], levels: list[Scalar]) -> tuple[StaticSystem, Array]:

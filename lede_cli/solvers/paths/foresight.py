@@ -111,7 +111,7 @@ def _failure(stacked: StackedSystem, values: Array, share: float) -> SearchError
     ]
     if share:
         details.append(
-            f"A path exists for {share:.0%} of the shocks and of the initial gap, but none was found beyond."
+            f"A path exists for {min(share, 0.99):.0%} of the shocks and of the initial gap, but none was found beyond."
         )
     elif not fault and stacked.free is not None:
         details.append("The equations do not determine the path there; `lede check` may say why.")

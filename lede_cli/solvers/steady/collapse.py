@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,9 +39,10 @@ def empty_economy_warnings(system: StaticSystem, values: Array) -> list[Note]:
     lost[list(model.multipliers)] = False
     if model.linear or not lost.any():
         return []
-    findings, place = _emptying_process(system, values)
-    if place:
-        return [Note(f"{findings[0][0].lower()}{findings[0][1:]} {findings[1]}", place, warning=True)]
+    for process in zero_processes(system):
+        if process.empties and abs(values[process.variable]) <= 1e-9:
+            findings, place = process.finding(system)
+            return [Note(f"{findings[0][0].lower()}{findings[0][1:]} {findings[1]}", place, warning=True)]
     # An equation has emptied if its sides are gone, and with them a slope: its variables multiply each other.
     before, after = np.abs(system.sides(guess)).min(axis=1), np.abs(system.sides(values)).max(axis=1)
     flattened = system.cells(values)[1] <= 1e-6 * system.cells(guess)[1]
@@ -52,39 +55,47 @@ def empty_economy_warnings(system: StaticSystem, values: Array) -> list[Note]:
     return [Note(f"{message}, which empties this equation", model.labels[layout.equations[rows[0]]].place, True)]
 
 
-def collapse_findings(system: StaticSystem, values: Array) -> tuple[list[str], Place | None]:
-    """What went to zero in a failed search, and the line that sent it there if one did."""
-    findings, place = _emptying_process(system, values)
-    if system.collapsed:
-        names = listing(system.model.names[variable] for variable in system.collapsed)
-        findings.append(f"The search slides to an economy of zeros: with {names} at 0, the equations fail.")
-    return findings, place
+def collapse_findings(system: StaticSystem) -> list[str]:
+    """What went to zero in a failed search."""
+    names = listing((system.model.names[variable] for variable in system.collapsed), 4)
+    return [f"The search slides to an economy of zeros: with {names} at 0, the equations fail."] if names else []
 
 
-def _emptying_process(system: StaticSystem, values: Array) -> tuple[list[str], Place | None]:
-    """A process with a mean of 0, for a variable that multiplies one whole side of another equation."""
-    model, guess = system.model, system.point.variables
-    _, _, _, rows, columns = system.layout
+class ZeroProcess(NamedTuple):
+    """The process on `row` has a mean of 0, but its `variable` multiplies a term of `victim`, or a whole side."""
+
+    row: int
+    variable: int
+    victim: int
+    empties: bool
+
+    def finding(self, system: StaticSystem) -> tuple[list[str], Place]:
+        model, guess = system.model, system.point.variables[self.variable]
+        label, victim = (model.labels[model.static_rows[row]] for row in (self.row, self.victim))
+        name, effect = model.names[self.variable], "empties" if self.empties else "removes a term from"
+        against = f", against a guess of {guess:g}" if guess else ""
+        in_logs = re.sub(rf"\b{name}\b(\s*\(\s*[-+]?\d+\s*\))?", r"log(\g<0>)", label.text)
+        return [
+            f"The process on {label} makes `{name}` 0{against}, which {effect} {victim}.",
+            f"For a level around 1, write `{in_logs}`, or use `exp({name})` where it multiplies.",
+        ], label.place
+
+
+def zero_processes(system: StaticSystem) -> Iterator[ZeroProcess]:
+    guess, (_, _, _, rows, columns) = system.point.variables, system.layout
     others = np.where(guess != 0, guess, 0.7)
-    for row in np.flatnonzero(np.bincount(rows) == 1):
+    for row in np.flatnonzero(np.bincount(rows) == 1).tolist():
         variable = int(columns[rows == row][0])
         at_zero, at_one = others.copy(), others.copy()
         at_zero[variable], at_one[variable] = 0, 1
         sides, otherwise = system.sides(at_zero), system.sides(at_one)
-        if abs(values[variable]) > 1e-9 or sides[row, 0] != sides[row, 1]:
+        if sides[row, 0] != sides[row, 1] or np.isinf(sides[row, 0]) or otherwise[row, 0] == otherwise[row, 1]:
             continue
-        emptied = ((sides == 0) & (np.abs(otherwise) > 0)).any(axis=1)
-        for other in np.flatnonzero(emptied).tolist():
-            if other != row and _side_has_others(system, other, variable, at_one, sides[other] == 0):
-                name, label = model.names[variable], model.labels[model.static_rows[row]]
-                victim = model.labels[model.static_rows[other]]
-                against = f", against a guess of {guess[variable]:g}" if guess[variable] else ""
-                in_logs = re.sub(rf"\b{name}\b(\s*\(\s*[-+]?\d+\s*\))?", r"log(\g<0>)", label.text)
-                return [
-                    f"The process on {label} makes `{name}` 0{against}, which empties {victim}.",
-                    f"For a level around 1, write `{in_logs}`, or use `exp({name})` on {victim}.",
-                ], label.place
-    return [], None
+        emptied = np.flatnonzero(((sides == 0) & (np.abs(otherwise) > 0)).any(axis=1)).tolist()
+        whole = [other for other in emptied if _side_has_others(system, other, variable, at_one, sides[other] == 0)]
+        tilted = rows[(columns != variable) & (system.cells(at_zero)[1] != system.cells(at_one)[1])].tolist()
+        for victim in [other for other in whole + tilted if other != row][:1]:
+            yield ZeroProcess(row, variable, victim, victim in whole)
 
 
 def _side_has_others(system: StaticSystem, row: int, variable: int, values: Array, is_zero: Array) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lede_cli.arrays import Array
@@ -16,7 +18,13 @@ from lede_cli.solvers.steady.static_system import StaticSystem
 
 # Dynare's tolerance for a steady state that it is handed.
 ACCEPTED_RESIDUAL = 1e-5
-_WORST_SHOWN = 4
+_WORST_SHOWN = 3
+
+
+class SearchFailure(SteadyStateError):
+    """The search ended without a reason of its own. `findings` hold whatever equation is at fault."""
+
+    findings: Sequence[str] = ()
 
 
 def failing_rows(sides: Array, tolerance: float = ACCEPTED_RESIDUAL) -> Array:
@@ -31,6 +39,7 @@ def describe_row(model: CompiledModel, row: int, point: Point) -> str:
     left, right = model.sides_at(point)[row]
     if not np.isfinite([left, right]).all():
         return f"On {label}, {describe_fault(model, model.sides, 2 * row, 2 * row + 2, model.inputs(point))}."
+    left, right = (0.0 if abs(side) < 1e-13 * max(abs(left), abs(right)) else side + 0.0 for side in (left, right))
     digits = 6 if f"{left:.6g}" != f"{right:.6g}" else 12
     return f"The equation on {label} has {left:.{digits}g} on its left and {right:.{digits}g} on its right."
 
@@ -52,7 +61,7 @@ def check_stated(system: StaticSystem, values: Array, tolerance: float, notify: 
         if cures := _cures(system, values, row):
             details.append(f"  It would hold at {', or at '.join(cures)}.")
     labels = [model.labels[model.static_rows[row]] for row in wrong]
-    message = f"the values of {origin} do not satisfy {lines_of(label.place for label in labels)}"
+    message = f"the values of {origin} do not satisfy {lines_of((label.place for label in labels), 4)}"
     raise SteadyStateError(message, labels[0].place, details)
 
 
@@ -85,7 +94,7 @@ def _cures(system: StaticSystem, values: Array, row: int) -> list[str]:
 
 @np.errstate(all="ignore")
 def search_failure(system: StaticSystem, guess: Array, block: Block, values: Array) -> SteadyStateError:
-    if contradiction := _contradiction(system, values):
+    if contradiction := _contradiction(system, guess, values):
         return contradiction
     model = system.model
     with np.errstate(all="ignore"):
@@ -94,21 +103,21 @@ def search_failure(system: StaticSystem, guess: Array, block: Block, values: Arr
         )
     order = sorted(block.rows, key=lambda row: -errors[row])
     worst = [model.static_rows[row] for row in order[:_WORST_SHOWN] if errors[row] > 1 or row == order[0]]
-    names = listing(model.names[column] for column in block.columns)
-    lines = lines_of(model.labels[model.static_rows[row]].place for row in block.rows)
-    findings, place = collapse_findings(system, values)
-    if place:
-        return SteadyStateError("no steady state was found", place, findings)
+    names = listing((model.names[column] for column in block.columns), 4)
+    lines = lines_of((model.labels[model.static_rows[row]].place for row in block.rows), 4)
+    findings = collapse_findings(system)
     details = [*findings, f"The search fails in the block that determines {names} ({lines}). Where it ends:"]
     details += ["  " + describe_row(model, row, system.at(values)) for row in worst]
     if undefined := [row for row in block.rows if not np.isfinite(system.residuals(guess)[row])]:
         details.append("At the starting values:")
         details += ["  " + describe_row(model, model.static_rows[row], system.at(guess)) for row in undefined[:2]]
     details.append("Check these equations, give better guesses in initval, or write a steady_state_model block.")
-    return SteadyStateError("no steady state was found", model.labels[worst[0]].place, details)
+    error = SearchFailure("no steady state was found", model.labels[worst[0]].place, details)
+    error.findings = findings
+    return error
 
 
-def _contradiction(system: StaticSystem, values: Array) -> SteadyStateError | None:
+def _contradiction(system: StaticSystem, guess: Array, values: Array) -> SteadyStateError | None:
     """Equations whose variables cancel from some sum of them, while their constants do not."""
     model, residuals = system.model, system.residuals(values)
     jacobian = system.slopes(values).jacobian
@@ -127,9 +136,18 @@ def _contradiction(system: StaticSystem, values: Array) -> SteadyStateError | No
     if not abs((weights * scales)[np.isin(usable, rows)] @ moved[rows]) < 1e-8 * np.abs(weights).max():
         return None
     labels = [model.labels[model.static_rows[row]] for row in rows]
-    details = [_demand(system, values, row, jacobian[row]) for row in rows[: 2 * _WORST_SHOWN]]
+    unmet = rows[failing_rows(system.sides(guess), 1e-12)[rows]]
+    cancels = (jacobian[system.layout.rows, system.layout.columns] == 0)[np.isin(system.layout.rows, rows)].any()
+    if 0 < len(unmet) <= min(3, len(rows) / 2) and (len(rows) > _WORST_SHOWN or not cancels):
+        # The other equations agree with each other, so the stray constant is in one of these.
+        details = ["At the starting values:"]
+        details += ["  " + describe_row(model, model.static_rows[row], system.at(guess)) for row in unmet]
+        details.append("No values can close that gap. Look for a term that has lost its variable, or for a trend.")
+        place = model.labels[model.static_rows[unmet[0]]].place
+        return SteadyStateError("no steady state exists, so no guess can work", place, details)
+    details = [_demand(system, values, row, jacobian[row]) for row in rows[: _WORST_SHOWN + 1]]
     details.append("If a variable drifts or grows, write the model in its change, or divide it by its trend.")
-    lines = lines_of(label.place for label in labels)
+    lines = lines_of((label.place for label in labels), 4)
     message = f"no steady state exists, so no guess can work: {lines} cannot hold with every variable constant"
     return SteadyStateError(message, labels[-1].place, details)
 
@@ -139,10 +157,14 @@ def _demand(system: StaticSystem, values: Array, row: int, slopes: Array) -> str
     model, present = system.model, system.layout.columns[system.layout.rows == row]
     label = model.labels[model.static_rows[row]]
     cancelled = [model.names[column] for column in present if not slopes[column]]
-    subject = f"{listing(cancelled)} cancels from {label}, which" if cancelled else f"The equation on {label}"
+    subject = (
+        f"{listing(cancelled, 3)} cancel{'s' * (len(cancelled) == 1)} from {label}, which"
+        if cancelled
+        else f"The equation on {label}"
+    )
     remaining = np.flatnonzero(slopes)
     if len(remaining) == 1 and (found := newton(system, Block(np.array([row]), remaining), values, 10)).solved:
         return f"{subject} needs `{model.names[remaining[0]]}` = {round(found.values[remaining[0]], 14) + 0.0:.6g}."
     if not len(remaining):
         return f"{subject} is then off by {abs(system.residuals(values)[row]):.6g} whatever the values."
-    return f"{subject} ties {listing(model.names[column] for column in remaining)}."
+    return f"{subject} ties {listing((model.names[column] for column in remaining), 4)}."
