@@ -11,7 +11,8 @@ from lede_cli.arrays import Array
 from lede_cli.solvers.posterior.coordinates import Coordinates
 from lede_cli.solvers.posterior.mixture import Mixture
 
-_PATH_LENGTH, _MOST_STEPS = 1.6, 24
+_PATH_LENGTH, _MOST_STEPS = 1.5, 24
+AIMED_ACCEPTANCE = 0.72
 # A path whose energy is out by this much has left the density behind.
 _DIVERGED = 1000.0
 _NO_UNIQUE_SOLUTION = ("indeterminate", "no stable solution")
@@ -175,9 +176,6 @@ class _Chain:
             self._tally.accepted_paths[component] += acceptance
             if self._leg.recipe.tuning:
                 self._steps[component] = adjusted_step(self._steps[component], 0.6 * (acceptance - AIMED_ACCEPTANCE))
-
-
-AIMED_ACCEPTANCE = 0.78
 
 
 def adjusted_step(step: float, log_change: float) -> float:
