@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from lede_cli.tasks.global_solution import GlobalSolution
     from lede_cli.tasks.linearize import Linearization
     from lede_cli.tasks.msv import MsvSolutions
+    from lede_cli.tasks.occbin import PiecewisePath
     from lede_cli.tasks.repair import Repairs
     from lede_cli.tasks.run import Run
     from lede_cli.tasks.series import Series, ShockInput
@@ -316,7 +317,7 @@ class Model(PolicyMethods, DataMethods):
     ) -> Solution:
         """z(t) = A z(t−1) + B ε(t), with A n × n and B n × m: the unique stable solution, or a `VerdictError`.
 
-        `order=2` adds the second-order terms. With `repairs`, the error says what would cure the model. To select one
+        `order` may be 1, 2 or 3. With `repairs`, the error says what would cure the model. To select one
         solution of many, `sunspot` names the variables that carry sunspots, or `msv` is a candidate's id.
         """
         try:
@@ -385,6 +386,26 @@ class Model(PolicyMethods, DataMethods):
         model. `start` has levels for period 0, and `shocks` is a CSV file or a mapping of shocks to their levels.
         """
         return self.at(values, std=std, log=log, **parameters).path(periods, linear=linear, start=start, shocks=shocks)
+
+    def occbin(
+        self,
+        values: Values | None = None,
+        /,
+        *,
+        periods: int | None = None,
+        shocks: ShockInput = None,
+        std: Values | None = None,
+        log: bool = False,
+        **parameters: float,
+    ) -> PiecewisePath:
+        """The piecewise linear path under `occbin_constraints`: `.piecewise["y"]`, `.linear["y"]`, `.regimes["zlb"]`.
+
+        `periods` is the file's, else 100. `shocks` is a CSV file or a mapping of shocks to their values by period, and
+        replaces the file's surprises. Raises `SearchError` if no consistent regimes are found.
+        """
+        from lede_cli.tasks.occbin import PiecewisePath
+
+        return PiecewisePath(self._reading_on("occbin", {**(values or {}), **parameters}, std, log), periods, shocks)
 
     def run(
         self,

@@ -20,6 +20,7 @@ _IDLE = {
     "simulate": "shocks",
     "forecast": "shocks",
     "path": "shocks deviations",
+    "occbin": "shocks everything deviations",
     "msv": "deviations",
     "explain": "variables shocks everything deviations",
     "sweep": "variables shocks everything",
@@ -31,7 +32,7 @@ _IDLE = {
     "osr": "variables shocks log",
     "identify": "variables shocks log",
 }
-_ALL_SHOCKS = ("simulate", "forecast", "path", "global", "sweep")
+_ALL_SHOCKS = ("simulate", "forecast", "path", "occbin", "global", "sweep")
 
 
 def idle_flags(command: str, given: Mapping[str, Any], model: Model) -> Iterator[str]:

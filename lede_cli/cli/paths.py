@@ -129,4 +129,12 @@ def path(call: Invocation, periods: int | None, linear: bool, start: dict[str, f
     )
 
 
-COMMANDS = [statespace, simulate, forecast, path]
+@command(periods("How many periods.  [default: the file's, or 100]"), _SHOCKS, PLOT)
+def occbin(call: Invocation, periods: int | None, file: str | None) -> None:
+    """A path with occasionally binding constraints."""
+    model = call.model(call.request()._replace(goal="occbin"))
+    found = model.occbin(call.values, periods=periods, shocks=file, std=call.deviations, log=call.log)
+    call.emit(found.report(call.variables))
+
+
+COMMANDS = [statespace, simulate, forecast, path, occbin]

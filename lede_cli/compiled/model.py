@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
+from lede_cli.compiled.constraints import CompiledConstraints
 from lede_cli.compiled.external import Externals
 from lede_cli.compiled.records import Argument, Declared, Label, StandIn, dated
 from lede_cli.compiled.routine import Routine
@@ -51,7 +52,8 @@ class CompiledModel:
     derivative of left − right for each row and argument in `entries`. Each of `definitions` is an added
     variable and the row whose right side gives its value. Each of `bounded` is a row and the variable
     that its `mcp` tag bounds, and `limits` gives their lower and upper limits in turn. The rows
-    `conditions` are first-order conditions, and are linear in the variables `multipliers`.
+    `conditions` are first-order conditions, and are linear in the variables `multipliers`. With
+    `constraints`, all of this is the regime in which none binds.
     """
 
     variables: tuple[Declared, ...]
@@ -73,6 +75,7 @@ class CompiledModel:
     planner: CompiledPlanner | None
     chains: tuple[StandIn, ...]
     notes: tuple[Note, ...]
+    constraints: CompiledConstraints | None = None
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -163,7 +166,8 @@ class CompiledModel:
         """The same model, with these behind its calls of the user's functions."""
         planner = self.planner and self.planner._replace(objective=self.planner.objective.calling(externals))
         sides, jacobian, limits = (routine.calling(externals) for routine in (self.sides, self.jacobian, self.limits))
-        return replace(self, sides=sides, jacobian=jacobian, limits=limits, planner=planner)
+        constraints = self.constraints and self.constraints.calling(externals)
+        return replace(self, sides=sides, jacobian=jacobian, limits=limits, planner=planner, constraints=constraints)
 
     def lagged_name(self, index: int) -> str:
         """Yesterday's value of a variable of the linear system."""

@@ -19,14 +19,16 @@ COMPUTING = PATH_SOLVERS | _words("stoch_simul ramsey_policy discretionary_polic
 FILTERING = _words("estimation calib_smoother")
 DATA_COMPUTATIONS = FILTERING | _words("identification shock_decomposition plot_shock_decomposition")
 CONDITIONAL = _words("conditional_forecast plot_conditional_forecast")
+OCCBIN = _words("occbin_solver occbin_graph occbin_write_regimes")
 
 # A command with a goal reads on to the first statement of the first of these sets that the file has.
 GOALS = {
     "data": (FILTERING, _words("identification"), _words("shock_decomposition")),
     "osr": (_words("osr"),),
+    "occbin": (_words("occbin_solver"),),
     "conditional": (_words("conditional_forecast"),),
 }
-# Failing those, it stops at the first computing statement after the one that sets its goal up.
+# Failing those, it stops at the first computing statement after the one that sets its goal up, or else at the end.
 GOAL_SETUPS = {"data": "varobs", "osr": "osr_params", "conditional": "conditional_forecast_paths"}
 
 PLANNERS = _words("ramsey_model ramsey_policy discretionary_policy")
@@ -50,6 +52,7 @@ BLOCKS = {
     **dict.fromkeys(_ESTIMATED, "estimated_item"),
     "observation_trends": "list_item",
     "shock_groups": "group_item",
+    "occbin_constraints": "objective",
     "optim_weights": "weight_item",
     "osr_params_bounds": "estimated_item",
     "conditional_forecast_paths": "shock_item",
@@ -62,17 +65,17 @@ FORGIVEN = (
     OF_LIKELIHOOD
     | OF_RULE
     | CONDITIONAL
+    | OCCBIN
     | (DATA_COMPUTATIONS - COMPUTING)
-    | _words("shock_groups conditional_forecast_paths")
+    | _words("shock_groups conditional_forecast_paths occbin_setup")
 )
 
 # These shape the equations wherever they stand, MATLAB's control flow notwithstanding.
 STRUCTURAL = (
     DECLARATIONS
     | PLANNERS
-    | _words(
-        "model agent markov predetermined_variables change_type external_function planner_objective ramsey_constraints"
-    )
+    | _words("""model agent markov predetermined_variables change_type external_function planner_objective
+        ramsey_constraints occbin_constraints""")
 )
 
 COMMANDS = (
@@ -83,12 +86,13 @@ COMMANDS = (
     | NAME_A_FILE
     | DATA_COMPUTATIONS
     | CONDITIONAL
+    | OCCBIN
     | _words("""predetermined_variables change_type external_function model_local_variable steady check resid
-        forecast initval_file histval_file varobs osr_params""")
+        forecast initval_file histval_file varobs osr_params occbin_setup""")
 )
 
 # Passing these over would change the answer, so they are refused.
-REFUSED = _words("""model_remove model_replace model_options var_remove occbin_constraints pac_model var_model
+REFUSED = _words("""model_remove model_replace model_options var_remove pac_model var_model
     var_expectation_model trend_component_model pac_target_info""")
 
 # These set initial values from an estimation: a command that needs those values is refused.
@@ -99,7 +103,7 @@ SETTINGS = _words("""varexobs unit_root_vars dsample set_time data prior
     compilation_setup model_info model_diagnostics write_latex_dynamic_model write_latex_original_model
     write_latex_static_model write_latex_steady_state_model write_latex_definitions write_latex_parameter_table
     write_latex_prior_table collect_latex_files print_bytecode_dynamic_model print_bytecode_static_model rplot
-    dynasave dynatype save_params_and_steady_state markov_switching svar occbin_setup""")
+    dynasave dynatype save_params_and_steady_state markov_switching svar""")
 
 # These only declare, or only describe the model, so a run without them lacks no result.
 WITHOUT_RESULTS = (SETTINGS - _words("dynasave dynatype rplot save_params_and_steady_state")) | _words(
@@ -113,15 +117,14 @@ MATLAB_FUNCTIONS = _words("resid prior data")
 COMPUTATIONS = _words("""bvar_density bvar_forecast dynare_sensitivity
     sensitivity evaluate_planner_objective extended_path initial_condition_decomposition
     method_of_moments model_comparison ms_compute_mdd ms_compute_probabilities ms_estimation ms_forecast ms_irf
-    ms_simulation ms_variance_decomposition occbin_graph occbin_solver occbin_write_regimes
-    realtime_shock_decomposition sbvar
+    ms_simulation ms_variance_decomposition realtime_shock_decomposition sbvar
     squeeze_shock_decomposition prior_function posterior_function det_cond_forecast
     svar_global_identification_check""")
 
 UNREAD_BLOCKS = _words("""epilogue filter_initial_state heteroskedastic_shocks init2shocks
     irf_calibration matched_moments matched_irfs matched_irfs_weights moment_calibration
     deterministic_trends svar_identification generate_irfs
-    occbin_constraints pac_target_info model_replace""")
+    pac_target_info model_replace""")
 
 UNREAD = SETTINGS | COMPUTATIONS | LOAD_VALUES | REFUSED | UNREAD_BLOCKS
 ALL = COMMANDS | UNREAD | set(BLOCKS) | {"planner_objective", "periods", "verbatim"}

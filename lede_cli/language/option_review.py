@@ -18,6 +18,7 @@ from lede_cli.language.source import Source
 _LASTING = (
     keywords.COMPUTING
     | keywords.PATH_SETUPS
+    | {"occbin_setup", "occbin_solver"}
     | {"steady", "check", "forecast", "periods", "ramsey_model", "calib_smoother", "shock_decomposition"}
 )
 _FIELD = re.compile(r"options_((?:\.\w+)+)\s*(?:[({][^=]*)?=(?!=)")

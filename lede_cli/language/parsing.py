@@ -17,7 +17,7 @@ from lede_cli.language.builders import Misread, ModBuilder
 from lede_cli.language.source import Source
 from lede_cli.language.syntax_errors import syntax_error
 
-_STARTS = ["statement", "assignment", "objective", "agent", "expression", *sorted(set(keywords.BLOCKS.values()))]
+_STARTS = sorted({"statement", "assignment", "objective", "agent", "expression", *keywords.BLOCKS.values()})
 _BUILDERS_IN_USE = threading.Lock()
 
 

@@ -239,7 +239,8 @@ def stops_for(statements: list[Statement], goal: str) -> frozenset[str]:
     for stops in keywords.GOALS[goal]:
         if stops.intersection(written):
             return stops
-    setup = keywords.GOAL_SETUPS[goal]
+    if (setup := keywords.GOAL_SETUPS.get(goal)) is None:
+        return frozenset()
     is_late = setup in written and keywords.COMPUTING.intersection(written[: written.index(setup)])
     return frozenset() if is_late else keywords.COMPUTING
 

@@ -9,7 +9,7 @@ from lede_cli.errors import ModelError, Note, raise_all
 from lede_cli.language import syntax as s
 from lede_cli.language.source import Source
 from lede_cli.language.syntax_errors import without_comments
-from lede_cli.model import differencing, optimisers
+from lede_cli.model import constraints, differencing, optimisers
 from lede_cli.model.chains import stand_ins
 from lede_cli.model.declarations import Declarations
 from lede_cli.model.functions import primitive
@@ -35,15 +35,18 @@ def build(
     }
     equations: list[Equation] = []
     derived: list[optimisers.Derived] = []
+    forms: list[Equation] = []
     for block in blocks:
-        written = _equations(block, translate, len(equations) + 1)
+        written = _equations(block, translate, len(equations) + 1, forms)
         derived += [optimisers.agent(block, written, translate)] if block.keyword == "agent" else []
         equations += written
     equations += chains.values()
+    switches = constraints.switches_of(structure, translate)
     planner = optimisers.planner(structure, translate, regime)
     equations += [condition for part in derived for condition in part.conditions]
     equations = detrended(equations + translate.definitions, translate)
     raise_all(declarations.errors)
+    constraints.check_forms(forms, switches, translate)
 
     variables = _variables(declarations, translate, equations) + translate.helpers
     variables += [new for part in derived for new in part.multipliers if new.name not in declarations.kinds]
@@ -66,6 +69,8 @@ def build(
         planner,
         tuple(limit for part in derived for limit in part.transversality),
         tuple(chains),
+        tuple(detrended(forms, translate) if forms else ()),
+        tuple(switches),
     )
 
 
@@ -86,7 +91,8 @@ def _variables(declarations: Declarations, translate: Translator, equations: lis
     return variables
 
 
-def _equations(block: s.Command, translate: Translator, first_number: int) -> list[Equation]:
+def _equations(block: s.Command, translate: Translator, first_number: int, forms: list[Equation]) -> list[Equation]:
+    """Those that hold while no constraint binds. Each with a `bind` or `relax` tag is added to `forms`."""
     source = translate.declarations.source
     equations: list[Equation] = []
     for item in block.items:
@@ -98,5 +104,10 @@ def _equations(block: s.Command, translate: Translator, first_number: int) -> li
             tags = {name: value for name, value in item.tags.items() if name not in ("model", "condition")}
             tags |= {"model": "linear"} if "linear" in block.options else {}
             bound = None if item.bound is None else translate.bound(item.bound)
-            equations.append(Equation(translate(item.left), translate(item.right), label, tags, bound=bound))
+            equation = Equation(translate(item.left), translate(item.right), label, tags, bound=bound)
+            if constraints.is_form(equation):
+                if block.keyword == "agent":
+                    raise ModelError("an agent's constraint cannot have a `bind` or `relax` tag", label.place)
+                forms.append(equation)
+            equations += [] if constraints.tagged(tags, "bind") else [equation]
     return equations

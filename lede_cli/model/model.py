@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from lede_cli.compiled.constraints import Constraint
 from lede_cli.compiled.records import Declared, Label, StandIn
 from lede_cli.errors import Note, Place
 from lede_cli.model.functions import Expr, add, negate
@@ -51,8 +52,18 @@ class Transversality(NamedTuple):
     carried: Expr
 
 
+class Switch(NamedTuple):
+    """An occasionally binding constraint. `sides` are those of `bind`, then of `relax`, each with the lower first."""
+
+    constraint: Constraint
+    sides: tuple[Expr, Expr, Expr, Expr]
+
+
 class SymbolicModel(NamedTuple):
-    """Predetermined variables are re-dated and trends removed. Leads and lags keep their length."""
+    """Predetermined variables are re-dated and trends removed. Leads and lags keep their length.
+
+    `forms` are all the equations with a `bind` or `relax` tag. Those without `bind` are among `equations` too.
+    """
 
     variables: tuple[Declared, ...]
     exogenous: tuple[Declared, ...]
@@ -64,3 +75,5 @@ class SymbolicModel(NamedTuple):
     planner: Planner | None
     transversality: tuple[Transversality, ...]
     chains: tuple[StandIn, ...]
+    forms: tuple[Equation, ...] = ()
+    switches: tuple[Switch, ...] = ()

@@ -61,6 +61,7 @@ class Estimation:
         execution.state.options |= {name: s.Option(-1, text) for name, text in (options or {}).items()}
         self.options = Options(execution)
         self._refuse_unread()
+        problem.note_relaxed_regime(warning=True)
         self.observed = tuple(entry.name for entry in execution.state.data.observed)
         if not self.observed:
             place = self.command and execution.place(self.command.at)

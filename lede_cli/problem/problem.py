@@ -30,7 +30,10 @@ class Problem:
     """The stages `point` (the steady state), `system` and `determinacy`, each computed when first needed.
 
     `command` is the statement whose options are the defaults, and `log` asks for log deviations.
+    Every stage is that of the regime in which no constraint binds, which a note says unless `is_regime_known`.
     """
+
+    is_regime_known = False
 
     def __init__(
         self, execution: Execution, command: s.Command | None, log: bool = False, make_solver: MakeSolver = solver_for
@@ -74,7 +77,19 @@ class Problem:
     @cached_property
     def point(self) -> Point:
         """The steady state in levels, with the parameters that hold there."""
+        is_preparing = "occbin_solver" in self.execution.script.stops or (
+            self.command is not None and self.command.keyword == "steady"
+        )
+        if not (self.is_regime_known or is_preparing):
+            self.note_relaxed_regime()
         return self._solver.steady_state()
+
+    def note_relaxed_regime(self, warning: bool = False) -> None:
+        """A warning suits a nonlinear result, of which one would expect that it keeps to the constraints."""
+        if constraints := self.model.constraints:
+            message = f"as in Dynare, only OccBin (`lede occbin`) follows {constraints.described}"
+            self.notify(Note(f"{message}; other results use the `relax` forms throughout", warning=warning))
+            self.is_regime_known = True
 
     @cached_property
     def logged(self) -> Array:

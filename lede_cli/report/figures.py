@@ -27,6 +27,7 @@ T = TypeVar("T")
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _FILLS = ("#0072B2", "#F0C987", "#D55E00", "#CC79A7", "#DDDDDD", "#777777")
+_SHADES = ("#DDDDDD", "#FBE7B5", "#CDEBDD", "#EFD5E5")
 # Paul Tol's muted colours go on from those, for as many stacked bars as can be told apart.
 _STACKED = (*_COLOURS[:6], "#F0E442", "#332288", "#882255", "#999933")
 _STYLE: Any = {
@@ -65,9 +66,20 @@ def _draw_bars(axes: Any, panel: Panel, handles: dict[str, Any]) -> None:
         handles[bar.label] = axes.fill_between(x, np.repeat(bottoms, 4), upper, color=colour, linewidth=0)
 
 
+def _draw_shades(axes: Any, panel: Panel, handles: dict[str, Any]) -> None:
+    """Each has a strip of the panel's height, so that shades over the same periods stay apart."""
+    height = 1 / max(len(panel.shades), 1)
+    for number, shade in enumerate(panel.shades):
+        spans, colour = [(start, end - start) for start, end in shade.spans()], _SHADES[number % len(_SHADES)]
+        strip = 1 - height * (number + 1), height
+        axes.broken_barh(spans, strip, transform=axes.get_xaxis_transform(), color=colour, linewidth=0, zorder=0)
+        handles[shade.label] = Patch(color=colour)
+
+
 def _draw_panel(axes: Any, panel: Panel, labels: list[str], handles: dict[str, Any]) -> None:
     if panel.baseline is not None:
         axes.axhline(panel.baseline, color="0.6", linewidth=0.6)
+    _draw_shades(axes, panel, handles)
     _draw_bars(axes, panel, handles)
     for line in panel.lines:
         number = labels.index(line.label) if line.label else 0
@@ -97,7 +109,8 @@ def _multiples(picture: Multiples) -> Figure:
     if bars := list(dict.fromkeys(bar.label for panel in picture.panels for bar in panel.bars)):
         columns, width, height = (1, 7.0, 3.0 if count == 1 else 2.0) if count <= 3 else (2 + (count > 12), 4.6, 2.0)
         keys = max(min(int(width * columns * 12) // (8 + min(max(map(len, bars)), 40)), len(bars) + 1), 2)
-    rows, entries = math.ceil(count / columns), bars + labels
+    shades = list(dict.fromkeys(shade.label for panel in picture.panels for shade in panel.shades))
+    rows, entries = math.ceil(count / columns), bars + labels + shades
     figure = Figure(figsize=(width * columns + 0.4, height * rows + 0.6 + 0.2 * math.ceil(len(entries) / keys)))
     handles: dict[str, Any] = {}
     for position, panel in enumerate(picture.panels):

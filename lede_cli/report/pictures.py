@@ -39,6 +39,19 @@ class Line(NamedTuple):
         return self._replace(x=self.x[kept], y=self.y[kept])
 
 
+class Shade(NamedTuple):
+    """A band behind the lines, over each stretch of the evenly spaced `x` where `flags` is true."""
+
+    label: str
+    x: Array
+    flags: Array
+
+    def spans(self) -> Array:
+        """A row for each stretch: where it starts and ends, halfway to the next points."""
+        edges = np.flatnonzero(np.diff(self.flags, prepend=False, append=False)).reshape(-1, 2)
+        return np.concatenate((self.x[:1], (self.x[1:] + self.x[:-1]) / 2, self.x[-1:]))[edges]
+
+
 class Panel(NamedTuple):
     """`baseline` is the steady state's height. `row` is a caption shared by the panels of one row.
 
@@ -50,6 +63,7 @@ class Panel(NamedTuple):
     baseline: float | None = 0.0
     row: str = ""
     bars: Sequence[Line] = ()
+    shades: Sequence[Shade] = ()
 
     def stacked(self) -> list[tuple[Array, Array]]:
         """The bottoms and tops of each of `bars`. Positive values pile up from zero, and negative ones down."""

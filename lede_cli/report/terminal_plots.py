@@ -21,6 +21,7 @@ _COLOURS = ("blue", "red", "green", "magenta", "cyan", "yellow")
 _MARKS = "ox+*#@%&"
 _SHADES = dict(zip(VERDICT_WORDS, zip("█▒░x·?", ("blue", "yellow", "red", "magenta", "white", "white"))))
 _FILLS = "█▓▒#+=x%o*"
+_BANDS = "▒░▓#"
 _HEIGHT = 7
 _MARGIN = 10
 
@@ -90,7 +91,17 @@ def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[st
             every = slice(number % 3, None, max(len(line.x) // 5, 1))
             canvas.dots(line.x[every], line.y[every], tint, _MARKS[number % len(_MARKS)])
     title = set_cell_size(" " * (_MARGIN - 1) + printable(panel.title), width)
-    return [title, *_framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())]
+    *frame, ends = _framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())
+    return [title, *frame, *_bands(panel, x, width - _MARGIN), ends]
+
+
+def _bands(panel: Panel, x: tuple[float, float], width: int) -> Iterator[str]:
+    """A row under the axis for each shade, as a background would hide the dots."""
+    for shade, fill in zip(panel.shades, itertools.cycle(_BANDS)):
+        cells = np.full(width, " ")
+        for start, end in ((shade.spans() - x[0]) / (x[1] - x[0] or 1) * width).round().astype(int).clip(0, width):
+            cells[min(start, width - 1) : max(end, start + 1)] = fill
+        yield " " * _MARGIN + "".join(cells)
 
 
 def _stacked(panel: Panel, width: int, colour: bool) -> Iterator[str]:
@@ -152,6 +163,8 @@ def _multiples(picture: Multiples, width: int, colour: bool) -> Iterator[str]:
             else f"─{_MARKS[number % len(_MARKS)]}"
         )
         yield f"  {_painted(key, _COLOURS[number % len(_COLOURS)], colour)} {printable(label)}"
+    for shade, fill in zip(first.shades, itertools.cycle(_BANDS)):
+        yield f"  {fill * 2} {printable(shade.label)}"
     for caption, members in itertools.groupby(picture.panels, key=lambda panel: panel.row):
         panels = list(members)
         yield from ["", printable(caption)] if caption else []

@@ -28,7 +28,12 @@ NAMES = ("M_", "oo_", "options_")
 INITIAL = {"ys0_": "steady_state", "ex0_": "exo_steady_state"}
 # Edits to these would change a result, and are not followed.
 _NOT_FOLLOWED = {
-    "M_": {"endo_histval": "history", "exo_histval": "history", "exo_det_histval": "path"},
+    "M_": {
+        "endo_histval": "history",
+        "exo_histval": "history",
+        "exo_det_histval": "path",
+        "surprise_shocks": "surprises",
+    },
     "oo_": {"exo_det_simul": "path"},
 }
 

@@ -8,13 +8,15 @@ from lede_cli.matlab.unknown import Unknown
 from lede_cli.script.execution import Execution
 
 _LEVELS = "oo_.steady_state"
-_PARTS = {"M_.Sigma_e": "covariance", "M_.endo_histval": "history", "oo_.endo_simul": "path"}
+_SURPRISES = "M_.surprise_shocks"
+_PARTS = {"M_.Sigma_e": "covariance", "M_.endo_histval": "history", "oo_.endo_simul": "path", _SURPRISES: "surprises"}
 BLOCK_TARGETS = {
     **dict.fromkeys(("initval", "endval", "steady"), (_LEVELS,)),
     **dict.fromkeys(("histval", "histval_file"), ("M_.endo_histval",)),
     **dict.fromkeys(("mshocks", "initval_file", "perfect_foresight_setup"), ("oo_.endo_simul",)),
     **dict.fromkeys(("homotopy_setup", "load_params_and_steady_state"), ("M_.params", _LEVELS)),
-    "shocks": ("M_.Sigma_e", "oo_.endo_simul"),
+    "shocks": ("M_.Sigma_e", "oo_.endo_simul", _SURPRISES),
+    "occbin_setup": (_SURPRISES,),
     "sigma_e": ("M_.Sigma_e",),
     "markov": ("M_.params",),
 }

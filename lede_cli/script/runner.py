@@ -18,7 +18,7 @@ from lede_cli.script.settings import take_options
 # Is given each command once the state is what that command sees, and says whether it did the command.
 Listener = Callable[[s.Command | s.Unsupported], bool]
 
-_RESULTS_NEED_VALUES = keywords.COMPUTING | keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL
+_RESULTS_NEED_VALUES = keywords.COMPUTING | keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL | {"occbin_solver"}
 # These leave other values in place of the estimated ones.
 _MOVE_ESTIMATED = ("estimation", "identification", "dynare_sensitivity", "sensitivity")
 
@@ -142,7 +142,9 @@ class Runner:
             raise _Reached(command)
         if not self._listener(command):
             self._lose_results(command)
-            self.passed_over += [keyword] * (keyword in keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL)
+            self.passed_over += [keyword] * (
+                keyword in keywords.DATA_COMPUTATIONS | keywords.CONDITIONAL | keywords.OCCBIN
+            )
         if is_computing and keyword in keywords.COMPUTING:
             execution.mark_computed()
 

@@ -36,7 +36,9 @@ def run_block(execution: Execution, block: s.Command) -> None:
             if before.keyword != ("periods" if item.keyword == "values" else "var") or before.values:
                 raise error(item.at, f"`{item.keyword}` must follow " + _FOLLOWS[item.keyword])
         elif len(item.names) == 1 and not item.values and following == ["periods", "values"]:
-            _known_values(execution, item.names[0], items[position + 1], items[position + 2], block)
+            state.known_shocks += dated_values(
+                execution, item.names[0], items[position + 1], items[position + 2], block, "path"
+            )
             state.last_block = block
         elif item.values or (len(item.names) == 1 and following[:1] == ["stderr"]):
             names = frozenset(name.name for name in item.names)
@@ -121,9 +123,10 @@ def _random_entry(
         set_covariance(execution, first, second, value, entry.at)
 
 
-def _known_values(
-    execution: Execution, name: s.Name, periods: s.ShockItem, values: s.ShockItem, block: s.Command
-) -> None:
+def dated_values(
+    execution: Execution, name: s.Name, periods: s.ShockItem, values: s.ShockItem, block: s.Command, part: str
+) -> tuple[KnownShock, ...]:
+    """A value that is not known spoils that `part` of the state."""
     state, error = execution.state, execution.script.error
     source = execution.model.sources[name.name]
     if source < len(execution.model.variables):
@@ -131,17 +134,19 @@ def _known_values(
     if len(periods.periods) != len(values.values):
         counts = f"{len(periods.periods)} periods or ranges and {len(values.values)} values"
         raise error(values.at, f"there are {counts}; give one value, or one vector in brackets, for each")
+    found = []
     for (first, last), node in zip(periods.periods, values.values):
         try:
             numbers = np.ravel(execution.evaluate(node), "F")
         except Unknown as unknown:
-            state.lost["path"] = unknown.passed_to(name.name, execution.place(node.at))
+            state.lost[part] = unknown.passed_to(name.name, execution.place(node.at))
             continue
         numbers = numbers.astype(float) if numbers.dtype.kind in "fbiu" else np.zeros(0)
         if len(numbers) not in (1, last - first + 1) or not np.isfinite(numbers).all():
             raise error(node.at, f"periods {first} to {last} need one number, or one for each period")
         scales, learnt = block.keyword == "mshocks", learnt_in(execution, block)
-        state.known_shocks += (KnownShock(node.at, source, first, last, numbers, scales, learnt),)
+        found.append(KnownShock(node.at, source, first, last, numbers, scales, learnt))
+    return tuple(found)
 
 
 def set_triangle(execution: Execution, matrix: s.Command) -> None:

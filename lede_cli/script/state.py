@@ -111,6 +111,7 @@ class State:
     if MATLAB code has edited them. `measurement_errors` are as `covariances`, by the variables' numbers.
     `correlations` has each `corr` of a shocks block and its place, by the two sources.
     `held` is `conditional_forecast_paths`, by variable and period.
+    `surprises` are those of `shocks(surprise)`, and `surprises_set_up` what they were at `occbin_setup`.
 
     The last four are for warnings of unused values. `written` has the place of each level that the last initval
     or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
@@ -137,6 +138,8 @@ class State:
     data: DataSetup = field(default_factory=DataSetup)
     rule: RuleSetup = field(default_factory=RuleSetup)
     held: Mapping[tuple[str, int], Scalar] = field(default_factory=dict)
+    surprises: tuple[KnownShock, ...] = ()
+    surprises_set_up: tuple[KnownShock, ...] = ()
     written: Mapping[int, int] = field(default_factory=dict)
     assigned: dict[str, tuple[Scalar, int]] = field(default_factory=dict)
     overruled: list[tuple[int, str]] = field(default_factory=list)

@@ -11,7 +11,18 @@ from lede_cli.language import syntax as s
 from lede_cli.language.decoding import decode
 from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.unknown import Unknown
-from lede_cli.script import data_blocks, homotopy, markov, news, path_setup, policy_blocks, series, shocks, unused
+from lede_cli.script import (
+    data_blocks,
+    homotopy,
+    markov,
+    news,
+    path_setup,
+    policy_blocks,
+    series,
+    shocks,
+    surprises,
+    unused,
+)
 from lede_cli.script.execution import Execution
 from lede_cli.script.options import Options
 from lede_cli.script.state import NOT_A_NUMBER
@@ -165,7 +176,6 @@ ACTIONS: dict[str, Callable[[Execution, s.Command], None]] = {
     "initval": _set_levels,
     "endval": _set_levels,
     "histval": _set_history,
-    "shocks": shocks.run_block,
     "mshocks": shocks.run_block,
     "steady": _steady,
     "resid": _resid,
@@ -181,4 +191,5 @@ ACTIONS: dict[str, Callable[[Execution, s.Command], None]] = {
     "load_params_and_steady_state": _load_values,
     **data_blocks.ACTIONS,
     **policy_blocks.ACTIONS,
+    **surprises.ACTIONS,
 }

@@ -44,6 +44,7 @@ class Derivation:
 
     def __init__(self, model: SymbolicModel, problem: Problem) -> None:
         self._model, self._problem = model, problem
+        problem.note_relaxed_regime(warning=True)
         taken = {declared.name for declared in model.variables + model.exogenous + model.parameters}
         self._names = {name: name for name in taken}
         for position, variable in enumerate(model.variables):

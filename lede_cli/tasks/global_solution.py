@@ -60,6 +60,7 @@ class GlobalSolution:
         progress: Callable[[float, float], None] | None,
     ) -> None:
         problem.refuse_under_discretion("global solution")
+        problem.note_relaxed_regime(warning=True)
         if not 2 <= nodes <= 400:
             raise UsageError("a process needs from 2 to 400 nodes")
         if problem.log or problem.defaults.loglinear:

@@ -40,6 +40,7 @@ def perfect_foresight(
     """The path as a result, and with its history and terminal values. `Model.path` describes the arguments."""
     model, execution, count = problem.model, problem.execution, len(problem.model.variables)
     problem.refuse_under_discretion("perfect-foresight path")
+    problem.note_relaxed_regime(warning=True)
     rows = positions(variables, model.shown, "variable")
     if periods is not None and periods < 1:
         raise UsageError("the number of periods must be at least 1")

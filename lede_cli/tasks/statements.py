@@ -27,6 +27,7 @@ from lede_cli.tasks.stochastic import StochasticSimulation
 
 if TYPE_CHECKING:
     from lede_cli.tasks.data_statements import DataStatements
+    from lede_cli.tasks.occbin_statements import OccbinStatements
     from lede_cli.tasks.policy_statements import PolicyStatements
 
 Shown = Callable[[Problem], tuple[list[str] | None, list[str] | None]]
@@ -71,7 +72,14 @@ class Statements:
             **dict.fromkeys(keywords.DATA_COMPUTATIONS, lambda problem: self._with_data.do(problem)),
             **dict.fromkeys(keywords.CONDITIONAL, self._conditional),
             "osr": self._osr,
+            **dict.fromkeys(keywords.OCCBIN, lambda problem: self._occbin.do(problem)),
         }
+
+    @functools.cached_property
+    def _occbin(self) -> OccbinStatements:
+        from lede_cli.tasks.occbin_statements import OccbinStatements
+
+        return OccbinStatements(self._execution, self._record, lambda problem: self._shown(problem)[0])
 
     @functools.cached_property
     def _policy(self) -> PolicyStatements:
@@ -154,7 +162,7 @@ class Statements:
         listed = dict.fromkeys(entry.name for entry in command.entries)
         execution.state.variables |= {"info": 0.0, "var_list_": tuple(listed)}
         execution.state.options["order"] = s.Option(command.at, str(defaults.order))
-        if defaults.order > 2:
+        if defaults.order > 3:
             cause = Unknown(f"a solution of order {defaults.order}", "lede does not do", execution.place(command.at))
             self._leave("of_refusal", problem.model, cause)
             return self._not_done(command, f"this asks for order {defaults.order}, which lede does not do")
@@ -172,8 +180,7 @@ class Statements:
             steady.adopt_parameters(each, problem.point)
         if defaults.loglinear:
             execution.state.options["logged_steady_state"] = s.Option(command.at, "1")
-        if not defaults.options.flag("nomoments"):
-            self._record.errors += defaults.lacking_variances(run.solution.order)
+        run.check_simulation()
         self._record.keep_simulation(run)
         if self._log or (run.variables, run.shocks) != (defaults.variables, defaults.shocks):
             in_levels = self._in_levels(problem)

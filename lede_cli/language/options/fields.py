@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lede_cli.language.options.estimation import ESTIMATION_ONLY
+from lede_cli.language.options.occbin import OCCBIN_ALIASES, OCCBIN_FIELDS
 from lede_cli.language.options.statements import STATEMENTS
 from lede_cli.language.options.treatments import LOOK, METHOD, Table, harmless, obeyed, refused
 
@@ -14,6 +15,7 @@ ALIASES = {
     "forecasts.conf_sig": "conf_sig",
     "SpectralDensity.trigger": "spectral_density",
     "mh_nblck": "mh_nblocks",
+    **OCCBIN_ALIASES,
 }
 # The band is kept apart, as it outlasts the statement that gave it.
 PASSBAND = "bandpass.passband"
@@ -32,7 +34,8 @@ _NOT_FIELDS = {*ALIASES.values(), "planner_discount", "instruments", "print", "g
 
 FIELDS: Table = {
     **{name: treatment for name, treatment in _OPTIONS.items() if name not in _NOT_FIELDS},
-    **{field: _OPTIONS[name] for field, name in ALIASES.items()},
+    **{field: (_OPTIONS | STATEMENTS["occbin_solver"])[name] for field, name in ALIASES.items()},
+    **OCCBIN_FIELDS,
     **obeyed(PASSBAND, "the band of the band-pass filter"),
     **obeyed("solve_tolf dynatol.f", "how closely `steady_state_model` is checked"),
     **harmless("order", "each `stoch_simul` sets its own order"),
@@ -56,7 +59,7 @@ FIELDS: Table = {
     **refused("Harvey_scale_factor", "under `lik_init=2` the first variance is always 10", "data"),
     **refused("dataset", "lede reads only `datafile`", "data"),
     **harmless(
-        "ep occbin ms bvar shock_decomp plot_shock_decomp conditional_forecast parameter_set",
+        "ep ms bvar shock_decomp plot_shock_decomp conditional_forecast parameter_set",
         "bears only on a computation that lede does not do",
     ),
     **refused("ACES_solver", "lede does not solve models under partial information", "rule"),

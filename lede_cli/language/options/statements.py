@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lede_cli.language.options.estimation import DATA_STATEMENTS, ESTIMATION_ONLY
+from lede_cli.language.options.occbin import OCCBIN_STATEMENTS
 from lede_cli.language.options.treatments import LOOK, METHOD, Table, harmless, obeyed, refused
 
 _GRAPHS = harmless("nograph graph nodisplay graph_format", LOOK)
@@ -10,7 +11,7 @@ _PRINTING = obeyed("noprint print", "`lede run` hides the tables, or shows them 
 _DEFAULTS = {
     **obeyed("order", "the order in `lede run`; other commands note if theirs is lower"),
     **obeyed("irf irf_shocks", "the periods and the shocks of responses"),
-    **obeyed("relative_irf", "in `lede run`, shocks of 100 at order 1 and of 0.01 at order 2"),
+    **obeyed("relative_irf", "in `lede run`, shocks of 100 at order 1 and of 0.01 at orders 2 and 3"),
     **obeyed("ar conditional_variance_decomposition", "the lags of moments, and their horizons in `lede run`"),
     **obeyed("loglinear", "every result is in logs"),
     **obeyed("qz_criterium", "the largest modulus that counts as stable"),
@@ -33,7 +34,7 @@ _STOCH_SIMUL = {
     **harmless("drop replic hp_ngrid filtered_theoretical_moments_grid", "lede's moments and responses are exact"),
     **harmless("dr_display_tol", LOOK),
     **refused("one_sided_hp_filter", "the one-sided HP filter has no exact moments", "filter"),
-    **refused("pruning", "lede prunes paths and means, but its variances are first order", "variances"),
+    **obeyed("pruning", "second moments are those of the pruned rule, and the simulation in `oo_` is pruned"),
     **refused("spectral_density", "lede does not compute spectra", "run"),
     **harmless("simul_replic", "further simulations would go only to a file, which lede does not write"),
 }
@@ -85,7 +86,7 @@ STATEMENTS: dict[str, Table] = {
     "histval": _ALL_VALUES,
     "initval_file": _SERIES,
     "histval_file": _SERIES,
-    "shocks": _OVERWRITE | _NEWS | refused("surprise", "lede does not do OccBin's surprises", "path"),
+    "shocks": _OVERWRITE | _NEWS | obeyed("surprise", "values that nobody foresees, for OccBin"),
     "mshocks": {
         **_OVERWRITE,
         **refused("learnt_in relative_to_initval", "lede only multiplies the values known in period 1", "path"),
@@ -129,6 +130,7 @@ STATEMENTS: dict[str, Table] = {
     "plot_conditional_forecast": obeyed("periods", "the horizon of the picture"),
     "estimation": ESTIMATION_ONLY | _DEFAULTS,
     **DATA_STATEMENTS,
+    **OCCBIN_STATEMENTS,
 }
 
 TAGS: Table = {
@@ -137,5 +139,5 @@ TAGS: Table = {
     **obeyed("mcp", "a bound on a variable"),
     **obeyed("endogenous exogenous parameter", "declares the name"),
     **obeyed("multiplier", "names the multiplier of an agent's constraint"),
-    **refused("bind relax", "lede does not do OccBin's regimes", "rule", "path"),
+    **obeyed("bind relax", "OccBin's regimes in which this form holds; all else uses the relaxed form"),
 }

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 RESULTS = {
     "rule": "the policy rule and all that follows from it",
     "filter": "moments, unless `--filter` is given",
-    "variances": "exact second moments of a nonlinear model at order 2, which are left empty",
     "path": "paths",
+    "occbin": "OccBin's paths",
     "data": "every result from data",
     "posterior": "the log prior, and estimates",
     "run": "`lede run`, which does the rest",

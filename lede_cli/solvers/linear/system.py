@@ -98,7 +98,7 @@ def linearize(model: CompiledModel, point: Point) -> LinearSystem:
     slopes = model.jacobian.at(inputs)[entries]
     if not np.isfinite(slopes).all():
         raise _infinite_slope(model, entries[np.flatnonzero(~np.isfinite(slopes))[0]], inputs)
-    return _assembled(model, model.timing, rows, columns, slopes)
+    return assembled(model, model.timing, rows, columns, slopes)
 
 
 def of_slopes(model: CompiledModel, equations: Sequence[Mapping[tuple[str, int], float]]) -> LinearSystem:
@@ -114,10 +114,10 @@ def of_slopes(model: CompiledModel, equations: Sequence[Mapping[tuple[str, int],
     )
     timing = companion_form(count, range(count, random), set(dates))
     columns = np.array([timing.columns[date] for date in dates])
-    return _assembled(model, timing, np.array(rows), columns, np.array(slopes))
+    return assembled(model, timing, np.array(rows), columns, np.array(slopes))
 
 
-def _assembled(model: CompiledModel, timing: Timing, rows: Indices, columns: Indices, slopes: Array) -> LinearSystem:
+def assembled(model: CompiledModel, timing: Timing, rows: Indices, columns: Indices, slopes: Array) -> LinearSystem:
     now = len(timing.led)
     before = now + timing.size
     shocks = before + len(timing.lagged)
