@@ -37,6 +37,7 @@ class Routine:
         self.steps = steps
         self.outputs = outputs
         self.externals = externals
+        self.runs = 0  # at single points: a measure of work that is the same on any machine
         self._last: tuple[list[float] | None, Array] = None, np.zeros(0)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -68,6 +69,7 @@ class Routine:
 
     def slots(self, inputs: list[float]) -> list[float]:
         """Every intermediate value at one point."""
+        self.runs += 1
         with np.errstate(all="ignore"):
             try:
                 return _run(self._float_steps, inputs + self.constants)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,11 +10,14 @@ import numpy as np
 
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.diagnosis import tracing
+from lede_cli.diagnosis.naming import is_inflation, is_interest_rate, is_spending
 from lede_cli.diagnosis.tracing import Mode, Part
 from lede_cli.errors import Place, counted, lines_of, listing
 from lede_cli.solvers.linear.first_order import Determinacy
 from lede_cli.solvers.linear.moments import persistent
 from lede_cli.solvers.linear.system import LinearSystem
+
+_MOST_NAMES = 6
 
 
 class Fault(NamedTuple):
@@ -25,9 +29,12 @@ class Diagnosis(NamedTuple):
     place: Place | None
     findings: list[str]
     faults: list[Fault]
+    is_pegged: bool = False
 
 
 def root_text(root: complex) -> str:
+    if abs(root) < 1e-9:
+        return "0"
     digits = 4 if abs(abs(root) - 1) > 1e-3 else 7
     if not root.imag:
         return f"{root.real:.{digits}g}"
@@ -60,13 +67,33 @@ def diagnose(model: CompiledModel, system: LinearSystem, determinacy: Determinac
         rows = [row for mode in fault.modes for row in tracing.leading(mode.equations, fault.part.block.rows)]
         places += _places(model, [*rows, *fault.part.block.rows])
         findings += _describe(model, fault)
+    for fault in faults:
+        if peg := _peg(model, fault):
+            return Diagnosis(peg[0], [peg[1], *findings[:1]], faults, True)
     return Diagnosis(places[0] if places else None, findings, faults)
+
+
+def _peg(model: CompiledModel, fault: Fault) -> tuple[Place, str] | None:
+    """An interest rate beside expected inflation, which nothing in an indeterminate block moves."""
+    names = variable_names(model, fault.part.block.columns)
+    prices = [name for name in names if is_inflation(name)]
+    if fault.part.determinacy.verdict != "indeterminate" or not prices or any(map(is_interest_rate, names)):
+        return None
+    targets = listing([prices[0], *[name for name in names if is_spending(name)][:1]]).replace(" and ", " or ")
+    for label in [model.labels[row] for row in fault.part.block.rows if row < model.dynamic]:
+        rates = [word for word in re.findall(r"\w+", label.text) if is_interest_rate(word)]
+        if rates and re.search(rf"\b{prices[0]}\s*\(\s*\+?1", label.text):
+            fact = f"`{rates[0]}` on line {label.place.line} is pegged, so nothing leans against inflation"
+            return label.place, f"{fact}. It must be a variable that responds to {targets}, as in a Taylor rule."
+    return None
 
 
 def _describe(model: CompiledModel, fault: Fault) -> list[str]:
     (rows, columns), result = fault.part.block, fault.part.determinacy
     names, places = variable_names(model, columns), _places(model, rows)
     block = f"The block {listing(names)} ({lines_of(places)})"
+    if len(names) > _MOST_NAMES:
+        block = f"A block of {len(names)} variables"
     excess = result.explosive - result.needed
     if not fault.modes or not excess:
         return [f"{block} cannot reach a stable path from every starting point."]
@@ -85,9 +112,9 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
     count = counted(abs(excess), "explosive root").replace("1 ", "one ", abs(excess) == 1)
     fault_words = f"lacks {count}" if excess < 0 else f"has {count} too many"
     findings = [f"{block} {fault_words}; the nearest is {root_text(nearest)}."]
-    for mode in fault.modes[:3] if len(names) > 3 else ():
-        movers = listing(variable_names(model, tracing.leading(mode.variables, columns)))
-        lines = lines_of(_places(model, tracing.leading(mode.equations, rows)) or places)
+    for mode in fault.modes[:2] if len(names) > 3 else ():
+        movers = listing(variable_names(model, tracing.leading(mode.variables, columns, 3)))
+        lines = lines_of(_places(model, tracing.leading(mode.equations, rows, 3)) or places)
         side = "stable but comes from leads" if excess < 0 else "explosive but comes from lags"
         findings.append(
             f"The likeliest culprit, the root {root_text(mode.root)}, is {side}: mostly of {movers} ({lines})."
@@ -98,11 +125,11 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
 def _singular(model: CompiledModel, system: LinearSystem) -> Diagnosis:
     rows, columns, lacking = tracing.dependence(system)
     places, names = _places(model, rows), variable_names(model, columns)
-    lines = lines_of(places, 12).capitalize()
+    lines = lines_of(places).capitalize()
     subject = lines if len({place[:2] for place in places}) > 1 else f"The equations on {lines.lower()}"
     cause = f"{subject} are dependent" if len(places) > 1 else f"{lines} says nothing at these values"
     short = "one equation" if lacking == 1 else f"{lacking} equations"
-    findings = [f"{cause}, so {listing(names, 12)} {'are' if len(names) > 1 else 'is'} {short} short."]
+    findings = [f"{cause}, so {listing(names)} {'are' if len(names) > 1 else 'is'} {short} short."]
     if len(places) > 1:
         findings.append(
             "One of those equations follows from the others. Replace it with the condition that is missing."

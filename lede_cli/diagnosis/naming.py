@@ -24,7 +24,7 @@ def is_spending(name: str) -> bool:
 
 
 def is_slack(name: str) -> bool:
-    return is_spending(name) or _is("r?mc", name)
+    return (is_spending(name) and not name.startswith("X")) or _is("r?mc|cost", name)
 
 
 def is_discount_factor(name: str) -> bool:

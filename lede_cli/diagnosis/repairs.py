@@ -16,17 +16,18 @@ from lede_cli.solvers.linear.first_order import solve_linear
 from lede_cli.solvers.linear.system import LinearSystem
 
 # About half a second's worth. Counting work, not time, gives the same advice on any machine.
-_MOST_WORK = 600_000
+_MOST_WORK = 400_000
 
 
 class FailedModel(NamedTuple):
-    """`linearized` gives the system at other parameter values."""
+    """`linearized` gives the system at other parameter values, at a cost of `rerun_work` beside its evaluations."""
 
     model: CompiledModel
     point: Point
     system: LinearSystem
     cut: float
     linearized: Callable[[Mapping[str, float]], LinearSystem]
+    rerun_work: int = 1000
 
 
 class Move(NamedTuple):
@@ -56,16 +57,26 @@ def repairs(failed: FailedModel, faults: list[Fault], first: Collection[str] = (
     return _Search(failed, faults, first).moves(most)
 
 
+def evaluation_work(model: CompiledModel) -> int:
+    """What has gone into evaluating the model's equations so far, in units of about a microsecond."""
+    sides, slopes = model.sides, model.jacobian
+    around_slopes = 500 + len(model.variables) ** 2 // 4
+    return sides.runs * (60 + len(sides.steps) // 4) + slopes.runs * (around_slopes + len(slopes.steps) // 4)
+
+
 class _Search:
     def __init__(self, failed: FailedModel, faults: list[Fault], first: Collection[str]) -> None:
         self.failed = failed
         self.model = failed.model
         self.modes = [(fault, mode) for fault in faults for mode in fault.modes]
         self.first = first
-        system, steps = failed.system, len(self.model.jacobian.steps)
-        self.work_left = _MOST_WORK
-        self.linearizing_work = 300 + steps * (1 if self.model.linear else 24) // 4 + system.size**2 // 200
-        self.solving_work = 500 + system.size**2 // 20 + (len(system.led) + len(system.lagged)) ** 3 // 1000
+        system = failed.system
+        self._spent = -evaluation_work(self.model)
+        self.solving_work = 700 + system.size**2 // 4 + (len(system.led) + len(system.lagged)) ** 3 // 300
+
+    @property
+    def work_left(self) -> int:
+        return _MOST_WORK - self._spent - evaluation_work(self.model)
 
     def moves(self, most: int) -> list[Move]:
         found: dict[str, Move] = {}
@@ -74,16 +85,16 @@ class _Search:
             if name in found or len(found) == most:
                 continue
             is_free = name in self.first
-            if (is_free or is_natural(name, value, value + step / 2)) and (edge := self._crossing(name, step)):
-                if is_free or is_natural(name, value, edge):
-                    found[name] = Move(name, value, edge)
+            edge = self._crossing(name, step) if is_free or is_natural(name, value, value + step / 2) else None
+            if edge and (is_free or is_natural(name, value, edge)):
+                found[name] = Move(name, value, edge)
         return list(found.values())
 
     def _value(self, name: str) -> float:
         return float(self.failed.point.parameters[self.model.parameter_numbers[name]])
 
     def _is_unique(self, name: str, value: float) -> bool:
-        self.work_left -= self.linearizing_work + self.solving_work
+        self._spent += self.failed.rerun_work + self.solving_work
         try:
             return solve_linear(self.failed.linearized({name: value}), self.failed.cut).rule is not None
         except LedeError:
@@ -97,7 +108,7 @@ class _Search:
             nudge = 1e-6 * (abs(value) if abs(value) > 1e-100 else 1)
             if self.work_left < _MOST_WORK / 2:
                 break
-            self.work_left -= self.linearizing_work + len(self.modes) * self.failed.system.size**2 // 100
+            self._spent += self.failed.rerun_work + len(self.modes) * self.failed.system.size**2 // 100
             try:
                 nudged = self.failed.linearized({name: value + nudge})
             except LedeError:
@@ -127,6 +138,8 @@ class _Search:
         trials = (bad + share * step for share in (1.02, 0.5, 1.3, 2, 4) if self.work_left > 0)
         good = next((value for value in trials if self._is_unique(name, value)), None)
         while good is not None and abs(good - bad) > 1e-5 * max(abs(good), abs(step)):
+            if self.work_left < -_MOST_WORK:
+                return None
             middle = (good + bad) / 2
             good, bad = (middle, bad) if self._is_unique(name, middle) else (good, middle)
         return None if good is None else round(good, 3 - int(np.floor(np.log10(max(abs(good), abs(step))))))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from lede_cli.mending.outline import Mention, Outline
 
 _WORD = re.compile(r"[\w.]+(?:\s*\(\s*[-+]?\s*\d+\s*\))?|\S")
 _KINDS = {"steady_state_model": "formula", "initval": "guess", "model": "local"}
+_AROUND = 40
 _Phrase = tuple[str, ...]
 
 
@@ -128,10 +130,19 @@ class Draft:
             if not self.uses[name] and (kind in ("var", "varexo") or name not in read)
         ]
 
+    @property
+    def idleness(self) -> float:
+        """How much it tells that a name is unused: little, if many are."""
+        return max(2.5 - math.log(max(len(self.unused) - 1, 1)), 0.3)
+
+    @property
+    def is_declared_linear(self) -> bool:
+        return any("linear" in block.options for block in self.blocks("model"))
+
     def similar(self, name: str) -> list[tuple[float, str]]:
         """The other names that look most like this one, each with a likeness between 0 and 1."""
         if name not in self._similar:
-            near = difflib.get_close_matches(name, self.kinds.keys() - {name}, 12, 0.5)
+            near = difflib.get_close_matches(name, self.kinds.keys() - {name}, 16, 0.5)
             likeness = {other: difflib.SequenceMatcher(None, name, other).ratio() for other in near}
             likeness |= {other: 0.9 for other in self.kinds if other != name and other.lower() == name.lower()}
             self._similar[name] = sorted(((ratio, other) for other, ratio in likeness.items()), reverse=True)
@@ -154,8 +165,9 @@ class Draft:
 
     def strangeness(self, statement: Statement, edit: Edit) -> float:
         """Below 0 if the edit makes the statement read more like the rest of the file."""
-        before = _phrases(statement.text)
-        after = _phrases(changed(self.code, edit.changes, statement.start, statement.end))
+        start = max(min(change.start for change in edit.changes) - _AROUND, statement.start)
+        end = min(max(change.end for change in edit.changes) + _AROUND, statement.end)
+        before, after = _phrases(self.code[start:end]), _phrases(changed(self.code, edit.changes, start, end))
         lost, gained = (
             sum(self._phrases[phrase] > before[phrase] for phrase in phrases)
             for phrases in (before - after, after - before)
@@ -165,6 +177,6 @@ class Draft:
 
 def _phrases(text: str) -> Counter[_Phrase]:
     """Each three words in a row, if two are names or numbers."""
-    words = [re.sub(r"[\s+]", "", word) or word for word in _WORD.findall(text)]
+    words = [word.replace(" ", "").replace("(+", "(") for word in _WORD.findall(text)]
     triples = zip(words, words[1:], words[2:])
     return Counter(triple for triple in triples if sum(word[0].isalnum() for word in triple) > 1)

@@ -24,6 +24,7 @@ from lede_cli.problem.problem import Problem
 
 _HOLDS = 1e-6
 _FARTHEST = 9.0
+_MOST_CREDIT = 2.5
 
 
 class Candidate(NamedTuple):
@@ -87,17 +88,24 @@ class _Edited:
         return float(np.clip(0.8 * math.log((after + usual) / (before + usual)), -4.0, 4.0))
 
 
-def for_steady_state(draft: Draft, values: Values, is_stated: bool, trials: Trials, floor: int) -> Iterator[Candidate]:
-    """Edits that bring the equations to hold at stated values, or nearer to holding at guesses."""
+def for_steady_state(
+    draft: Draft, values: Values, is_stated: bool, is_exact: bool, trials: Trials, floor: int
+) -> Iterator[Candidate]:
+    """Edits that bring the equations to hold at stated values, or nearer to holding at guesses.
+
+    Values that are meant to be exact also show what is missing from an equation.
+    """
     at = _Edited(draft, values)
     suspects = [s for s in draft.of_kind("equation", "local") if at.failing & set(users_of(draft, s))]
     if is_stated:
         suspects = [s for s in suspects if at.failing <= set(users_of(draft, s))]
     suspects.sort(key=lambda s: -max(at.misfits.get(user, 0.0) for user in users_of(draft, s)))
-    is_exact = is_stated or len(at.failing) <= max(1, len(draft.equations) // 8)
     gaps = Gaps(draft, values) if is_exact and suspects else None
     for statement in suspects:
-        edits = slips(draft, statement)
+        if trials.left < floor:
+            return
+        edits = [*slips(draft, statement), *missing_parts(draft, statement)]
+        trials.spend(15 * len(edits))
         if gaps and statement.kind == "equation":
             trials.spend(300 * len(statement.text))
             edits += gaps.filled(statement)
@@ -109,16 +117,16 @@ def for_steady_state(draft: Draft, values: Values, is_stated: bool, trials: Tria
                 continue
             if is_stated and all(abs(at.sketch.value(root)) < 1e-5 for root in roots.values()):
                 odd = sum(sense.equation_oddness(draft, e, at.sketch.slopes(root)) for e, root in roots.items())
-                yield Candidate(edit.dearer(min(odd, 3.0) - 3.0))
+                yield Candidate(edit.dearer(min(odd, 3.0) - 3.0 + draft.strangeness(statement, edit)))
             elif not is_stated and (cost := at.agreement(roots)) < 0:
-                yield Candidate(edit.dearer(cost), 1.0)
+                yield Candidate(edit.dearer(cost + draft.strangeness(statement, edit)), 1.0)
 
 
 class ForVerdict:
     """For a model that has a steady state, and no unique solution around it."""
 
     def __init__(self, draft: Draft, problem: Problem, guesses: Values | None, trials: Trials) -> None:
-        """`guesses` are None if the steady state is stated, or has no bearing on the slopes."""
+        """`guesses` are None if the steady state is stated."""
         model, point = problem.model, problem.point
         self._draft, self._problem, self._trials = draft, problem, trials
         values = dict(
@@ -133,12 +141,13 @@ class ForVerdict:
         """A cost for each row that could be at fault, which is least where the offending roots come from."""
         problem = self._problem
         if problem.determinacy.verdict == "singular":
-            return dict.fromkeys(tracing.dependence(problem.system)[0].tolist(), 2.5)
+            return dict.fromkeys(tracing.dependence(problem.system)[0].tolist(), 3.5)
         blame = dict.fromkeys(range(problem.model.dynamic), 1.5)
-        for fault in diagnose(problem.model, problem.system, problem.determinacy).faults:
+        diagnosis = diagnose(problem.model, problem.system, problem.determinacy)
+        for fault in diagnosis.faults:
             shares = np.max([mode.equations / mode.equations.max() for mode in fault.modes] or [1.0], axis=0)
             for row, share in zip(fault.part.block.rows.tolist(), np.broadcast_to(shares, len(fault.part.block.rows))):
-                blame[row] = min(-0.25 * math.log(share + 1e-9), 0.7)
+                blame[row] = min(-0.25 * math.log(share + 1e-9), 0.7) + 4.0 * diagnosis.is_pegged
         return blame
 
     def candidates(self, floor: int) -> Iterator[Candidate]:
@@ -148,20 +157,23 @@ class ForVerdict:
             users = [user for user in users_of(draft, statement) if self._rows.get(user) in blame]
             if users and self._trials.left > floor:
                 cost = min(blame[self._rows[user]] for user in users)
-                hope = max(self._oddness(user, self._dynamics.rows[self._rows[user]]) for user in users)
+                hope = min(
+                    max(self._oddness(user, self._dynamics.rows[self._rows[user]]) for user in users), _MOST_CREDIT
+                )
                 if self._guessed:
                     hope += 2.0 * max(self._guessed.misfits.get(user, 0.0) > 0.05 for user in users)
                 edits = [*slips(draft, statement, with_dates=True), *missing_parts(draft, statement)]
-                self._trials.spend(len(edits) * (20 + len(statement.text) // 2))
+                self._trials.spend(15 * len(edits))
                 queue += [(edit.cost + cost - hope, statement, edit.dearer(cost)) for edit in edits]
         best = _FARTHEST
         for least, statement, edit in sorted(queue, key=lambda entry: entry[0]):
             if self._trials.left < floor or least > min(best + 3.0, _FARTHEST):
                 return
-            self._trials.spend(150 + parsing_work(statement))
+            self._trials.spend(250 + parsing_work(statement))
             if candidate := self._screened(statement, edit):
-                best = min(best, candidate.edit.cost + candidate.foreseen + 2.0 * bool(self._guessed))
-                yield candidate
+                edit = candidate.edit.dearer(draft.strangeness(statement, edit))
+                best = min(best, edit.cost + candidate.foreseen + 2.0 * bool(self._guessed and not self._may_move))
+                yield candidate._replace(edit=edit)
 
     def _oddness(self, equation: Statement, slopes: Slopes) -> float:
         return sense.equation_oddness(self._draft, equation, slopes)
@@ -185,4 +197,8 @@ class ForVerdict:
         odd = sum(
             self._oddness(e, new) - self._oddness(e, self._dynamics.rows[self._rows[e]]) for e, new in slopes.items()
         )
-        return Candidate(edit.dearer(odd), sense.solution_oddness(result, self._dynamics.verdict.roots))
+        if self._may_move and self._guessed and (guessed := self._guessed.roots(statement, edit)):
+            odd += self._guessed.agreement(guessed)
+        return Candidate(
+            edit.dearer(max(odd, -_MOST_CREDIT)), sense.solution_oddness(result, self._dynamics.verdict.roots)
+        )

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from lede_cli.mending.draft import Draft, Statement
-from lede_cli.mending.edits import Change, Edit, changed
+from lede_cli.mending.edits import Change, Edit
 from lede_cli.mending.sketch import GAP, Sketch, Unsketchable
 
 _NUMBERS = (2.0, 4.0, 0.5, 100.0, 400.0)
@@ -28,7 +29,7 @@ class Gaps:
         variables = {text: atoms[text][0] for text in atoms if text not in parameters}
         for name, value in parameters.items():
             atoms |= {f"(1-{name})": (1 - value, 0.7), f"(1+{name})": (1 + value, 1.5), f"({name}-1)": (value - 1, 1.5)}
-        atoms |= {f"{number:g}": (number, 1.0) for number in _NUMBERS} | {"1": (1.0, -0.5)}
+        atoms |= {f"{number:g}": (number, 2.0) for number in _NUMBERS} | {"1": (1.0, -0.5)}
         if len(parameters) * len(variables) < _MOST_PRODUCTS:
             weights = {text: atoms[text] for name in parameters for text in (name, f"(1-{name})")}
             for weight, (value, cost) in weights.items():
@@ -41,6 +42,8 @@ class Gaps:
         for run in statement.outline.runs:
             for term in run.terms:
                 start, end = term[0].core, term[-1].end
+                if self._draft.code[start:end] == "1" or (statement.subject and start == statement.start):
+                    continue
                 if (factor := self._needed(statement, Change(start, start, f"{GAP}*"), target, 1.0)) is not None:
                     for text, cost in self._matching(factor):
                         yield self._edit(statement, Change(start, start, f"{text}*"), text, cost)
@@ -55,10 +58,16 @@ class Gaps:
                         yield self._edit(statement, Change(end, end, f" {sign} {text}"), text, cost + doubt)
 
     def _edit(self, statement: Statement, change: Change, text: str, cost: float) -> Edit:
-        is_unused = any(name in self._draft.unused for name in text.split("*"))
-        edit = Edit((change,), 5.0 + cost - 2.0 * is_unused, f"`{text}` may be missing")
-        is_self = statement.name in changed(text, ()).replace("(", "*").replace(")", "*").split("*")
-        return edit.dearer(self._draft.strangeness(statement, edit) + 20.0 * (is_self and bool(statement.name)))
+        draft, words = self._draft, re.findall(r"[A-Za-z_]\w*", text)
+        cost -= draft.idleness * any(word in draft.unused for word in words)
+        # A name beside itself only cancels or squares it.
+        cost += 2.0 * bool(
+            set(words)
+            & set(
+                re.findall(r"\w+", draft.code[max(change.start - 14, statement.start) : change.end + 14].split(";")[0])
+            )
+        )
+        return Edit((change,), 5.0 + cost + 20.0 * (statement.name in words), f"`{text}` may be missing")
 
     def _matching(self, value: float) -> list[tuple[str, float]]:
         """The more that match, the less a match means."""
@@ -83,10 +92,7 @@ class Gaps:
                 if not math.isfinite(now) or now == before:
                     return None
                 last, gap, before = gap, gap - now * (gap - last) / (now - before), now
-                if abs(gap - last) < 1e-9 * abs(gap):
-                    return gap if abs(gap) > 1e-9 and abs(gap - neutral) > 1e-7 else None
-                now = miss(gap)
-                if now == 0:
+                if abs(gap - last) < 1e-9 * abs(gap) or (now := miss(gap)) == 0:
                     return gap if abs(gap) > 1e-9 and abs(gap - neutral) > 1e-7 else None
         except Unsketchable:
             return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -97,19 +98,29 @@ class Levels:
                 break
         return value if self.holds(self.run({step: value})) else None
 
-    def behind(self, names: set[str]) -> list[Statement]:
-        """The steps that these names' values come from, last first."""
-        names, found = set(names), []
+    def are_near_exact(self) -> bool:
+        """Whether the guesses satisfy all equations but a few."""
+        failing = (self.misfits(self.values) > 1e-6).sum()
+        return bool(self.steps and 0 < failing <= max(1, len(self._draft.equations) // 8))
+
+    def _suspects(self) -> list[Statement]:
+        """The steps that the failing equations' values come from, last first."""
+        model, found = self._model, []
+        rows = np.array(model.static_rows)[failing_rows(self.sides(self.values))].tolist()
+        slots = model.sides.behind([model.sides.outputs[2 * row + side] for row in rows for side in (0, 1)])
+        names = {
+            word for slot in slots if slot < model.sides.inputs for word in re.findall(r"\w+", model.input_name(slot))
+        }
         for step in reversed(self.steps):
             if step.name in names:
                 found.append(step)
                 names |= step.names
         return found
 
-    def formula_edits(self, names: set[str], floor: int) -> Iterator[Edit]:
-        """Edits of one step behind these names after which every equation holds, until the work left is `floor`."""
-        steps = self.behind(names)
-        targets = {step: self.target(step) for step in steps if self._trials.left > floor}
+    def formula_edits(self, floor: int) -> Iterator[Edit]:
+        """Edits of one step after which every equation holds, until the work left is `floor`."""
+        steps, halfway = self._suspects(), (self._trials.left + floor) // 2
+        targets = {step: self.target(step) for step in steps if self._trials.left > halfway}
         culprits = {step: target for step, target in targets.items() if target is not None}
         found = False
         for step in [*culprits, *(step for step in steps if step not in culprits)]:
@@ -125,19 +136,25 @@ class Levels:
                 self._trials.spend(parsing_work(step))
                 if (node := self._draft.parsed(step, edit)) and self.holds(self.run({step: node})):
                     found = True
-                    yield edit._replace(reason=f"in the value of `{step.name}`, {edit.reason}").dearer(-3.0)
+                    yield edit._replace(reason=f"in the value of `{step.name}`, {edit.reason}").dearer(
+                        self._draft.strangeness(step, edit) - 3.0
+                    )
 
-    def guess_edits(self) -> Iterator[Edit]:
+    def guess_edits(self, floor: int) -> Iterator[Edit]:
         """Other guesses, each the likelier the nearer it brings the equations to holding."""
         draft, misfits = self._draft, self.misfits(self.values)
         before = _badness(misfits)
-        for name in self._model.shown:
+        worst = [self._model.labels[self._model.static_rows[row]].text for row in np.argsort(-misfits, kind="stable")]
+        named = dict.fromkeys(re.findall(r"\w+", " ".join(worst[: int((misfits > 0.05).sum())])))
+        for name in [name for name in named if name in self._model.shown]:
+            if self._trials.left < floor:
+                return
             step, own = draft.assignment("guess", name), self.values[name]
             options = []
             for value, edit in self._other_guesses(name, step, own):
                 after = self.misfits(self.run({step: value}) if step else self.run({}, {name: value}))
                 if (gain := before - _badness(after)) > 0.05:
-                    options.append(edit.dearer(-min(2.0 * gain, 3.0) - 2.0 * (after.max() < 1e-4)))
+                    options.append(edit.dearer(-min(gain, 2.5) - 3.0 * (after.max() < 1e-4)))
             yield from sorted(options, key=lambda edit: edit.cost)[:2]
 
     def _other_guesses(self, name: str, step: Statement | None, own: float) -> Iterator[tuple[float, Edit]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -37,14 +38,28 @@ def offset_of(source: Source, place: Place) -> int | None:
     return None
 
 
-def punctuation(source: Source, at: int) -> Iterator[Edit]:
-    """For a syntax error at this offset."""
-    code = without_comments(source.text)
+def _habits(code: str, at: int) -> Iterator[Edit]:
     start, end = code.rfind(";", 0, at) + 1, (code + ";").find(";", at)
     for pattern, meant, reason in _HABITS:
         found = list(re.compile(pattern).finditer(code, start, end))
         if any(match.start() - 40 <= at <= match.end() for match in found):
             yield Edit(tuple(Change(*match.span(), match.expand(meant)) for match in found), 0.5, reason)
+
+
+def foreign_notation(draft: Draft, at: int) -> Iterator[Edit]:
+    """For what fits the grammar but not the language, such as `y(t-1)`, `E(y)` and `beta(1 - delta)`."""
+    word = re.compile(r"(\w+)\s*\((?!\s*[-+]?\s*\d+\s*\))").match(draft.code, at)
+    if word:
+        yield from _habits(draft.code, at)
+        if word[1] in draft.kinds:
+            yield replacement(word.end(1), word.end(1), "*", 1.0, "a product needs `*`")
+
+
+def punctuation(source: Source, at: int) -> Iterator[Edit]:
+    """For a syntax error at this offset."""
+    code = without_comments(source.text)
+    start, end = code.rfind(";", 0, at) + 1, (code + ";").find(";", at)
+    yield from _habits(code, at)
     ends = [match.end() for match in re.compile(r"[\w)'$\]](?=[ \t]*(?:\n|\Z))").finditer(code, start, end + 1)]
     last = len(code[:at].rstrip())
     for rank, spot in enumerate(sorted({last, *ends}, key=lambda spot: abs(spot - at))[:4]):
@@ -88,7 +103,11 @@ def spelling(draft: Draft, at: int) -> Iterator[Edit]:
         other: 0.8 for other in [*draft.kinds, *BUILT_IN] if _is_one_slip(name, other) and near.get(other, 0) < 0.8
     }
     costs = {
-        other: 6.0 - 5.0 * ratio - 1.5 * (other in draft.unused) + 0.7 * (len(spots) - 1)
+        other: 6.0
+        - 5.0 * ratio
+        - draft.idleness * (other in draft.unused)
+        - 0.2 * math.log1p(draft.uses[other])
+        + 0.7 * (len(spots) - 1)
         for other, ratio in near.items()
     }
     holder = next((item for item in draft.statements if item.start <= at < item.end), None)
@@ -106,7 +125,7 @@ def spelling(draft: Draft, at: int) -> Iterator[Edit]:
     for keyword, cost in (
         ("parameters", 0.5 if is_assigned else 9.0),
         ("varexo", 0.5 if is_shock else 7.5),
-        ("var", 1.5),
+        ("var", 1.5 if len(draft.equations) > len(draft.named("var")) else 99),
     ):
         for change in _declaring(draft, keyword, name):
             yield Edit((change,), cost, f"`{name}` is missing from `{keyword}`", at)
@@ -130,6 +149,8 @@ def _undeclaring(draft: Draft, name: str) -> list[Change]:
         for entry, after in zip(command.entries, [*(other.at for other in command.entries[1:]), command.end - 1]):
             if entry.name == name:
                 start, end = (command.at, command.end) if len(command.entries) == 1 else (entry.at, after)
+                if entry is command.entries[-1] and len(command.entries) > 1:
+                    start = max(len(draft.code[:start].rstrip(" ,\t")), draft.code.rfind("\n", 0, start) + 1)
                 return [Change(start, start + len(draft.code[start:end].split("\n")[0]), "")]
     return []
 
@@ -155,7 +176,7 @@ def declarations(draft: Draft) -> Iterator[Edit]:
             reason = f"`{name}` has a size in `shocks`, so it belongs in `varexo`"
             yield Edit((*_undeclaring(draft, name), *_declaring(draft, "varexo", name)), 1.5, reason)
         elif name in draft.unused:
-            yield Edit(tuple(_undeclaring(draft, name)), 6.5, f"no equation has `{name}`")
+            yield Edit(tuple(_undeclaring(draft, name)), 7.5, f"no equation has `{name}`")
     texts = ["".join(equation.text.split()) for equation in draft.equations]
     for index, equation in enumerate(draft.equations if excess > 0 else ()):
         if texts[index] in texts[:index]:

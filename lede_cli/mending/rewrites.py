@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from lede_cli.diagnosis.naming import is_inflation, is_interest_rate
+from lede_cli.diagnosis.naming import is_inflation, is_interest_rate, is_persistence
 from lede_cli.errors import lines_of, listing
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, changed
@@ -17,24 +17,27 @@ def timing_rewrites(draft: Draft) -> Iterator[Edit]:
     laws = [(equation, lead) for equation in draft.equations if (lead := _only_lead(equation))]
     processes, stocks = [], {}
     for equation, lead in laws:
+        if is_inflation(lead.name) and equation.subject != lead:
+            continue
         name, is_alone = lead.name, {mention.name for mention in equation.variables} == {lead.name}
         is_on_left = lead.start < equation.outline.sides[0].operands[-1].end
         is_lagged = any(draft.dates[name, -lag] for lag in (1, 2))
         accumulates = any(mention[:2] == (name, 0) and mention.start > lead.start for mention in equation.variables)
-        if not is_alone and not is_lagged and name not in draft.predetermined:
-            cost = 1.0 if is_on_left and accumulates else 3.5 if is_on_left or accumulates else 6.0
+        is_like_stock = name[0] in "kKbBdD"
+        if not is_alone and not is_lagged and name not in draft.predetermined and not is_inflation(name):
+            cost = 6.5 - 2.0 * is_on_left - 2.0 * accumulates - 2.5 * is_like_stock
             stocks[name] = min(stocks.get(name, (10.0, 0)), (cost, equation.at))
         if is_on_left or is_alone:
             is_shocked = any(draft.kinds[other] == "varexo" for other in equation.names)
             reason = f"the law of motion of `{name}` is dated ahead: date it one period earlier"
-            cost = 0.5 if is_alone and is_shocked and is_on_left else 3.0 if is_alone or accumulates else 5.0
+            cost = 0.0 if is_alone and is_shocked and is_on_left else 3.0 if is_alone or accumulates else 5.0
             edit = Edit(tuple(redating(mention, mention.shift - 1) for mention in equation.variables), cost, reason)
             processes += [edit] if cost < 1 else []
             yield edit
             if not is_alone and accumulates:
                 own = (mention for mention in equation.variables if mention.name == name)
                 yield Edit(tuple(redating(mention, mention.shift - 1) for mention in own), 3.0, reason)
-    sure = [name for name, (cost, _) in stocks.items() if cost <= 1]
+    sure = [name for name, (cost, _) in stocks.items() if cost <= 2.5]
     for names in [*([name] for name in stocks), *([sure] if len(sure) > 1 else [])]:
         yield _as_stocks(draft, names, *stocks[names[0]])
     if processes and len(processes) + len(sure) > 1:
@@ -60,12 +63,17 @@ def _as_stocks(draft: Draft, names: list[str], cost: float, law: int) -> Edit:
     return Edit((Change(after, after, f" predetermined_variables {' '.join(names)};"),), cost, reason, law)
 
 
-def log_rewrites(draft: Draft) -> Iterator[Edit]:
+def without_exps(draft: Draft) -> Iterator[Edit]:
+    """For a block that is declared linear."""
     statements = draft.of_kind("equation", "local")
-    exps = [bracket for item in statements for bracket in item.outline.brackets if bracket.function == "exp"]
-    if len(exps) > 1 and any("linear" in block.options for block in draft.blocks("model")):
+    if exps := [bracket for item in statements for bracket in item.outline.brackets if bracket.function == "exp"]:
         changes = tuple(change for bracket in exps for change in unwrapping(bracket))
         yield Edit(changes, 1.0, "the equations are linear already, without exp()")
+
+
+def level_processes(draft: Draft) -> Iterator[Edit]:
+    """For a process around 0 whose variable is used as a factor."""
+    statements = draft.of_kind("equation", "local")
     for law in draft.equations:
         if not law.subject or {m.name for m in law.variables} != {law.subject.name} or law.subject.within:
             continue
@@ -78,18 +86,19 @@ def log_rewrites(draft: Draft) -> Iterator[Edit]:
         )
         if is_factor and not any(mention.within == "exp" for mention in others):
             reason = f"line {draft.source.place(law.at).line} gives `{name}` a mean of 0, but it is used as a level"
-            yield Edit(wrapped(law.variables, "log"), 3.0, reason)
-            yield Edit(wrapped(others, "exp"), 3.0, reason)
+            yield Edit(wrapped(law.variables, "log"), 1.5, reason)
+            yield Edit(wrapped(others, "exp"), 1.5, reason)
 
 
 def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
     """For a slope that is wrong though the steady state is right."""
     yield from _missing_lag(draft, equation)
+    yield from _missing_halves(draft, equation)
     terms = [term for run in equation.outline.runs for term in run.terms]
     moving = [t for t in terms if any(t[0].start <= mention.start < t[-1].end for mention in equation.variables)]
     on_right = [term for term in moving if term[0].start >= equation.outline.sides[-1].operands[0].start]
     for name in [name for name in draft.unused if draft.kinds[name] in ("parameters", "local")][:5]:
-        doubt = 0.4 * min(len(draft.unused), 8)
+        doubt = 2.5 - draft.idleness
         reason = f"nothing uses `{name}`, which may be missing here"
         for term in on_right:
             inside = [m.name for m in equation.variables if term[0].start <= m.start < term[-1].end]
@@ -106,6 +115,24 @@ def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
                 if len(run.terms) > 1 or run is equation.outline.sides[-1]:
                     end = run.operands[-1].end
                     yield Edit((Change(end, end, term_text),), doubt + (3.5 if is_rule or is_own else 7.5), reason)
+
+
+def _missing_halves(draft: Draft, equation: Statement) -> Iterator[Edit]:
+    """A weight w with no lag to multiply, or w times the lag with no (1 − w) for the rest."""
+    if equation.subject is None:
+        return
+    name, terms = equation.subject.name, equation.outline.sides[1].terms
+    texts = ["".join(draft.code[term[0].core : term[-1].end].split()) for term in terms]
+    lags = [found[1] for text in texts if (found := re.fullmatch(rf"(\w+)\*{name}\(-1\)", text))]
+    for term, text in zip(terms, texts):
+        start, end = term[0].core, term[-1].end
+        weight = re.fullmatch(r"\(1-(\w+)\)|(\w+)", text)
+        if weight and not lags and draft.kinds.get(weight[1] or weight[2]) == "parameters":
+            cost = 3.5 if weight[1] or is_persistence(text) else 6.0
+            yield Edit((Change(end, end, f"*{name}(-1)"),), cost, f"`{text}` may be meant to multiply `{name}(-1)`")
+        elif lags and len(term) == 1 and text.startswith("(") and f"1-{lags[0]}" not in "".join(texts):
+            reason = f"`{name}(-1)` has the weight `{lags[0]}`, but the rest lacks the weight (1 - {lags[0]})"
+            yield Edit((Change(start, start, f"(1-{lags[0]})*"),), 3.0, reason)
 
 
 def _is_named_for(parameter: str, variable: str) -> bool:
@@ -129,6 +156,6 @@ def _missing_lag(draft: Draft, equation: Statement) -> Iterator[Edit]:
     for weight in dict.fromkeys(re.findall(r"\(\s*1\s*-\s*(\w+)\s*\)\s*\*", equation.text)):
         if draft.kinds.get(weight) == "parameters" and len(re.findall(rf"\b{weight}\b", equation.text)) == 1:
             cost = 1.5 if draft.uses[weight] == 1 else 6.5
-            reason = f"this has the weight (1 - {weight}), but no `{name}(-1)` with the weight `{weight}`"
+            reason = f"the equation has the weight (1 - {weight}), but no `{name}(-1)` with the weight `{weight}`"
             yield Edit((Change(end, end, f" + {weight}*{lagged}"),), cost, reason, equation.at)
             yield Edit((Change(end, end, f" + {weight}*{gap}"),), cost + 0.5, reason, equation.at)

@@ -32,7 +32,7 @@ def equation_oddness(draft: Draft, equation: Statement, slopes: Slopes) -> float
     # From here, the weight of each term as it would stand on the right of `subject = ...`.
     weights = {key: -slope / today for key, slope in slopes.items() if key != (subject, 0) and abs(slope) > 1e-12}
     lag, lead = weights.get((subject, -1), 0.0), weights.get((subject, 1), 0.0)
-    odd += 2.5 * (lag < 0 and -2 not in own) + 2.5 * (lead < 0) + 2.0 * (sum(own.values()) / today < -0.03)
+    odd += 2.5 * (lag < 0 and -2 not in own) + 2.5 * (lead < 0) + 1.5 * (lead != 0 and lag + lead > 1.03)
     return odd + _against_theory(subject, weights, lead)
 
 

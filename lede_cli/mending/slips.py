@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from lede_cli.compiled.records import dated
+from lede_cli.diagnosis.naming import is_inflation, is_interest_rate
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, replacement, wrapping
 from lede_cli.mending.outline import Bracket, Mention, Operand, Run
@@ -19,8 +21,7 @@ def slips(draft: Draft, statement: Statement, with_dates: bool = False) -> list[
     if len(statement.text) > _LONGEST_STATEMENT:
         return []
     edits = [*_signs(draft, statement), *_brackets(statement), *_functions(draft, statement), *_names(draft, statement)]
-    edits += _dates(draft, statement) if with_dates else ()
-    return [edit.dearer(draft.strangeness(statement, edit)) for edit in edits]
+    return [*edits, *_dates(draft, statement)] if with_dates else edits
 
 
 def redating(mention: Mention, shift: int) -> Change:
@@ -36,6 +37,8 @@ def _dates(draft: Draft, statement: Statement) -> Iterator[Edit]:
                 continue
             cost = 3.0 if not new else 3.5 if not old else 4.5
             cost += 1.0 * (not draft.dates[name, new]) + 2.0 * (new in own and len(own) == 2)
+            if statement.subject and name == statement.subject.name and set(own) == {old, new}:
+                cost += 3.0
             if mention == statement.subject:
                 cost += 1.5 if not old else -1.5 if not new else 0
             yield Edit((redating(mention, new),), cost, f"`{dated(name, old)}` may be meant as `{dated(name, new)}`")
@@ -44,20 +47,38 @@ def _dates(draft: Draft, statement: Statement) -> Iterator[Edit]:
 def _signs(draft: Draft, statement: Statement) -> Iterator[Edit]:
     for run in statement.outline.runs:
         for index, (operator, at, start, core, end) in enumerate(run.operands):
-            term = " ".join(draft.code[core:end].split())
-            term = term if len(term) < 25 else term[:20] + "..."
+            last = next((o for o, after in pairwise(run.operands[index:]) if after.operator in "+-"), run.operands[-1])
+            term = _brief(draft.code[core : last.end])
             reason = f"the sign before `{term}` may be wrong"
             if operator in ("+", "-"):
-                yield replacement(at, at + 1, "+-"[operator == "+"], 3.5, reason)
+                cost = 3.5 + _custom(draft, run, operator)
+                yield replacement(at, at + 1, "+-"[operator == "+"], cost, reason)
             elif start < core:
                 yield replacement(start, start + 1, "-" * (draft.code[start] == "+"), 3.5, reason)
             elif operator == "^":
-                yield Edit((Change(start, start, "(-"), Change(end, end, ")")), 4.5, reason)
-            elif (not index and run != statement.outline.sides[0]) or (not index and statement.name):
+                reason = f"the power `{_brief(draft.code[core:end])}` may be meant to be negative"
+                yield Edit((Change(start, start, "(-"), Change(end, end, ")")), 5.0, reason)
+            elif not index and (statement.name or run is not statement.outline.sides[0]):
                 yield replacement(start, start, "-", 4.5, reason)
             if operator in ("*", "/"):
+                term = _brief(draft.code[core:end])
                 verb = "divide" if operator == "*" else "multiply"
                 yield replacement(at, at + 1, "*/"[operator == "*"], 5.5, f"`{term}` may be meant to {verb}")
+
+
+def _brief(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) < 34 else text[:30] + "..."
+
+
+def _custom(draft: Draft, run: Run, operator: str) -> float:
+    """One writes 1 − a share, and 1 + a rate."""
+    words = [draft.code[operand.start : operand.end] for operand in run.operands]
+    if len(words) != 2 or words[0] != "1":
+        return 0.0
+    if is_interest_rate(words[1]) or is_inflation(words[1]):
+        return 4.0 if operator == "+" else -1.0
+    return 1.0 if operator == "-" else 0.0
 
 
 def _brackets(statement: Statement) -> Iterator[Edit]:
@@ -74,7 +95,7 @@ def _added_brackets(run: Run) -> Iterator[Edit]:
             inside = min(_BINDING[operand.operator] for operand in operands[first + 1 : last + 1])
             after = operands[last + 1].operator if last + 1 < len(operands) else ""
             if _groups(opening.operator, inside, after):
-                cost = 4.0 + 0.15 * (last - first)
+                cost = 4.0 + 0.15 * (last - first) + 2.0 * (opening.operator == "^" and last > first + 2)
                 yield Edit(wrapping(opening.start, operands[last].end), cost, "a pair of brackets may be missing")
             if opening.start < opening.core and inside == 1:
                 yield Edit(wrapping(opening.core, operands[last].end), 5.0, "a pair of brackets may be missing")
@@ -93,7 +114,8 @@ def _moved_brackets(bracket: Bracket) -> Iterator[Edit]:
         return Edit((closing, Change(operand.end, operand.end, ")")), cost, f"this bracket may close too {word}")
 
     for steps, operand in enumerate(inner[-2:-5:-1]):
-        yield closed_after(operand, 4.0 + steps, "late")
+        if bracket.function or operand is not inner[0]:
+            yield closed_after(operand, 4.0 + steps, "late")
     for steps, operand in enumerate(outer[bracket.index + 1 : bracket.index + 4]):
         yield closed_after(operand, 4.5 + steps, "early")
     if not bracket.function and len(inner) > 1:
@@ -112,7 +134,7 @@ def _functions(draft: Draft, statement: Statement) -> Iterator[Edit]:
     """A variable is likely to be written here as it is elsewhere."""
     mentions = [m for m in statement.outline.mentions if draft.kinds[m.name] in ("var", "varexo")]
     for name in dict.fromkeys(mention.name for mention in mentions):
-        bare = [mention for mention in mentions if mention.name == name and not mention.within == "exp"]
+        bare = [mention for mention in mentions if mention.name == name and mention.within != "exp"]
         in_exp = draft.wrappers[name, "exp"]
         is_usual = in_exp >= max(draft.wrappers[name, ""] - len(bare), 1)
         for group in [*([mention] for mention in bare), *([bare] if len(bare) > 1 else [])]:
@@ -141,13 +163,19 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
         name, kind = mention.name, draft.kinds[mention.name]
         is_repeated = sum(other[:2] == mention[:2] for other in statement.outline.mentions) > 1
         others = [(ratio, other) for ratio, other in draft.similar(name) if is_formula or _is_kin(draft, name, other)]
-        near = {other: ratio for ratio, other in others[:4]}
-        near |= {other: 0.3 for other in draft.unused[:6] if other not in near and draft.kinds[other] == kind}
+        near = {other: ratio for ratio, other in others[: 7 if is_formula else 4]}
+        near |= {
+            other: 0.1
+            for other in draft.unused
+            if len(draft.unused) < 4 and other not in near and draft.kinds[other] == kind
+        }
         for other, ratio in near.items():
             if other not in (name, statement.name):
-                cost = 8.0 - 4.0 * ratio - 2.5 * (other in draft.unused) - 0.7 * is_repeated
+                cost = (
+                    8.0 - 4.0 * ratio - draft.idleness * (other in draft.unused and not is_formula) - 0.7 * is_repeated
+                )
                 cost += 2.5 * (draft.uses[name] == 1 and not is_repeated and not is_formula)
-                unused = ", which nothing else uses" if other in draft.unused else ""
+                unused = ", which nothing else uses" if other in draft.unused and not is_formula else ""
                 reason = f"`{other}`{unused}{',' * bool(unused)} may be meant in place of `{name}`"
                 yield replacement(mention.start, mention.start + len(name), other, cost, reason)
 

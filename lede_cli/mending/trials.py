@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from lede_cli.compiled.model import CompiledModel
+from lede_cli.diagnosis.repairs import evaluation_work
 from lede_cli.errors import LedeError, ignore
 from lede_cli.language.files import Request
-from lede_cli.problem.loading import load_aside
+from lede_cli.problem.loading import load_aside, load_script
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
 from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
@@ -31,11 +32,12 @@ class Case(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """As far as a file got. It solves if there is no `error`."""
+    """As far as a file got. It solves if there is no `error`, and `has_verdict` if it fails by its roots."""
 
     script: Script | None
     problem: Problem | None
     error: LedeError | None
+    has_verdict: bool = False
 
 
 class Trials:
@@ -48,7 +50,14 @@ class Trials:
     def spend(self, work: float) -> None:
         self.left -= int(work)
 
-    def of_file(self, case: Case, is_patient: bool = False) -> Trial:
+    def of_original(self, case: Case, is_patient: bool) -> Trial:
+        """The file as the user has it, which the cache may hold. Its work is not the search's."""
+        try:
+            return Trials(0).of_script(case, load_script(case.request, ignore), is_patient)
+        except LedeError as error:
+            return Trial(None, None, error)
+
+    def of_file(self, case: Case) -> Trial:
         compiled = len(self._models)
         self.spend(2000 + len(case.request.data))
         try:
@@ -58,7 +67,7 @@ class Trials:
             return Trial(None, None, error)
         steps = len(script.model.sides.steps)
         self.spend(300 * len(script.statements) + steps * (100 if len(self._models) > compiled else 30))
-        return self.of_script(case, script, is_patient)
+        return self.of_script(case, script)
 
     def of_script(self, case: Case, script: Script, is_patient: bool = False) -> Trial:
         """Unless it `is_patient`, the search for a steady state soon gives up."""
@@ -67,20 +76,20 @@ class Trials:
             return Trial(script, None, LedeError("a parameter that was set is gone"))
         guess = None if is_patient else NO_GUESS
         execution = Execution(script, case.fixed, case.deviations, ignore, case.open_workspace, guess, case.params)
+        before, has_verdict = evaluation_work(execution.model), False
         try:
             problem = Problem.at_first_computation(execution, False)
-            if problem.determinacy.rule is None:
+            if has_verdict := problem.determinacy.rule is None:
                 failure = LedeError(problem.determinacy.sentence)
             else:
                 solve(problem)
         except LedeError as error:
             failure = error
-        self.spend(2000 + 20 * len(script.statements) + solving_work(len(model.variables)))
-        if not (model.linear or script.formulas):
-            self.spend(60_000 if failure and failure.exit_code == 3 else 10 * len(model.jacobian.steps))
+        self.spend(2000 + 40 * len(script.statements) + solving_work(len(model.variables)))
+        self.spend(evaluation_work(execution.model) - before)
         if execution.has_workspace():
             self.spend(5000 + execution.workspace().interpreter.budget.spent // 5)
-        return Trial(script, problem, failure)
+        return Trial(script, problem, failure, has_verdict)
 
 
 def solving_work(size: int) -> int:

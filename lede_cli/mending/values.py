@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,8 @@ from lede_cli.language import syntax as s
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, replacement
 from lede_cli.mending.sense import weights_in
+from lede_cli.mending.sketch import Sketch, Unsketchable
+from lede_cli.mending.slips import slips
 from lede_cli.problem.problem import Problem
 
 _USUAL = {"discount factor": 0.99, "persistence": 0.9, "share": 0.5, "response to inflation": 1.5}
@@ -20,19 +23,26 @@ _USUAL = {"discount factor": 0.99, "persistence": 0.9, "share": 0.5, "response t
 def roles(draft: Draft) -> dict[str, str]:
     """What each parameter is, where its place in the equations or its name tells: a key of `_USUAL`."""
     parameters = draft.named("parameters")
-    found = dict.fromkeys(weights_in(draft), "share")
-    for test, role in ((naming.is_share, "share"), (naming.is_persistence, "persistence")):
-        found |= dict.fromkeys(filter(test, parameters), role)
+    weights = weights_in(draft)
+    found = dict.fromkeys(weights, "share")
+    found |= dict.fromkeys(filter(naming.is_share, parameters), "share")
     for equation in draft.equations:
         for name, others in _coefficients(draft, equation) if equation.subject else ():
             assert equation.subject
             subject = equation.subject.name
             is_first_order = all(m.shift in (0, -1) for m in equation.variables if m.name == subject)
+            # Beside a lagged rate with no (1 − weight), a coefficient is only part of the response.
+            is_whole = not any(m[:2] == (subject, -1) for m in equation.variables) or bool(equation.names & weights)
             if others == {(subject, -1)} and is_first_order:
                 found[name] = "persistence"
             elif not is_first_order and others == {(subject, -1)}:
                 found.pop(name, None)
-            elif naming.is_interest_rate(subject) and all(naming.is_inflation(other) for other, _ in others):
+            elif (
+                name not in weights
+                and naming.is_interest_rate(subject)
+                and is_whole
+                and all(naming.is_inflation(other) for other, _ in others)
+            ):
                 found[name] = "response to inflation"
     return found | dict.fromkeys(filter(naming.is_discount_factor, parameters), "discount factor")
 
@@ -81,12 +91,39 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
         elif role:
             reason = f"`{name}` is a {role}, which should be below 1, but is {value:g}"
         if 2 <= value < 100:
-            yield name, shifted, _setting(statement, shifted, 1.0 if role else 6.5, reason)
+            yield name, shifted, _setting(statement, shifted, 0.0 if role else 6.0, reason)
         if role:
-            cost = 2.5 if value != 1 and value < 2 else 4.0
+            cost = 1.0 if value != 1 and value < 2 else 3.5
+            cost += 1.0 * (role in ("share", "response to inflation"))
             yield name, _USUAL[role], _setting(statement, _USUAL[role], cost, reason)
         elif 1 < value < 1.3:
-            yield name, 0.9, _setting(statement, 0.9, 7.0, f"`{name}` = {value:g} may be meant to be below 1")
+            yield (
+                name,
+                0.9,
+                _setting(
+                    statement,
+                    0.9,
+                    3.0 if naming.is_persistence(name) else 7.0,
+                    f"`{name}` = {value:g} may be meant to be below 1",
+                ),
+            )
+
+
+def formula_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str, float, Edit]]:
+    """Slips in a parameter's formula that left it negative, not real or out of its range. As `range_edits` gives."""
+    unsuited, sketch = out_of_range(draft, values), Sketch(draft, values)
+    computed = [item for item in draft.of_kind("parameter") if item.names and draft.kinds[item.name] == "parameters"]
+    odd = [item for item in computed if item.name in unsuited or not 0 <= values[item.name] < math.inf]
+    for statement in [item for item in odd if draft.uses[item.name]][:4]:
+        name = statement.name
+        for edit in sorted(slips(draft, statement), key=lambda edit: edit.cost)[:40]:
+            with contextlib.suppress(Unsketchable):
+                value = sketch.value(sketch.lowered(node)) if (node := draft.parsed(statement, edit)) else math.nan
+                if 0 < value < (1 if name in unsuited else math.inf):
+                    reason = f"`{name}` comes to {values[name]:.4g}, and {edit.reason}".replace(
+                        " nan,", " no real number,"
+                    )
+                    yield name, value, edit._replace(reason=reason).dearer(draft.strangeness(statement, edit) - 1.0)
 
 
 def move_edit(draft: Draft, move: Move) -> Edit | None:
@@ -124,7 +161,8 @@ def missing_values(draft: Draft, problem: Problem) -> Iterator[Edit]:
         )
         for at in [command.end for command in declaring][:1]:
             if found := re.search(rf"(?<![\w.]){name}\s*=\s*(-?[\d.]+(?:[eE]-?\d+)?)\s*;", draft.source.text):
-                reason = f"`{name}` has a value only in a comment, or too late, on line {draft.source.place(found.start()).line}"
+                line = draft.source.place(found.start()).line
+                reason = f"the value of `{name}` on line {line} is in a comment, or comes too late"
                 yield replacement(at, at, f" {name} = {found[1]};", 3.0, reason)
             if name in known:
                 reason = f"`{name}` has no value; this is a usual one for a {known[name]}, so put in your own"

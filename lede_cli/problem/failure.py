@@ -9,6 +9,7 @@ import numpy as np
 
 from lede_cli.diagnosis import repairs as repairing
 from lede_cli.diagnosis.causes import diagnose
+from lede_cli.diagnosis.naming import is_inflation, is_spending
 from lede_cli.errors import VerdictError, listing, verdict_error
 from lede_cli.flags import is_offered
 from lede_cli.problem.problem import Problem
@@ -22,7 +23,7 @@ def failure(problem: Problem, repairs: bool) -> VerdictError:
         sentence = "The time-consistent policy is explosive, so there is no stable solution"
         return verdict_error("none", sentence, planner.place)
     result = problem.determinacy
-    place, findings, _ = diagnose(problem.model, problem.system, result)
+    place, findings, *_ = diagnose(problem.model, problem.system, result)
     if repairs:
         findings += move_advice(parameter_moves(problem, problem.execution.fixed))
     if result.verdict == "indeterminate":
@@ -39,7 +40,10 @@ def parameter_moves(problem: Problem, first: Collection[str]) -> list[repairing.
     if problem.model.under_discretion:
         return []
     faults = diagnose(problem.model, problem.system, problem.determinacy).faults
-    failed = repairing.FailedModel(problem.model, problem.point, problem.system, problem.determinacy.cut, linearized)
+    script = problem.execution.script
+    work = 500 + 40 * len(script.statements) + 10_000 * (script.calls_matlab or script.matlab is not None)
+    cut = problem.determinacy.cut
+    failed = repairing.FailedModel(problem.model, problem.point, problem.system, cut, linearized, work)
     return repairing.repairs(failed, faults, first) if faults else []
 
 
@@ -49,7 +53,9 @@ def move_advice(moves: list[repairing.Move]) -> list[str]:
 
 def sunspot_advice(problem: Problem) -> list[str]:
     """Which variables can carry the sunspots."""
-    eligible = problem.model.sunspot_carriers
+    # Beliefs about inflation, and then about spending, are what economists usually let loose.
+    carriers = problem.model.sunspot_carriers
+    eligible = dict(sorted(carriers.items(), key=lambda item: (not is_inflation(item[0]), not is_spending(item[0]))))
     names = list(eligible)
     chosen, movable = workable(problem.system, problem.determinacy.cut, np.array(list(eligible.values())))
     if not chosen:
@@ -59,5 +65,5 @@ def sunspot_advice(problem: Problem) -> list[str]:
         return [f"`lede solve` can solve it as it is, with a sunspot on {listing(names[index] for index in chosen)}."]
     others = [names[index] for index in movable if index not in chosen]
     return [
-        f"To solve it as it is, add `{flags}`" + (f" (others that can jump: {listing(others)})." if others else ".")
+        f"To solve it as it is, add `{flags}`" + (f" (others that can jump: {listing(others, 4)})." if others else ".")
     ]

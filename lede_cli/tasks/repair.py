@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
+
 from lede_cli.errors import LedeError, Note, Notify, UsageError, counted
-from lede_cli.mending.advice import FULL_WORK, changed_lines, findings, with_findings
+from lede_cli.mending.advice import WELL_FOUNDED, with_findings
+from lede_cli.mending.display import before_and_after, changed_lines
+from lede_cli.mending.findings import FULL_WORK, findings
 from lede_cli.mending.search import Repair
 from lede_cli.mending.trials import Case
 from lede_cli.problem.loading import load_script
@@ -36,6 +40,7 @@ class Repairs:
             self.rows.append((1, None, f"--set {name}={case.fixed[name]:.15g}", f"--set {name}={value:.15g}", reason))
         for rank, repair in enumerate(found.repairs, 1):
             reason = repair.reason + f" (in {repair.text.file})" * (repair.text.file != case.request.name)
+            reason = reason if repair.cost < WELL_FOUNDED else f"only a guess: {reason}"
             self.rows += [(rank, *change, reason) for change in changed_lines(repair)]
 
     def __len__(self) -> int:
@@ -60,7 +65,16 @@ class Repairs:
     def tables(self) -> list[Table]:
         """`repairs`."""
         table = record_table("repairs", "Repairs", ["rank", "line", "old", "new", "reason"], lambda: self.rows)
-        return [table._replace(shown=bool(self.rows))]
+        return [table._replace(shown=bool(self.rows), excerpt=self._for_people())]
+
+    def _for_people(self) -> Table:
+        """Each repair's reason, and under it the lines before and after."""
+        rows: list[tuple[Cell, ...]] = []
+        for rank, changes in itertools.groupby(self.rows, key=lambda row: row[0]):
+            for index, (_, line, old, new, reason) in enumerate(changes):
+                rows += [(rank, "", reason)] * (not index)
+                rows += [("", line or "", text) for text in before_and_after(str(old), str(new))]
+        return record_table("repairs", "Repairs", ["rank", "line", "change"], lambda: rows)._replace(repeated=2)
 
     def report(self) -> Report:
         """The table of `lede repair`."""

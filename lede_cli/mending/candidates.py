@@ -1,0 +1,127 @@
+"""Which edits are worth trying, for each way in which a file can fail."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from lede_cli.diagnosis.repairs import Move
+from lede_cli.errors import LimitError
+from lede_cli.language.source import Source
+from lede_cli.mending import reading, rewrites, sense, values
+from lede_cli.mending.draft import Draft
+from lede_cli.mending.edits import Edit
+from lede_cli.mending.equations import Candidate, ForVerdict, for_steady_state
+from lede_cli.mending.levels import Levels, parsing_work
+from lede_cli.mending.sketch import Sketch, Unsketchable
+from lede_cli.mending.slips import slips
+from lede_cli.mending.trials import Case, Trial, Trials
+from lede_cli.problem.failure import parameter_moves
+from lede_cli.problem.problem import Problem
+from lede_cli.script.steady import is_stated
+
+_KEPT_FOR_TRIALS = 0.4
+_CONVINCING = 1.2
+
+
+class Candidates:
+    """`draft` is None if the file cannot be read. `moves` are the parameters that were found to change the verdict."""
+
+    def __init__(self, case: Case, failed: Trial, draft: Draft | None, trials: Trials) -> None:
+        self._case, self._failed, self._draft, self._trials = case, failed, draft, trials
+        self._floor = int(_KEPT_FOR_TRIALS * trials.left)
+        self._guesses = np.zeros(0)
+        self.moves: list[Move] = []
+
+    def oddness(self, mended: Problem) -> float:
+        """The cost of what the mended model's solution shows."""
+        odd = 0.0
+        if self._failed.problem and self._failed.has_verdict:
+            odd += sense.solution_oddness(mended.determinacy, self._failed.problem.determinacy.roots)
+        elif len(self._guesses):
+            odd += sense.solution_oddness(mended.determinacy, np.zeros(0)) / 3
+        if len(self._guesses) == len(mended.point.variables):
+            odd += sense.distance(mended.point.variables, self._guesses)
+        return odd
+
+    def all(self, source: Source) -> Iterator[Candidate]:
+        error, problem, draft = self._failed.error, self._failed.problem, self._draft
+        if error is None or isinstance(error, LimitError):
+            return
+        at = reading.offset_of(source, error.place) if error.place and error.exit_code == 1 else None
+        if draft is None:
+            yield from _plain(reading.punctuation(source, at) if at is not None else ())
+            return
+        yield from _plain(reading.spelling(draft, at) if at is not None else ())
+        if problem is None:
+            yield from _plain(self._uncompiled(draft, at))
+            return
+        levels, model = Levels(draft, problem, self._trials), problem.model
+        yield from _plain(values.missing_values(draft, problem) if at is not None else ())
+        lacking = [
+            name for number in model.used_parameters if math.isnan(levels.values[name := model.parameters[number].name])
+        ]
+        is_assigned = all(draft.assignment("parameter", name) or draft.assignment("formula", name) for name in lacking)
+        if is_assigned or problem.execution.script.has_steady_program:
+            yield from self._unsolved(draft, problem, levels)
+
+    def _uncompiled(self, draft: Draft, at: int | None) -> Iterator[Edit]:
+        yield from reading.declarations(draft)
+        if at is None:
+            return
+        yield from reading.foreign_notation(draft, at)
+        if draft.is_declared_linear:
+            yield from rewrites.without_exps(draft)
+            sketch = Sketch(draft, {})
+            for equation in [equation for equation in draft.equations if equation.at == at]:
+                for edit in sorted(slips(draft, equation), key=lambda edit: edit.cost):
+                    if self._trials.left < self._floor:
+                        return
+                    self._trials.spend(parsing_work(equation))
+                    with contextlib.suppress(Unsketchable):
+                        if (node := draft.parsed(equation, edit)) and sketch.is_linear(sketch.lowered(node)):
+                            yield edit.dearer(draft.strangeness(equation, edit) - 2.0)
+
+    def _unsolved(self, draft: Draft, problem: Problem, levels: Levels) -> Iterator[Candidate]:
+        model, stated, trials = problem.model, is_stated(problem.execution), self._trials
+        is_guessed = not stated and not model.linear
+        is_exact = stated or (is_guessed and levels.are_near_exact())
+        found = list(self._parameter_edits(draft, levels))
+        if is_guessed:
+            self._guesses = np.array([levels.values[variable.name] for variable in model.variables])
+            found += _plain(rewrites.level_processes(draft))
+            found += (Candidate(edit, 1.0) for edit in levels.guess_edits(self._share(0.4)))
+        if not self._failed.has_verdict:
+            found += for_steady_state(draft, levels.values, stated, is_exact, trials, self._share(0.6 if stated else 1))
+            found += _plain(levels.formula_edits(self._floor) if stated else ())
+        else:
+            found += _plain(rewrites.timing_rewrites(draft))
+            if is_guessed and is_exact:
+                found += for_steady_state(draft, levels.values, False, True, trials, self._share(0.5))
+            found += ForVerdict(draft, problem, None if stated else levels.values, trials).candidates(self._floor)
+            suspects = values.out_of_range(draft, levels.values)
+            if suspects or min((edit.cost + foreseen for edit, foreseen in found), default=9) > _CONVINCING:
+                self.moves = parameter_moves(problem, suspects)
+                found += _plain(edit for move in self.moves if (edit := values.move_edit(draft, move)))
+        yield from found
+
+    def _share(self, share: float) -> int:
+        """The work that will be left when this share of what is allowed for screening is spent."""
+        return int(self._trials.left - share * (self._trials.left - self._floor))
+
+    def _parameter_edits(self, draft: Draft, levels: Levels) -> Iterator[Candidate]:
+        """Another value needs no reading or compiling, so these are screened by solving."""
+        script, case, floor = self._failed.script, self._case, self._share(0.3)
+        edits = [*values.range_edits(draft, levels.values), *values.formula_edits(draft, levels.values)]
+        for name, value, edit in sorted(edits, key=lambda found: found[2].cost):
+            is_affordable = script and self._trials.left > floor and name not in case.fixed
+            changed = case._replace(fixed={**case.fixed, name: value})
+            if script and is_affordable and not self._trials.of_script(changed, script).error:
+                yield Candidate(edit)
+
+
+def _plain(edits: Iterable[Edit]) -> Iterator[Candidate]:
+    return map(Candidate, edits)
