@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import LedeError
+from lede_cli.errors import LedeError, SearchError
 from lede_cli.problem.parametric import ParametricSystem
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.steady_maps import Family
@@ -82,7 +82,10 @@ class RuleLoss:
             return "steady state", None
         if isinstance(solved := solver.solve(found.system), str):
             return _VERDICTS[solved], None
-        if (result := quick_loss(solved.rule, self._covariance, self._rows, self._weights)) is None:
+        result = None
+        with contextlib.suppress(SearchError):
+            result = quick_loss(solved.rule, self._covariance, self._rows, self._weights)
+        if result is None:
             return self.plain(theta), None
         loss, slopes = result
         return loss, lambda: system.pull_back(found, solved.pull_back(*slopes()), 0 * found.levels, np.zeros(0))

@@ -25,7 +25,7 @@ from lede_cli.tasks.moments import Moments
 
 # A fall of 1% in the loss counts as one unit of log density, for which the search's tolerances are set.
 _SHARPNESS = 100.0
-_FLAT = 1e-4
+_FLAT = 1e-2
 _SLICE_POINTS = 41
 
 
@@ -110,8 +110,8 @@ class OptimalRule:
                 f"the optimum is at an edge: one step further in {self._names(best.at_edge)}, {beyond}", None, True
             )
         if (growing := self._ridge(best)).any():
-            advice = "these values are arbitrary. Bound them, or put a weight on the instrument"
-            message = f"the optimum lies on a ridge: the loss hardly changes as {self._names(growing)} grow further"
+            advice = "do not take the values literally. Bound them, or put more weight on the instrument"
+            message = f"the optimum lies on a ridge: the loss hardly depends on the size of {self._names(growing)}"
             yield Note(f"{message}, so {advice}", warning=True)
         elif best.flat:
             along = self._names(np.concatenate(best.flat))
@@ -120,16 +120,18 @@ class OptimalRule:
             yield Note(
                 "the search stopped while the loss was still falling, so this may not be the optimum", None, True
             )
-        for other in modes[1:2] if not growing.any() and not best.flat else ():
+        for other in modes[1:2] if not (growing.any() or best.flat or best.edge) else ():
             where = listing((f"`{name}` = {value:.3g}" for name, value in zip(self.parameters, other.x)), quote="")
             yield Note(f"there is another local optimum, with a loss of {self._loss(other.x):.6g}, at {where}")
 
     def _ridge(self, best: Mode) -> Array:
-        """The parameters that have grown far from the start, if they can be doubled at next to no cost."""
-        x, start = best.x, self.start.values
-        is_far = (np.abs(x) > 5 * np.maximum(np.abs(start), 1)) & ~best.on_bound
-        doubled = np.where(is_far, 2 * x, x)
-        return is_far & (self._loss(doubled) <= self.loss + _FLAT * abs(self.loss) + 1e-8 * abs(self.start_loss))
+        """The parameters that have gone far from the start, and that can move by half at a cost of under 1%."""
+        sizes, start = np.abs(best.x), np.maximum(np.abs(self.start.values), 1)
+        is_far = (sizes > 5 * start) & ~best.on_bound
+        is_cheap = self._loss(np.where(is_far, 1.5, 1) * best.x) <= self.loss + _FLAT * abs(self.loss) + 1e-8 * abs(
+            self.start_loss
+        )
+        return is_far & (is_cheap | (np.sqrt(best.spread.diagonal().clip(0)) > sizes / 2) | (sizes > 1e3 * start))
 
     def __repr__(self) -> str:
         return f"<OptimalRule: a loss of {self.loss:.6g}, from {self.start_loss:.6g}>"

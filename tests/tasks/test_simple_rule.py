@@ -48,8 +48,12 @@ def test_a_unit_root_elsewhere_does_no_harm(extra):
     assert model(text).osr().value["f"] == close(regulator()[0], 1e-5)
 
 
-def test_the_gradient_is_the_slope():
-    problem = model(NK).at()
+@pytest.mark.parametrize("has_level", [False, True])
+def test_the_gradient_is_the_slope(has_level):
+    levels = NK.replace("i u;", "i u a b;").replace(
+        "+ u;", "+ u + 0.1*(b(-1) - a(-1)); a = a(-1) + p; b = (b(-1) + a)/2;"
+    )
+    problem = model(levels if has_level else NK).at()
     loss, theta = (
         RuleLoss(problem, ["phi", "psi"], np.arange(3), np.array([[1, 0.3, 0], [0, 2, 0], [0, 0, 0.5]])),
         np.array([2, 0.3]),

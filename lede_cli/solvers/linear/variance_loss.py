@@ -8,14 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
-from lede_cli.solvers.algebra.squares import Lyapunov
-from lede_cli.solvers.linear.moments import Unfiltered, stationary_part
+from lede_cli.solvers.algebra.lapack import schur
+from lede_cli.solvers.algebra.squares import Squares, doubled_stein
+from lede_cli.solvers.linear.moments import Unfiltered, persistent, stationary_part
 from lede_cli.solvers.linear.movement import with_natural_units
 from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.linear.rule import Rule
 from lede_cli.solvers.linear.system import LinearSystem
 
-_DUST = 1e-13
+_DUST = 1e-11
 
 
 def exact_loss(system: LinearSystem, rule: Rule, covariance: Array, rows: Indices, weights: Array) -> float:
@@ -30,28 +31,35 @@ def exact_loss(system: LinearSystem, rule: Rule, covariance: Array, rows: Indice
 def quick_loss(
     rule: Rule, covariance: Array, rows: Indices, weights: Array
 ) -> tuple[float, Callable[[], tuple[Array, Array]]] | None:
-    """L = tr W (G P G′ + H Σ H′) with P = T P T′ + R Σ R′, and a function for its gradients in the rule's two matrices.
+    """L = tr W (G X G′ + H Σ H′), and a function for its gradients in the rule's two matrices.
 
-    Only the states that move the variables count. None if those are not clearly stable.
+    X = Σ_j (ΠT)ʲ Π R Σ R′ T′ʲ, where Π projects off the unit roots of T. None if the variables load on one.
+    With Y = Σ_j (ΠT)′ʲ G′ W G (ΠT)ʲ, the gradients in G, T and R are 2 W G X, 2 Y T X and 2 Y R Σ.
     """
-    moves = np.abs(rule.transition * rule.units[rule.lagged]) > _DUST * rule.units[:, None]
-    felt = moves[rows].any(axis=0)
-    while (more := felt | moves[rule.lagged[felt]].any(axis=0)).sum() > felt.sum():
-        felt = more
-    states, kept = rule.lagged[felt], rule.transition[:, felt]
-    lyapunov = Lyapunov(kept[states], rule.impact[states] @ covariance @ rule.impact[states].T)
-    if not lyapunov.is_clearly_stable:
+    units = rule.units[rule.lagged]
+    transition = rule.transition * units
+    motion, impact, seen = (
+        transition[rule.lagged] / units[:, None],
+        rule.impact[rule.lagged] / units[:, None],
+        transition[rows],
+    )
+    form = schur(motion)
+    lasting = form.reordered(persistent(form.roots)).vectors[:, : persistent(form.roots).sum()]
+    if (np.abs(seen @ lasting).max(axis=1, initial=0) > _DUST * rule.units[rows]).any():
         return None
-    by_states, by_shocks = weights @ kept[rows] @ lyapunov.variance, weights @ rule.impact[rows] @ covariance
+    stable = Squares(motion - lasting @ (lasting.T @ motion))
+    noise = impact @ covariance @ impact.T
+    spread = doubled_stein(stable, Squares(motion) if lasting.size else stable, noise - lasting @ (lasting.T @ noise))
+    by_states, by_shocks = weights @ seen @ spread, weights @ rule.impact[rows] @ covariance
 
     def slopes() -> tuple[Array, Array]:
-        kept_bar, impact_bar, transition_bar = np.zeros(kept.shape), np.zeros(rule.impact.shape), 0 * rule.transition
-        kept_bar[states], noise_bar = lyapunov.pull_back(kept[rows].T @ weights @ kept[rows])
-        impact_bar[states] = 2 * noise_bar @ rule.impact[states] @ covariance
-        kept_bar[rows] += 2 * by_states
+        value = doubled_stein(stable, stable, seen.T @ weights @ seen, transposed=True)
+        transition_bar, impact_bar = np.zeros(transition.shape), np.zeros(rule.impact.shape)
+        transition_bar[rule.lagged] = 2 * value @ motion @ spread / units[:, None]
+        impact_bar[rule.lagged] = 2 * value @ impact @ covariance / units[:, None]
+        transition_bar[rows] += 2 * by_states
         impact_bar[rows] += 2 * by_shocks
-        transition_bar[:, felt] = kept_bar
-        return transition_bar, impact_bar
+        return transition_bar * units, impact_bar
 
-    loss = float((by_states * kept[rows]).sum() + (by_shocks * rule.impact[rows]).sum())
+    loss = float((by_states * seen).sum() + (by_shocks * rule.impact[rows]).sum())
     return (loss, slopes) if math.isfinite(loss) else None
