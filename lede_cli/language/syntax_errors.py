@@ -74,10 +74,10 @@ def _common_mistake(code: str, at: int, rule: str) -> tuple[int, str] | None:
         return 0, "a comment starts with `//` or `%`; `#` defines a local, as in `# name = value;`"
     if rule == "shock_item" and (missing := re.match(r"(?i)(var\s+\w+)\s+(stderr|periods)\b", code)):
         return missing.end(1), f"expected `;` before `{missing[2]}`"
-    if opening := re.match(r"(?i)\s*(subject\s+to\b|such\s+that\b|s\.\s?t\.)", code):
-        return opening.start(1), f"a constraint stands alone, with no words before it: remove `{opening[1]}`"
-    if lead_in := re.search(r"(?i)\s(subject\s+to\b|such\s+that\b|s\.\s?t\.)", code[: at + 12]):
-        return lead_in.start(1), f"a constraint stands alone, with no words before it: write `;` for `{lead_in[1]}`"
+    unquoted = re.sub(r"'[^']*'", lambda found: " " * len(found[0]), code)
+    if rule != "statement" and (words := re.search(r"(?i)\b(?:subject\s+to\b|such\s+that\b|s\.\s?t\.)", unquoted)):
+        cure = "remove" if re.fullmatch(r"\s*(?:\[[^\]]*\]\s*)?", code[: words.start()]) else "write `;` for"
+        return words.start(), f"a constraint stands alone, with no words before it: {cure} `{words[0]}`"
     if word and word[0] in ("E", "E_t", "Et") and after.startswith(("[", "{")):
         return at, IMPLICIT_EXPECTATIONS
     if after.startswith("/*"):

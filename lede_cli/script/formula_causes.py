@@ -28,7 +28,7 @@ def with_stated_cause(
     if not Replay.suits(execution):
         return error
     replay = Replay(execution, parameters, levels)
-    system = StaticSystem(execution.model, replay.point, effort=0.02)
+    system = StaticSystem(execution.model, replay.point, effort=0.05)
     failing = np.flatnonzero(failing_rows(system.sides(replay.point.variables))).tolist()
 
     def holds_with(number: int, value: float) -> bool:
@@ -49,7 +49,11 @@ def with_stated_cause(
     # One formula against one equation: either may be the slip, unless the formula's economy is the odder one.
     is_odder = _oddness(replay.model, replay.point.variables) > _oddness(replay.model, best.point.variables) + 0.5
     if len(failing) == 1 and not is_odder:
-        verdict = f"The others hold. If this one is right, the slip is on line {best.place.line}, which {outcome}."
+        needed, gives = _beside(best.needed, best.gives), _beside(best.gives, best.needed)
+        verdict = f"The others hold, and all would at `{best.name}` = {needed}. "
+        verdict += (
+            f"If the equation is right, the slip is in the formula on line {best.place.line}, which gives {gives}."
+        )
         return SteadyStateError(error.message, error.place, [error.details[0], verdict, *others])
     labels = [execution.model.labels[execution.model.static_rows[row]] for row in failing]
     details = [f"With that value all hold; as it is, these fail: {lines_of((label.place for label in labels), 3)}."]

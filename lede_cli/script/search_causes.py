@@ -101,7 +101,9 @@ def _with_odd_equation(error: SteadyStateError, system: StaticSystem, guess: Arr
     first, *others = (model.static_rows[row] for row in rows)
     rest, place = np.delete(gaps, rows[0]).max(initial=0), model.labels[first].place
     is_clear = rest < 0.05 * gaps[rows[0]]
-    if not isinstance(error, SearchFailure) and (not is_clear or place == error.place):
+    # A process that fails at the guesses only says that its own guess is off.
+    is_process = (system.layout.rows == rows[0]).sum() == 1
+    if not isinstance(error, SearchFailure) and (not is_clear or is_process or place == error.place):
         return error
     verdict = "holds" if rest < 1e-6 else "nearly holds"
     lines = [

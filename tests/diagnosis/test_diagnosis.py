@@ -58,8 +58,8 @@ def test_dependent_equations():
 @pytest.mark.parametrize(
     ("text", "parts"),
     [
-        ("var x y z;\nmodel;\nx = 1;\ny = z;\nend;", ["m.mod:1:7", "2 equations for 3 variables", "`y` and `z` share"]),
-        ("var x y;\nmodel;\ny = 1;\nx = 1;\nx = 2;\nend;", ["m.mod:5:1", "more equations on lines 4 and 5"]),
+        ("var x y z;\nmodel;\nx = 1;\ny = z;\nend;", ["m.mod:1:9", "2 equations for 3 variables", "to define `z`"]),
+        ("var x y;\nmodel;\ny = 1;\nx = 1;\nx = 2;\nend;", ["m.mod:5:1", "`x` is on the left of lines 4 and 5"]),
         ("var x y;\nmodel;\nx = 1;\nx = 2;\nend;", ["`y` is in no equation"]),
         ("var x y z; model;\nx = y;\nx = y;\ny = 1; end;", ["line 2 and line 3 are the same"]),
         ("var y; model(linear);\ny = y(-1)^2; end;", ["m.mod:2:1", "not linear in `y(-1)`"]),
@@ -171,7 +171,7 @@ def test_the_stock_is_blamed_before_the_euler_equation():
     text = "var mu k; varexo e; model;\nmu = mu(+1);\nk(+1) = 1.05*k + mu + e; end;"
     message = failure(text, lede.IndeterminateError, repairs=True)
     assert message.startswith("m.mod:3:1")
-    assert "Try this: declare `predetermined_variables k;`" in message
+    assert "+ var mu k; predetermined_variables k;" in message
 
 
 def test_advice_does_not_depend_on_the_clock(monkeypatch):
