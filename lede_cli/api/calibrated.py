@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from lede_cli.api.solution import SecondOrderSolution, Solution
+from lede_cli.api.solution import SecondOrderSolution, Solution, ThirdOrderSolution
 from lede_cli.errors import VerdictError
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
@@ -53,7 +53,7 @@ class CalibratedModel(Problem):
     ) -> Solution:
         """z(t) = A z(t−1) + B ε(t), with A n × n and B n × m. See `Model.solve`."""
         found = solve(self, order=order, sunspot=sunspot, msv=msv, repairs=repairs)
-        kind = SecondOrderSolution if found.higher else Solution
+        kind = (Solution, SecondOrderSolution, ThirdOrderSolution)[found.order - 1]
         return kind(found.rule, found.determinacy, found.info, found.higher)
 
     def msv(self, *, stable: bool = False, states_only: bool = False, limit: int | None = None) -> MsvSolutions:

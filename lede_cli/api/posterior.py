@@ -78,12 +78,13 @@ class Posterior:
         filter: str | None = None,
         horizons: Sequence[int] | None = None,
         order: int = 1,
+        pruning: bool | None = None,
         variables: Names = None,
     ) -> bands.Bands[Moments]:
         """As `Solution.moments`: `moments().mean.std["y"]` is the posterior mean of a standard deviation."""
 
         def compute(values: dict[str, float], quiet: bool) -> Moments:
-            return Moments(self._solved(values, quiet, order), lags, filter, horizons, variables)
+            return Moments(self._solved(values, quiet, order), lags, filter, horizons, variables, pruning)
 
         return bands.moments(self.draws, compute, LEVEL, self._progress)
 

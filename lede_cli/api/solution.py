@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from lede_cli.arrays import Array
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.released import keeps_released_attributes, released_names
-from lede_cli.report.named import Named, Names
+from lede_cli.report.named import Named, Names, position
 from lede_cli.report.table import Report
 from lede_cli.tasks.check import Check
 from lede_cli.tasks.policy import policy_report
@@ -92,16 +95,18 @@ class Solution(SolvedModel):
         *,
         filter: str | None = None,
         horizons: Sequence[int] | None = None,
+        pruning: bool | None = None,
         variables: Names = None,
     ) -> Moments:
         """Σ = A Σ A′ + B Ω B′, n × n, with Ω the shocks' covariance, and what follows: `moments().std["y"]`.
 
         `lags` counts the autocorrelations: the file's, else 5. `filter` is `none`, `hp=1600` or `band=6:32`; the
-        default is the file's. `horizons` are those of the forecast-error decomposition.
+        default is the file's. `horizons` are those of the forecast-error decomposition. With `pruning` the second
+        moments at order 2 or 3 are those of the pruned rule, and else of first order; the default is the file's.
         """
         from lede_cli.tasks.moments import Moments
 
-        return Moments(self, lags, filter, horizons, variables)
+        return Moments(self, lags, filter, horizons, variables, pruning)
 
     def statespace(self, *, variables: Names = None) -> StateSpace:
         """x(t+1) = A x(t) + C w(t+1) and y(t) = G x(t), where x is yesterday's states and today's shocks.
@@ -151,7 +156,7 @@ class Solution(SolvedModel):
 class SecondOrderSolution(Solution):
     """z = risk + A z(−1) + B ε + Σ_(i≤j) coefficient_ij v_i v_j, where v is the states and the shocks.
 
-    Responses, simulations and means are those of the pruned rule. The other moments stay first order.
+    Responses, simulations and means are those of the pruned rule. So are the other moments, with `pruning`.
     """
 
     higher: HigherTerms
@@ -163,6 +168,27 @@ class SecondOrderSolution(Solution):
 
     def coefficient(self, variable: str, first: str, second: str) -> float:
         """Of the product of two states or shocks, with any ½ already in it."""
-        terms = self.states + self.shocks
-        curvature = Named(self.higher.curvature, variable=self.variables, state=terms, term=terms)
-        return float(curvature[variable, first, second]) / (1 + (first == second))
+        return self._coefficient(variable, first, second)
+
+    def _coefficient(self, variable: str, *factors: str) -> float:
+        terms = [[position(name, self.states + self.shocks, "state or shock")] for name in factors]
+        derivative = self.higher.derivatives(position(variable, self.variables, "variable"), np.array(terms))[0]
+        return float(derivative) / math.prod(math.factorial(factors.count(name)) for name in set(factors))
+
+
+class ThirdOrderSolution(SecondOrderSolution):
+    """The second-order rule plus risk_slopes · v + Σ_(i≤j≤k) coefficient_ijk v_i v_j v_k.
+
+    A response is the difference of the expected pruned paths, averaged over the ergodic distribution.
+    """
+
+    @property
+    def risk_slopes(self) -> Named:
+        """What risk adds to each coefficient of `policy`: `risk_slopes["c", "k(-1)"]`."""
+        shown, cubic = self.info.shown, self.higher.cubic
+        assert cubic is not None
+        return Named(cubic.risk_slopes[: len(shown)], variable=shown, column=self.states + self.shocks)
+
+    def coefficient(self, variable: str, first: str, second: str, third: str | None = None) -> float:
+        """Of the product of two or three states or shocks, with any ½ or ⅙ already in it."""
+        return self._coefficient(variable, first, second, *([] if third is None else [third]))

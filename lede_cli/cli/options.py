@@ -117,7 +117,7 @@ PLOT = click.option(
     "--plot", is_flag=False, flag_value="-", metavar="[FILE]", help="Draw in the terminal, or save .png, .svg or .pdf."
 )
 ORDER = click.option(
-    "--order", type=click.IntRange(min=1), default=1, metavar="1|2", help="The order of approximation."
+    "--order", type=click.IntRange(min=1), default=1, metavar="1|2|3", help="The order of approximation."
 )
 SYMBOLIC = click.option("--symbolic", is_flag=True, help="Formulas in the parameters, in place of numbers.")
 DATA = [

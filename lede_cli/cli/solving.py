@@ -141,21 +141,30 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     ),
     click.option("--filter", metavar="FILTER", help="none, hp=1600 or band=6:32.  [default: the file's]"),
     click.option("--horizons", metavar="1,4,8", callback=_whole_numbers, help="Decompose forecast errors at these."),
+    click.option(
+        "--pruning/--no-pruning",
+        default=None,
+        help="Second moments of the pruned rule, at order 2 or 3.  [default: the file's]",
+    ),
     ORDER,
     *CHOICE,
     POSTERIOR,
 )
-def moments(call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None) -> None:
+def moments(
+    call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None, pruning: bool | None
+) -> None:
     """Exact means, variances, correlations and decompositions."""
     if call.has_posterior:
         with call.posterior() as posterior:
             variables = call.shown(posterior.calibrated)
-            bands = posterior.moments(lags, filter=filter, horizons=horizons, order=call.order, variables=variables)
+            bands = posterior.moments(
+                lags, filter=filter, horizons=horizons, pruning=pruning, order=call.order, variables=variables
+            )
         return call.emit(bands.report(call.shocks))
     calibrated = call.calibrated()
     call.emit(
         call.solution(calibrated)
-        .moments(lags, filter=filter, horizons=horizons, variables=call.shown(calibrated))
+        .moments(lags, filter=filter, horizons=horizons, pruning=pruning, variables=call.shown(calibrated))
         .report(call.shocks)
     )
 

@@ -1,8 +1,9 @@
-"""Routines derived from a compiled model when they are needed: its Hessian, and its equations with bounds binding."""
+"""Routines derived from a compiled model when needed: higher derivatives, and equations with bounds binding."""
 
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -36,6 +37,23 @@ def hessian(model: CompiledModel) -> Hessian:
     ]
     nodes, rows, first, second = np.array(found, dtype=np.intp).reshape(-1, 4).T
     return Hessian(graph.routine(nodes.tolist()), rows, first, second)
+
+
+@functools.lru_cache(maxsize=4)
+def third_derivatives(model: CompiledModel) -> tuple[Routine, Indices, Indices]:
+    """A routine, and each output's row and column of three arguments. Their orderings share one computation."""
+    offset, (routine, *pairs) = len(model.parameters), hessian(model)
+    graph, curvatures = Graph.replay(routine, offset)
+    found = [
+        (node, row, *ordering)
+        for curvature, row, first, second in zip(curvatures, *(part.tolist() for part in pairs))
+        if first <= second
+        for slot, node in graph.gradient(curvature).items()
+        if slot - offset >= second and node != graph.zero and model.arguments[slot - offset].shift is not None
+        for ordering in dict.fromkeys(itertools.permutations((first, second, slot - offset)))
+    ]
+    columns = np.array(found, dtype=np.intp).reshape(-1, 5).T
+    return graph.routine(columns[0].tolist()), columns[1], columns[2:]
 
 
 def with_poles(model: CompiledModel, inputs: list[float]) -> tuple[Routine, Array]:

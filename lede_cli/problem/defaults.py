@@ -73,10 +73,9 @@ class Defaults:
             return 1
         return self.options.count("order", 1) if "order" in self._command.options else 1 + is_simulation
 
-    def lacking_variances(self, order: int) -> list[ModelError]:
-        """Why the second moments that the file asks for are not lede's. With `periods` it asks for no exact ones."""
-        is_exact = order > 1 and not self._execution.model.linear and not self.options.count("periods", 0)
-        return self._execution.refusals("variances") if is_exact else []
+    @property
+    def pruning(self) -> bool:
+        return self.options.flag("pruning")
 
     def review(self, order: int) -> None:
         """Say where the result differs from what the file asks for, or refuse if it would mislead."""
@@ -85,7 +84,7 @@ class Defaults:
             warn_of_other_shocks(self._execution, "stoch_simul")
         notify, model = self._execution.notify, self._execution.model
         if self.order > order:
-            hint = "; --order 2 gives it" if self.order == 2 and is_offered("--order") else ""
+            hint = f"; --order {self.order} gives it" if self.order <= 3 and is_offered("--order") else ""
             notify(Note(f"the file asks for order {self.order}, and this result is of order {order}{hint}"))
         if model.chains:
             names = listing(chain.variable for chain in model.chains)

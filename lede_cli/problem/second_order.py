@@ -1,43 +1,65 @@
-"""The second-order terms of a solution, and the pruned paths and means that they give."""
+"""The terms of a solution beyond first order, and the pruned paths and moments that they give."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.perturbation import pruning
+from lede_cli.solvers.perturbation.derivatives import Expansion
+from lede_cli.solvers.perturbation.ergodic import LongRun
 from lede_cli.solvers.perturbation.second_order import solve_second_order
+from lede_cli.solvers.perturbation.tensors import folding
+from lede_cli.solvers.perturbation.third_order import solve_third_order
 
 
 class SecondOrderTerms:
-    """z = correction + g v + ½ v′ curvature v, where v is the states and the shocks."""
+    """z = correction + g v + ½ v′ curvature v, where v is the states and the shocks. Order 3 adds `cubic`."""
 
-    order = 2
-
-    def __init__(self, first: SolvedModel, problem: Problem) -> None:
+    def __init__(self, first: SolvedModel, problem: Problem, order: int = 2) -> None:
         self._rule, self._problem, self._factor = first.rule, problem, cholesky(problem.covariance())
-        self._quadratic = solve_second_order(
-            problem.model, problem.point, problem.logged, problem.system, first.natural_rule(self._factor), self._factor
-        )
+        expansion, rule = Expansion(problem.model, problem.point, problem.logged), first.natural_rule(self._factor)
+        self.order = order
         self.is_linear = problem.model.linear and not problem.logged.any()
-        self.curvature, self.correction = self._quadratic.curvature, self._quadratic.correction
+        self.quadratic = quadratic = solve_second_order(expansion, problem.system, rule, self._factor)
+        self.cubic = solve_third_order(expansion, problem.system, rule, quadratic, self._factor) if order > 2 else None
+        self.curvature, self.correction = quadratic.curvature, quadratic.correction
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        return LongRun(self._rule, self.quadratic, self._factor, self.cubic)
+
+    def derivatives(self, variable: int, terms: Indices) -> Array:
+        """Of one variable's rule, in each column of two or three states and shocks."""
+        if self.is_linear:
+            return np.zeros(terms.shape[1])
+        if self.cubic and len(terms) == 3:
+            return self.cubic.derivatives[variable, folding(self.curvature.shape[1], 3).places[tuple(terms)]]
+        return self.curvature[variable][tuple(terms)]
 
     def responses(self, impulses: Array, periods: int) -> Array:
-        return pruning.pruned_responses(self._rule, self._quadratic, impulses, periods)
+        if not self.cubic:
+            return pruning.pruned_responses(self._rule, self.quadratic, impulses, periods)
+        if self.long_run.has_unit_root:
+            message = (
+                "a unit root has no ergodic distribution, so the states' permanent part starts at the steady state"
+            )
+            self._problem.notify(Note(message))
+        return self.long_run.responses(impulses, periods)
 
     def stepper(self, start: Array) -> Callable[[Array], Array]:
-        states = np.array([start, np.zeros(len(start))])
-        return lambda shocks: pruning.pruned(self._rule, self._quadratic, states, shocks)
+        states = np.pad(start[None], ((0, self.order - 1), (0, 0)))
+        return lambda shocks: pruning.pruned(self._rule, self.quadratic, states, shocks, self.cubic)
 
     def means(self) -> Array:
         problem, steady = self._problem, self._problem.levels
-        problem.notify(Note("the means are second order; the variances and all that follows from them are first order"))
-        shifts = pruning.mean_shifts(self._rule, self._quadratic, self._factor)[: len(steady)]
+        shifts = self.long_run.mean_shifts()[: len(steady)]
         is_level_of_log = problem.logged & (not problem.defaults.loglinear)
         return np.where(is_level_of_log, steady * np.exp(np.where(is_level_of_log, shifts, 0)), steady + shifts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Notify
@@ -15,6 +15,11 @@ from lede_cli.solvers.linear.responses import propagate
 from lede_cli.solvers.linear.rule import Rule
 from lede_cli.solvers.linear.system import LinearSystem
 from lede_cli.solvers.paths.rule_paths import driven
+
+if TYPE_CHECKING:
+    from lede_cli.solvers.perturbation.ergodic import LongRun
+    from lede_cli.solvers.perturbation.second_order import Quadratic
+    from lede_cli.solvers.perturbation.third_order import Cubic
 
 
 @keeps_released_attributes
@@ -68,6 +73,13 @@ class HigherTerms(Protocol):
     is_linear: bool
     curvature: Array
     correction: Array
+    quadratic: Quadratic
+    cubic: Cubic | None
+
+    @property
+    def long_run(self) -> LongRun: ...
+
+    def derivatives(self, variable: int, terms: Indices) -> Array: ...
 
     def responses(self, impulses: Array, periods: int) -> Array: ...
 
@@ -89,7 +101,7 @@ class SolvedModel:
         self.variables = info.names
         self.states = info.states
         self.shocks = info.shocks
-        self._curved = higher if higher and not higher.is_linear else None
+        self.curved = higher if higher and not higher.is_linear else None
 
     @property
     def units(self) -> str:
@@ -104,18 +116,18 @@ class SolvedModel:
 
     def response_paths(self, impulses: Array, periods: int, rows: Indices) -> Array:
         """Shock × variable × period, after each column of innovations in period 1."""
-        if self._curved:
-            return self._curved.responses(impulses, periods)[:, rows]
+        if self.curved:
+            return self.curved.responses(impulses, periods)[:, rows]
         return propagate(self.rule, self.rule.impact @ impulses, periods, rows).transpose(2, 1, 0)
 
     def means(self) -> Array:
         """Of the model's variables, where they exist."""
-        return self._curved.means() if self._curved else self.info.steady
+        return self.curved.means() if self.curved else self.info.steady
 
     def stepper(self, start: Array) -> Callable[[Array], Array]:
         """A function from the shocks of the next periods to the variables in them, which keeps its place."""
-        if self._curved:
-            return self._curved.stepper(start)
+        if self.curved:
+            return self.curved.stepper(start)
         states = start.copy()
 
         def advance(shocks: Array) -> Array:

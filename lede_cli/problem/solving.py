@@ -21,12 +21,17 @@ def solve(
     repairs: bool = False,
 ) -> SolvedModel:
     """The unique stable solution, unless `sunspot` variables or an `msv` id select another."""
-    if order not in (1, 2):
-        raise ModelError(f"lede solves at order 1 or 2, not {order}; for more accuracy try `lede global`")
-    if order == 2 and (sunspot or msv is not None):
-        raise ModelError("only the unique stable solution has a second order; leave out --sunspot and --msv")
-    if order == 2 and not problem.model.linear:
-        problem.refuse_under_discretion("second order")
+    if order not in (1, 2, 3):
+        raise ModelError(f"lede solves at order 1, 2 or 3, not {order}; for more accuracy try `lede global`")
+    ordinal = "third order" if order == 3 else "second order"
+    if order > 1 and (sunspot or msv is not None):
+        raise ModelError(f"only the unique stable solution has a {ordinal}; leave out --sunspot and --msv")
+    if order > 1 and (not problem.model.linear or problem.logged.any()):
+        problem.refuse_under_discretion(ordinal)
+        if order == 3:
+            from lede_cli.solvers.perturbation.third_order import check_size
+
+            check_size(problem.model)
     if sunspot and msv is not None:
         raise UsageError("--sunspot and --msv each choose a solution: give only one of them")
     allowed = [*problem.model.shocks, *sunspot_names([sunspot] if isinstance(sunspot, str) else sunspot or ())]
@@ -51,4 +56,4 @@ def solve(
         return first
     from lede_cli.problem.second_order import SecondOrderTerms
 
-    return SolvedModel(first.rule, first.determinacy, first.info, SecondOrderTerms(first, problem))
+    return SolvedModel(first.rule, first.determinacy, first.info, SecondOrderTerms(first, problem, order))

@@ -9,8 +9,9 @@ import numpy as np
 
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, ignore, lines_of, listing
+from lede_cli.flags import is_offered
 from lede_cli.problem.defaults import LAGS
-from lede_cli.problem.solved import SolvedModel
+from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.report.named import Named, check_cells, picked, positions
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
 from lede_cli.solvers.linear.filters import Filtered, parse_filter
@@ -32,10 +33,14 @@ class Moments:
         filter: str | None = None,
         horizons: Sequence[int] | None = None,
         variables: Iterable[str] | None = None,
+        pruning: bool | None = None,
     ) -> None:
         info, problem = solution.info, solution.info.problem
         lags = (problem.defaults.lags if problem else LAGS) if lags is None else lags
         filter = filter or (problem.defaults.filter if problem else "none")
+        if pruning and solution.order == 1:
+            info.notify(Note("pruning changes nothing at order 1" + "; add --order 2 or 3" * is_offered("--order")))
+        self.pruned = bool(solution.curved and (problem and problem.defaults.pruning if pruning is None else pruning))
         self._solution = solution
         self._rows = rows = positions(variables, info.shown, "variable")
         self._filter = kind = parse_filter(filter)
@@ -64,9 +69,20 @@ class Moments:
             self._stationary = self._stationary | self._has_mean
         if not self._stationary.all():
             info.notify(self._unit_root_note())
-        for error in info.problem.defaults.lacking_variances(solution.order) if info.problem else ():
-            info.notify(Note(f"{error.message}, so they are left empty", error.place, warning=True))
-            self._stationary = np.zeros(len(rows), bool)
+        if solution.curved and self.pruned:
+            self._prune(solution.curved)
+
+    def _prune(self, higher: HigherTerms) -> None:
+        from lede_cli.solvers.perturbation.pruned_moments import PrunedMoments
+
+        notify = self._solution.info.notify
+        self._engine = PrunedMoments(self._engine, higher.long_run, self._rows, self._filter)
+        kept = self._has_mean & higher.long_run.is_stationary()[self._rows]
+        if lost := picked(self.variables, np.flatnonzero(self._stationary & ~kept)):
+            notify(Note(f"a unit root reaches {listing(lost)}, whose pruned second moments are left empty"))
+        self._stationary = self._stationary & kept
+        if len(self.shocks) > 1 or self._horizons_asked:
+            notify(Note("shocks interact in the pruned rule, so the decompositions by shock are left empty"))
 
     def _unit_root_note(self) -> Note:
         from lede_cli.diagnosis.causes import unit_root_places
@@ -103,7 +119,10 @@ class Moments:
 
     @cached_property
     def mean(self) -> Named:
-        """By variable: the steady state, and at order 2 the shift that risk adds."""
+        """By variable: the steady state, and at orders 2 and 3 the shift that risk adds."""
+        if self._solution.curved and not self.pruned:
+            message = "the means are second order; the variances and all that follows from them are first order"
+            self._solution.info.notify(Note(message + " without --pruning" * is_offered("--pruning")))
         return self._named(np.where(self._has_mean, self._solution.means()[self._rows], np.nan))
 
     @cached_property
@@ -140,7 +159,7 @@ class Moments:
 
     @cached_property
     def variance_decomposition(self) -> Named:
-        """In percent, with correlated shocks made orthogonal in the order of declaration."""
+        """In percent, with correlated shocks made orthogonal in the order of declaration. NaN if pruned."""
         return self._named(100 * self._engine.by_shock() / self._divisors[:, None], shock=self.shocks)
 
     @cached_property
@@ -157,6 +176,8 @@ class Moments:
             parts = squares.cumsum(axis=0)[np.array(self.horizons) - 1]
             totals = parts.sum(axis=2, keepdims=True)
             shares = 100 * parts / np.where(np.sqrt(totals) > self._noise[:, None], totals, np.nan)
+        if self.pruned:
+            shares[:] = np.nan
         return Named(shares, horizon=self.horizons, variable=self.variables, shock=self.shocks)
 
     def _stacked(self, name: str, title: str, key: str, columns: Sequence[str], chosen: Indices) -> Table:
@@ -181,6 +202,7 @@ class Moments:
             return self.variance_decomposition.values[:, chosen]
 
         title = "Exact moments" + (" of log deviations" if self._solution.info.logged.any() else "")
+        title += f", pruned at order {self._solution.order}" if self.pruned else ""
         title += f" ({self._filter.description})" if self._filter else ""
         decomposition = matrix_table(
             "variance_decomposition",
@@ -203,7 +225,7 @@ class Moments:
                     digits=4, shown=self.lags > 0
                 ),
                 hidden(self._stacked("autocovariance", "Autocovariances at lag", "lag", names, np.arange(len(names)))),
-                decomposition._replace(digits=2, shown=len(self.shocks) > 1),
-                errors._replace(digits=2, shown=self._horizons_asked),
+                decomposition._replace(digits=2, shown=len(self.shocks) > 1 and not self.pruned),
+                errors._replace(digits=2, shown=self._horizons_asked and not self.pruned),
             ]
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lede_cli.arrays import Array, Indices
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.report.named import Names, picked, positions
+from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
 from lede_cli.tasks.check import Check
 
@@ -37,41 +39,69 @@ def policy_report(solution: SolvedModel, variables: Names = None, shocks: Names 
         f"{solution.determinacy.sentence} {solution.info.choice}".strip(),
     )
     report = Report([policy, *map(hidden, check.tables())], [lead], check.picture)
-    return _with_second_order(report, solution, solution.higher, rows, shocks) if solution.higher else report
+    return _with_higher_terms(report, solution, solution.higher, rows, shocks) if solution.higher else report
 
 
-def _with_second_order(
+def _with_higher_terms(
     report: Report, solution: SolvedModel, higher: HigherTerms, rows: Indices, shocks: Names
 ) -> Report:
-    names, terms = picked(solution.info.shown, rows), solution.states + solution.shocks
-    chosen = np.concatenate(
-        (np.arange(len(solution.states)), len(solution.states) + positions(shocks, solution.shocks, "shock"))
-    )
-    first, second = (chosen[index] for index in np.triu_indices(0 if higher.is_linear else len(chosen)))
-
-    def parts() -> Iterator[Rows]:
-        for name, row in zip(names, rows):
-            values = higher.curvature[row][first, second] / (1 + (first == second))
-            yield Rows([(name, terms[i], terms[j]) for i, j in zip(first, second)], values[:, None])
-
+    names, states = picked(solution.info.shown, rows), len(solution.states)
+    chosen = np.concatenate((np.arange(states), states + positions(shocks, solution.shocks, "shock")))
     risk = matrix_table(
         "risk", "The constant that risk adds", "variable", names, ["correction"], higher.correction[rows, None].view
     )
-    products = Table(
-        "second_order",
-        "Second-order terms of",
-        ["variable", "first", "second"],
-        ["coefficient"],
-        parts,
-        grouped=True,
-    )
-    fits = 0 < len(first) * len(rows) <= _TERMS_SHOWN_UP_TO
+    tables = [risk._replace(digits=8), _products(solution, higher, rows, chosen, 2)]
+    if higher.cubic:
+        columns, slopes = picked(solution.states + solution.shocks, chosen), higher.cubic.risk_slopes[rows][:, chosen]
+        table = matrix_table("risk_slopes", "The slopes that risk adds", "variable", names, columns, slopes.view)
+        tables += [table._replace(digits=8), _products(solution, higher, rows, chosen, 3)]
+        if solution.curved and len(chosen):
+            report = report._replace(picture=lambda: _rule_by_order(solution, higher, rows, chosen[0]))
+    unseen = " or ".join(f"--table {table.name}" for table in tables if not table.shown)
     where = (
-        "A linear model has no second-order terms."
+        f"A linear model has no second-order {'or third-order ' * (higher.order > 2)}terms."
         if higher.is_linear
-        else "For the products' coefficients, add --table second_order."
+        else f"For the products' coefficients, add {unseen}."
     )
-    return report._replace(
-        tables=[*report.tables, risk._replace(digits=8), products._replace(shown=fits)],
-        lead=[*report.lead, *[where] * (not fits)],
+    return report._replace(tables=[*report.tables, *tables], lead=[*report.lead, *[where] * bool(unseen)])
+
+
+def _products(solution: SolvedModel, higher: HigherTerms, rows: Indices, chosen: Indices, degree: int) -> Table:
+    """Each product of the chosen states and shocks is listed once, with its whole coefficient."""
+    from lede_cli.solvers.perturbation.tensors import folded_size, folding
+
+    terms, count = solution.states + solution.shocks, 0 if higher.is_linear else len(chosen)
+
+    def parts() -> Iterator[Rows]:
+        indices, _, copies = folding(count, degree)
+        labels = [picked(terms, factors) for factors in chosen[indices].T]
+        for name, row in zip(picked(solution.info.shown, rows), rows):
+            values = higher.derivatives(row, chosen[indices]) * copies / math.factorial(degree)
+            yield Rows([(name, *label) for label in labels], values[:, None])
+
+    ordinals = ["first", "second", "third"][:degree]
+    title = f"{ordinals[-1].capitalize()}-order terms of"
+    table = Table(f"{ordinals[-1]}_order", title, ["variable", *ordinals], ["coefficient"], parts, grouped=True)
+    return table._replace(shown=0 < folded_size(count, degree) * len(rows) <= _TERMS_SHOWN_UP_TO)
+
+
+def _rule_by_order(solution: SolvedModel, higher: HigherTerms, rows: Indices, term: int) -> Multiples:
+    """Along one state or shock, over a few times its usual movement, with the others at the steady state."""
+    from lede_cli.solvers.linear.movement import shock_sizes
+
+    rule, long_run = solution.rule, higher.long_run
+    assert higher.cubic is not None
+    spreads = np.sqrt((long_run.steady @ long_run.spread * long_run.steady).sum(axis=1).clip(0))
+    usual = np.concatenate(
+        (np.where(spreads > 0, spreads, long_run.rule.units[rule.lagged]), shock_sizes(long_run.factor))
     )
+    x, panels = np.linspace(-4, 4, 41) * usual[term], []
+    for title, row in zip(solution.info.captions(rows).values(), rows):
+        square, cube = (higher.derivatives(row, np.full((degree, 1), term)) for degree in (2, 3))
+        parts = [
+            rule.columns[row, term] * x,
+            higher.correction[row] + square * x**2 / 2,
+            higher.cubic.risk_slopes[row, term] * x + cube * x**3 / 6,
+        ]
+        panels.append(Panel(title, [Line(f"order {n}", x, y) for n, y in enumerate(np.cumsum(parts, axis=0), 1)]))
+    return Multiples(panels, (solution.states + solution.shocks)[term], f"{solution.units} from the steady state")

@@ -132,6 +132,8 @@ def impulse_responses(
     units = f"cumulative {solution.units}" if cumulative else solution.units
     with np.errstate(all="ignore"):
         paths = paths.cumsum(axis=2) if cumulative else paths
+    if solution.order == 3 and solution.curved:
+        cause += ", on average over the ergodic distribution"
     return Responses(
         paths,
         names,

@@ -8,7 +8,7 @@ import numpy as np
 
 from lede_cli import limits
 from lede_cli.arrays import Array
-from lede_cli.errors import LimitError, Note, UsageError
+from lede_cli.errors import LimitError, Note, Place, UsageError
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.problem.start import Start, initial_states
 from lede_cli.report.named import Names, positions
@@ -56,6 +56,10 @@ def simulate(
     return Series(
         "simulation", f"Simulation, in {units}", info.captions(rows), offsets[rows], range(1, length + 1), parts
     )
+
+
+def explosion_warning(period: int, cure: str, place: Place | None) -> Note:
+    return Note(f"the unpruned simulation explodes by period {period}; to keep it stable, {cure}", place, warning=True)
 
 
 def sampler(solution: SolvedModel, seed: int, factor: Array, start: Array) -> Callable[[int], Array]:

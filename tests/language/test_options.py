@@ -62,7 +62,6 @@ def test_harmless_options_change_nothing(names):
         ("stoch_simul(spectral_density);", "spectral_density", "run", "moments"),
         ("options_.partial_information = 1;", "partial_information", "irf", "steady"),
         ("options_.terminal_condition = 1;", "terminal_condition", "path", "irf"),
-        ("shocks(surprise); var e; periods 1; values 1; end;", "surprise", "path", "moments"),
     ],
 )
 def test_a_refusal_hits_only_the_results_that_would_change(cli, lines, name, refusing, working):
@@ -76,13 +75,13 @@ def test_a_refused_option_can_be_turned_off():
     assert model(text).solve().verdict == "unique"
 
 
-def test_pruning_leaves_second_order_variances_empty(cli):
+def test_pruning_gives_variances_their_second_order_terms(cli):
     text = CURVED + "stoch_simul(order=2, pruning);"
     moments = model(text).solve(order=2).moments()
     assert moments.mean["y"] == close(1 + 0.04 / 0.36 / 2)
-    assert math.isnan(moments.variance["y"])
+    assert moments.variance["y"] == close(1 / 9 + 1 / 81 / 2)
     assert model(text).solve().moments().variance["x"] == close(0.04 / 0.36)
-    assert cli("run", text=text).code == 1
+    assert cli("run", text=text).code == 0
 
 
 @pytest.mark.parametrize(

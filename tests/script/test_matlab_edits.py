@@ -99,7 +99,7 @@ def test_a_driver_that_fails_goes_on_and_ends_in_an_error(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "name"),
-    [("oo_ = mystery(oo_);", "v"), ("options_.order = 3;\ncode = stoch_simul(M_, options_, oo_, {});", "w")],
+    [("oo_ = mystery(oo_);", "v"), ("options_.order = 4;\ncode = stoch_simul(M_, options_, oo_, {});", "w")],
 )
 def test_results_that_were_not_replaced_are_not_read(line, name):
     text = GROWTH + "stoch_simul(order=1);\n" + line + "\nb = 2;\nv = oo_.var;\nw = y_e;"

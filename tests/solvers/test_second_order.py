@@ -70,9 +70,9 @@ def test_tables_and_refusals(cli):
     assert list(tables["risk"][0]) == ["variable", "correction"]
     assert [row["second"] for row in tables["second_order"][:6]] == ["k(-1)", "z(-1)", "e", "z(-1)", "e", "e"]
     assert cli("irf", "--order", 2, "--csv", text=AR1).out == cli("irf", "--csv", text=AR1).out
-    assert cli("solve", "--order", 3, text=AR1)[::2] == (
+    assert cli("solve", "--order", 4, text=AR1)[::2] == (
         1,
-        "error: lede solves at order 1 or 2, not 3; for more accuracy try `lede global`\n",
+        "error: lede solves at order 1, 2 or 3, not 4; for more accuracy try `lede global`\n",
     )
     with pytest.raises(lede.ModelError, match="second order"):
         example("indeterminate").solve(order=2, sunspot=["pi"])
@@ -81,5 +81,5 @@ def test_tables_and_refusals(cli):
 def test_run_uses_the_order_that_the_file_asks_for(cli):
     text = AR1.replace("+ e", "+ exp(e)")
     assert "01_stoch_simul_risk" in cli("run", "--format", "json", text=text + "stoch_simul;").tables
-    assert "order 3" in cli("run", text=text + "stoch_simul(order=3);").err
+    assert "order 4" in cli("run", text=text + "stoch_simul(order=4);").err
     assert "asks for order 2" in cli("solve", text=text + "stoch_simul;").err

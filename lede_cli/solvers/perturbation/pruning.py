@@ -1,58 +1,74 @@
-"""Paths and means of a second-order rule, pruned: its quadratic terms feed only on the first-order path."""
+"""Paths of a rule of order 2 or 3. Pruned, each order's terms feed only on the paths of the orders below it."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.solvers.algebra.lapack import schur
-from lede_cli.solvers.linear.moments import LOADING_TOLERANCE, Process, Unfiltered, persistent
 from lede_cli.solvers.linear.rule import Rule
 from lede_cli.solvers.paths.rule_paths import driven
 from lede_cli.solvers.perturbation.second_order import Quadratic
+from lede_cli.solvers.perturbation.tensors import folding
+from lede_cli.solvers.perturbation.third_order import Cubic
+
+_EXPLODED = 1e10
 
 
-def pruned(rule: Rule, quadratic: Quadratic, states: Array, shocks: Array) -> Array:
-    """The variables, a row for each row of shocks. `states` has the first- and second-order parts, and is advanced."""
-    first = driven(rule, states[0], shocks @ rule.impact.T)
-    v = np.hstack((np.vstack((states[0], first[:-1, rule.lagged])), shocks))
-    with np.errstate(all="ignore"):
-        second = driven(rule, states[1], quadratic.push(v) + quadratic.correction)
-        states[:] = first[-1, rule.lagged], second[-1, rule.lagged]
-        return first + second
+@np.errstate(all="ignore")
+def pruned_parts(rule: Rule, quadratic: Quadratic, states: Array, shocks: Array, cubic: Cubic | None = None) -> Array:
+    """Order × period × variable, for rows of shocks. `states` has a row for each order, and is advanced."""
+
+    def before(order: int) -> Array:
+        return np.vstack((states[order], parts[order][:-1, rule.lagged]))
+
+    parts = [driven(rule, states[0], shocks @ rule.impact.T)]
+    v = np.hstack((before(0), shocks))
+    parts.append(driven(rule, states[1], quadratic.between(v, v) / 2 + quadratic.correction))
+    if cubic:
+        parts.append(driven(rule, states[2], quadratic.between(v, before(1)) + cubic.push(v)))
+    states[:] = [part[-1, rule.lagged] for part in parts]
+    return np.array(parts)
 
 
-def pruned_responses(rule: Rule, quadratic: Quadratic, impulses: Array, periods: int) -> Array:
-    """Shock × variable × period. Risk moves the expected paths with and without the impulse alike, and so drops out."""
+@np.errstate(all="ignore")
+def pruned(rule: Rule, quadratic: Quadratic, states: Array, shocks: Array, cubic: Cubic | None = None) -> Array:
+    """The sum of `pruned_parts`."""
+    return pruned_parts(rule, quadratic, states, shocks, cubic).sum(axis=0)
+
+
+def pruned_responses(
+    rule: Rule, quadratic: Quadratic, impulses: Array, periods: int, cubic: Cubic | None = None
+) -> Array:
+    """Shock × variable × period, from the steady state and without the constant of risk.
+
+    At order 2 risk moves the expected paths with and without the impulse alike, so this is their difference.
+    """
     riskless = quadratic._replace(correction=np.zeros(len(rule.impact)))
     paths = np.zeros((impulses.shape[1], len(rule.impact), periods))
     for path, impulse in zip(paths, impulses.T):
-        path[:] = pruned(rule, riskless, np.zeros((2, len(rule.lagged))), np.outer(np.arange(periods) == 0, impulse)).T
+        states = np.zeros((3 if cubic else 2, len(rule.lagged)))
+        path[:] = pruned(rule, riskless, states, np.outer(np.arange(periods) == 0, impulse), cubic).T
     return paths
 
 
-def mean_shifts(rule: Rule, quadratic: Quadratic, factor: Array) -> Array:
-    """Each variable's mean less its steady state; NaN where that depends on the square of a unit-root state."""
-    rule = rule._replace(units=quadratic.units)
-    states, units = len(rule.lagged), rule.units[rule.lagged]
-    scaled = rule.in_units(rule.units)
-    form = schur(scaled.transition[rule.lagged])
-    count = int(persistent(form.roots).sum())
-    form = form.reordered(persistent(form.roots))
-    drifting, steady, motion = form.vectors[:, :count], form.vectors[:, count:], form.form[count:, count:]
-    impact = steady.T @ scaled.impact[rule.lagged] @ factor
-    process = Process(motion, impact, units[:, None] * steady @ motion, units[:, None] * steady @ impact, form.roots)
-    spread = Unfiltered(process).autocovariances(0, diagonal=False)[0]
-    by_states, by_shocks = quadratic.curvature[:, :states, :states], quadratic.curvature[:, states:, states:]
-    push = quadratic.correction + 0.5 * (np.tensordot(by_states, spread) + np.tensordot(by_shocks, factor @ factor.T))
+@np.errstate(all="ignore")
+def unpruned(rule: Rule, quadratic: Quadratic, start: Array, shocks: Array, cubic: Cubic | None = None) -> Array:
+    """Period × variable, with every term fed on the path itself."""
+    path, states = np.full((len(shocks), len(rule.impact)), np.nan), start
+    slopes = rule.columns + cubic.risk_slopes if cubic else rule.columns
+    for today, shock in zip(path, shocks):
+        v = np.concatenate((states, shock))
+        today[:] = quadratic.correction + (slopes + quadratic.curvature @ v / 2) @ v
+        if cubic:
+            today += cubic.derivatives @ folding(len(v), 3).products(v[:, None])[:, 0] / 6
+        if np.isnan(states := today[rule.lagged]).any():
+            break
+    return path
 
-    # A constant push to the states builds up through the stable roots.
-    build_up = scaled.transition @ steady @ np.linalg.solve(np.eye(len(motion)) - motion, steady.T)
-    build_up = rule.units[:, None] * build_up / units
-    shifts = push + build_up @ push[rule.lagged]
-    if count and by_states.any():
-        drift = (by_states @ (units[:, None] * drifting) * units[:, None]).reshape(len(push), -1)
-        size = np.abs(drift / rule.units[:, None]).max()
-        exposure = np.abs(drift + build_up @ drift[rule.lagged]).max(axis=1) / rule.units
-        shifts[exposure > 100 * LOADING_TOLERANCE * max(size, 1)] = np.nan
-    return shifts
+
+@np.errstate(all="ignore")
+def explosion(rule: Rule, start: Array, shocks: Array, path: Array) -> int | None:
+    """The first period in which an unpruned path is out of all proportion to the first-order one."""
+    reach = np.abs(driven(rule, start, shocks @ rule.impact.T)).max(initial=1)
+    beyond = np.flatnonzero(~(np.abs(path) < _EXPLODED * reach).all(axis=1))
+    return int(beyond[0]) + 1 if len(beyond) and np.isfinite(reach) else None

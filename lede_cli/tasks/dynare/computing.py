@@ -24,6 +24,8 @@ from lede_cli.script.workspace import DynareWorkspace
 from lede_cli.tasks.dynare import results, rules
 from lede_cli.tasks.dynare.accessors import field, index_of
 from lede_cli.tasks.dynare.failures import failure_code
+from lede_cli.tasks.dynare.rule_paths import simulated
+from lede_cli.tasks.simulation import explosion_warning
 from lede_cli.tasks.stochastic import StochasticSimulation
 
 _STATEMENTS = {
@@ -70,7 +72,7 @@ class _Solvers:
         workspace.mark_computed()
         execution.state.options["order"] = order = s.Option(0, str(as_int(field(options, "order"))))
         problem = _Trial(execution, s.Command(0, 0, "stoch_simul", {"order": order}))
-        if problem.defaults.order > 2:
+        if problem.defaults.order > 3:
             raise Unknown(f"a solution of order {problem.defaults.order}", "lede does not do")
         return problem
 
@@ -155,7 +157,7 @@ class _Solvers:
         levels = as_numbers(field(rule, "ys"))
         call.runtime.allocate(as_int(periods), levels.size)
         shocks = np.outer(np.arange(as_int(periods)) == 0, as_numbers(impulse))
-        return rules.simulated(rule, levels, shocks, 1, False)[:, 1:] - levels
+        return simulated(rule, levels, shocks, 1, False)[0][:, 1:] - levels
 
     def simult_(self, call: Call, *arguments: Value) -> Value:
         """Before Dynare 4.6 it did not take `M_` and `options_`."""
@@ -167,7 +169,11 @@ class _Solvers:
         shocks, start = as_numbers(shocks), as_numbers(start)
         call.runtime.allocate(len(shocks), start.size)
         call.runtime.spend(len(shocks))
-        return rules.simulated(rule, start, shocks, as_int(order), bool(field(options, "pruning")))
+        path, exploded = simulated(rule, start, shocks, as_int(order), bool(field(options, "pruning")))
+        if exploded:
+            cure = "use the option `pruning`, or set `options_.pruning = 1`"
+            self._workspace.notify(explosion_warning(exploded, cure, self._workspace.interpreter.place))
+        return path
 
     def disp_th_moments(
         self, call: Call, rule: Value, listed: Value, model: Value, options: Value, found: Value

@@ -15,17 +15,14 @@ from lede_cli.errors import Note
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import Cell, Value, as_numbers, settled
 from lede_cli.problem.problem import Problem
-from lede_cli.problem.start import initial_states
 from lede_cli.script import structures
 from lede_cli.script.layout import layout_of
 from lede_cli.script.path_arrays import path_arrays
 from lede_cli.script.structures import Struct, column
-from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.paths.stacked import Trajectory
 from lede_cli.tasks.dynare import rules
 from lede_cli.tasks.dynare.utilities import hp_trend
 from lede_cli.tasks.forecast import Forecast
-from lede_cli.tasks.simulation import sampler
 from lede_cli.tasks.stochastic import StochasticSimulation
 
 Left = tuple[Struct, Struct]
@@ -121,9 +118,8 @@ def _exact_moments(run: StochasticSimulation) -> Struct:
     moments, options = run.moments, run.options
     rows = [moments.variables.index(name) for name in _listed(run)]
     mean = column(moments.mean.values[rows])
-    if refusals := run.problem.defaults.lacking_variances(run.solution.order):
-        lacking = Unknown("oo_.var", "lede does not compute", failure=refusals[0])
-        return {**dict.fromkeys(MOMENTS, lacking), "mean": mean}
+    if run.solution.order == 3 and not moments.pruned:
+        return {**dict.fromkeys(MOMENTS, Unknown("this moment", "at order 3 needs the option `pruning`")), "mean": mean}
     covariances, sizes = moments.autocovariance.values[:, rows][:, :, rows], moments.std.values[rows]
     scales = np.where(sizes > 0, sizes, np.nan)
     correlation, *lagged = covariances / scales / scales[:, None]
@@ -131,10 +127,13 @@ def _exact_moments(run: StochasticSimulation) -> Struct:
         {"mean": mean, "var": settled(covariances[0]), "autocorr": _cells(lagged)},
         [covariances[0], *lagged],
     )
-    if not options.flag("nodecomposition"):
+    if moments.pruned:
+        lacking = Unknown("a decomposition by shock", "a pruned rule does not have")
+        fields |= {name: lacking for name in MOMENTS if name.endswith("decomposition")}
+    elif not options.flag("nodecomposition"):
         fields["variance_decomposition"] = settled(shares := moments.variance_decomposition.values[rows])
         gamma.append(shares / 100)
-    if run.horizons:
+    if run.horizons and not moments.pruned:
         shares = moments.forecast_error_decomposition.values[[moments.horizons.index(h) for h in run.horizons]]
         fields["conditional_variance_decomposition"] = settled(shares.transpose(1, 0, 2)[rows] / 100)
     if options.flag("contemporaneous_correlation"):
@@ -146,15 +145,12 @@ def _simulation(run: StochasticSimulation, rule: Struct) -> Struct:
     problem, solution = run.problem, run.solution
     problem.execution.workspace().interpreter.allocate(run.periods, len(solution.variables))
     problem.notify(Note("the simulation in `oo_` comes from lede's own random draws, which are not Dynare's"))
-    states = initial_states(solution.info, solution.rule.lagged, None)
-    shocks = sampler(solution, run.seed, cholesky(problem.covariance()), states)(run.periods)
-    deviations = np.zeros(len(solution.variables))
-    deviations[solution.rule.lagged] = states
-    start = as_numbers(rule["ys"]).ravel() + deviations[layout_of(problem.model).rows]
-    path = rules.simulated(rule, start, shocks, solution.order, run.options.flag("pruning"))
-    return {"endo_simul": settled(path[:, 1:]), "exo_simul": settled(shocks)}
+    shocks, deviations = run.history
+    path = as_numbers(rule["ys"]) + deviations.T[layout_of(problem.model).rows]
+    return {"endo_simul": settled(path), "exo_simul": settled(shocks)}
 
 
+@np.errstate(all="ignore")
 def _sample_moments(run: StochasticSimulation, simulation: Array) -> Struct:
     """Of the simulated periods after the first `drop`."""
     shown, options, kind = run.problem.model.shown, run.options, run.problem.defaults.filter
@@ -167,15 +163,12 @@ def _sample_moments(run: StochasticSimulation, simulation: Array) -> Struct:
     gaps = sample - (mean if kind == "none" else hp_trend(sample, options.number("hp_filter", 0)))
     covariance = gaps.T @ gaps / len(gaps)
     variances = covariance.diagonal()
-    with np.errstate(all="ignore"):
-        now, earlier = gaps[lags:], [gaps[lags - lag : len(gaps) - lag] for lag in range(1, lags + 1)]
-        lagged = [
-            now.T @ past / len(now) / np.outer(now.std(axis=0, ddof=1), past.std(axis=0, ddof=1)) for past in earlier
-        ]
-        return {
-            **dict.fromkeys(MOMENTS, lacking),
-            **{"mean": column(mean), "var": settled(covariance), "autocorr": _cells(lagged)},
-            "skewness": column((gaps**3).mean(axis=0) / variances**1.5),
-            "kurtosis": column((gaps**4).mean(axis=0) / variances**2 - 3),
-            "contemporaneous_correlation": settled(covariance / np.sqrt(np.outer(variances, variances))),
-        }
+    now, earlier = gaps[lags:], [gaps[lags - lag : len(gaps) - lag] for lag in range(1, lags + 1)]
+    lagged = [now.T @ past / len(now) / np.outer(now.std(axis=0, ddof=1), past.std(axis=0, ddof=1)) for past in earlier]
+    return {
+        **dict.fromkeys(MOMENTS, lacking),
+        **{"mean": column(mean), "var": settled(covariance), "autocorr": _cells(lagged)},
+        "skewness": column((gaps**3).mean(axis=0) / variances**1.5),
+        "kurtosis": column((gaps**4).mean(axis=0) / variances**2 - 3),
+        "contemporaneous_correlation": settled(covariance / np.sqrt(np.outer(variances, variances))),
+    }

@@ -1,23 +1,21 @@
-"""A solution as Dynare's `oo_.dr`, and the paths that such a struct makes."""
+"""A solution as Dynare's `oo_.dr`."""
 
 from __future__ import annotations
 
+import math
 import re
 
 import numpy as np
 
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note
-from lede_cli.matlab.faults import MatlabError
-from lede_cli.matlab.unknown import Unknown
-from lede_cli.matlab.values import Value, as_numbers, settled
+from lede_cli.matlab.values import Value, settled
 from lede_cli.problem.problem import Problem
-from lede_cli.problem.solved import SolvedModel
+from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.script.layout import layout_of
 from lede_cli.script.structures import Struct, column
-from lede_cli.solvers.linear.rule import Rule
-from lede_cli.solvers.paths.rule_paths import driven
-from lede_cli.tasks.dynare.accessors import field
+
+BLOCKS = {2: ("ghxx", "ghxu", "ghuu"), 3: ("ghxxx", "ghxxu", "ghxuu", "ghuuu")}
 
 
 def steady_column(problem: Problem, as_reported: bool = False) -> Value:
@@ -51,7 +49,7 @@ def _warn_of_other_helpers(problem: Problem) -> None:
             "lede's helper variables for this model's leads are not Dynare's, so the rows of `oo_.dr.ghx` may be in "
             "another order; find them through `oo_.dr.order_var`"
         )
-        problem.notify(Note(message, warning=bool(re.search(r"\.gh[xus]", script.source.text))))
+        problem.notify(Note(message, warning=bool(re.search(r"\.(gh[xus]|g_[0-3])", script.source.text))))
 
 
 def decision_rule(solution: SolvedModel) -> Struct:
@@ -63,39 +61,34 @@ def decision_rule(solution: SolvedModel) -> Struct:
     states = np.array([lagged.index(state) for state in layout.rows[layout.states].tolist()], dtype=np.intp)
     terms = {"ghx": rule.transition[rows][:, states], "ghu": rule.impact[rows]}
     if solution.higher:
-        shocks, curvature = len(states) + np.arange(rule.impact.shape[1]), solution.higher.curvature[rows]
-        for name, first, second in (("ghxx", states, states), ("ghxu", states, shocks), ("ghuu", shocks, shocks)):
-            terms[name] = curvature[:, first][:, :, second].reshape(len(rows), len(first) * len(second))
-        terms["ghs2"] = 2 * solution.higher.correction[rows]
+        columns = np.concatenate((states, len(states) + np.arange(rule.impact.shape[1])))
+        terms |= _higher_fields(solution.higher, rows, columns, len(states))
+        if "g_1" in terms:
+            terms["g_1"] += rule.columns[rows][:, columns]
     return {**root_fields(problem), **{name: settled(values) for name, values in terms.items()}}
 
 
-def simulated(rule: Value, start: Array, shocks: Array, order: int, is_pruned: bool) -> Array:
-    """A column for each period, after a first one for `start`. `shocks` has a row for each period."""
-    if order not in (1, 2):
-        raise Unknown(f"a simulation of order {order}", "lede does not do")
-    steady, ghx, ghu = (as_numbers(field(rule, name)) for name in ("ys", "ghx", "ghu"))
-    rows, states = (as_numbers(field(rule, name)).ravel().astype(int) - 1 for name in ("order_var", "state_var"))
-    steady, start, inverse = steady.ravel(), start.ravel(), np.argsort(rows)
-    if start.shape != steady.shape or shocks.shape[1] != ghu.shape[1]:
-        raise MatlabError(f"a simulation needs {len(steady)} starting values, and {ghu.shape[1]} shocks in each row")
-    linear = Rule(ghx[inverse], ghu[inverse], states, np.ones(len(steady)))
-    first, pushes = (start - steady)[states], shocks @ linear.impact.T
-    with np.errstate(all="ignore"):
-        path = driven(linear, first, pushes) if len(shocks) else pushes
-        if order == 2:
-            terms = [as_numbers(field(rule, name))[inverse] for name in ("ghxx", "ghxu", "ghuu", "ghs2")]
-            path = _with_squares(linear, terms, first, shocks, path if is_pruned else None)
-    return np.vstack((start, path + steady)).T
+def block(name: str, states: int, width: int) -> tuple[Indices, ...]:
+    """The states and shocks along each axis of a field such as `ghxxu`, as an open mesh."""
+    return np.ix_(*(np.arange(states) if letter == "x" else np.arange(states, width) for letter in name[2:]))
 
 
-def _with_squares(linear: Rule, terms: list[Array], first: Array, shocks: Array, pruned: Array | None) -> Array:
-    """The quadratic terms feed on the `pruned` first-order path if there is one, and else on the path itself."""
-    ghxx, ghxu, ghuu, ghs2 = terms
-    path, before, x = shocks @ linear.impact.T + ghs2.ravel() / 2, first, first
-    for period, shock in enumerate(shocks):
-        squares = ghxx @ (x[:, None] * x).ravel() + ghuu @ (shock[:, None] * shock).ravel()
-        path[period] += linear.transition @ before + squares / 2 + ghxu @ (x[:, None] * shock).ravel()
-        before = path[period, linear.lagged]
-        x = before if pruned is None else pruned[period, linear.lagged]
-    return path
+def _higher_fields(higher: HigherTerms, rows: Indices, columns: Indices, states: int) -> dict[str, Array]:
+    """`columns` are the states and shocks in Dynare's order. `g_1` has only what risk adds to it."""
+    from lede_cli.solvers.perturbation.tensors import folding, require_memory
+
+    width, cubic = len(columns), higher.cubic
+    tensors = {2: folding(width, 2).folded(higher.curvature[rows])}
+    fields = {"ghs2": 2 * higher.correction[rows]}
+    if cubic:
+        require_memory(2 * len(rows) * width**3, "`oo_.dr` at order 3")
+        tensors[3], slopes = cubic.derivatives[rows], cubic.risk_slopes[rows][:, columns]
+        fields |= {"ghxss": 2 * slopes[:, :states], "ghuss": 2 * slopes[:, states:]}
+        fields |= {"g_0": higher.correction[rows], "g_1": slopes}
+    for degree, tensor in tensors.items():
+        indices, places, _ = folding(width, degree)
+        tensor = tensor[:, places[tuple(columns[indices])]]
+        fields |= {name: tensor[:, places[block(name, states, width)].ravel()] for name in BLOCKS[degree]}
+        if cubic:
+            fields[f"g_{degree}"] = tensor / math.factorial(degree)
+    return fields

@@ -1,0 +1,97 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import close, model, notes
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lede_cli as lede
+
+LOGNORMAL = "var x y; varexo e; model; x = %s*x(-1) + e; y = exp(x); end; shocks; var e; stderr 0.4; end;"
+# The past is forgotten after four periods, so expectations are sums over a few shocks.
+SHORT_MEMORY = """var a b c y; varexo e; model;
+a = e + .5*e^2;
+b = .7*a(-1) + .4*a(-1)^2 + .6*a(-1)*e + .2*e;
+c = exp(b(-1) - .5*a(-1) + .3*e) - 1 + .3*b(+1)*a;
+y = exp(c(-1) + b - a(-1)) + c(+1)^2;
+end; initval; y = 1; end; shocks; var e; stderr 0.5; end;"""
+
+
+def lognormal_autocovariances(rho, order, lags):
+    """From the Hermite polynomials of the Taylor expansion of exp(x)."""
+    variance, decay = 0.16 / (1 - rho**2), rho ** np.abs(lags)
+    second = variance**2 * decay**2 / 2
+    if order == 2:
+        return variance * decay + second
+    return (1 + variance / 2) ** 2 * variance * decay + second + variance**3 * decay**3 / 6
+
+
+@settings(max_examples=10, deadline=None, derandomize=True)
+@given(st.floats(-0.99, 0.999), st.sampled_from([2, 3]))
+def test_a_lognormal(rho, order):
+    moments = model(LOGNORMAL % f"({rho:.6f})").solve(order=order).moments(3, pruning=True)
+    expected = lognormal_autocovariances(round(rho, 6), order, np.arange(4))
+    assert moments.autocovariance.values[:, 1, 1] == close(expected, 1e-9)
+    assert moments.autocorrelation["y"] == close(expected[1:] / expected[0], 1e-9)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_against_quadrature_over_every_shock(order):
+    solution, periods = model(SHORT_MEMORY).solve(order=order), 6
+    nodes, weights = np.polynomial.hermite_e.hermegauss(4)
+    grid = np.indices((4,) * periods).reshape(periods, -1).T
+    paths = solution.stepper(np.zeros(3))(0.5 * nodes[grid].reshape(-1, 1)).reshape(len(grid), periods, -1)
+    chances = (weights / weights.sum())[grid].prod(axis=1)
+    gaps = paths - chances @ paths[:, -1]
+    expected = np.array([(gaps[:, -1].T * chances) @ gaps[:, -1 - lag] for lag in range(3)])
+    assert solution.moments(2, pruning=True).autocovariance.values == close(expected, 1e-10)
+
+
+def test_variances_match_dynare():
+    text = """var x p k; varexo e u; model; x = 0.6*x(-1) + e; p = 0.5*p(+1) + exp(x(+1) + k) - 1;
+    k = 0.5*k(-1) + 0.2*k(-1)^2 + u*x + u + 0.1*p; end; shocks; var e; stderr 0.4; var u; stderr 0.1; end;"""
+    for order, expected in ((2, [0.288680, 0.452044, 0.102292]), (3, [0.449867, 1.080174, 0.235941])):
+        assert model(text).solve(order=order).moments(pruning=True).covariance["p"] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.parametrize("name", ["hp=1600", "band=6:32"])
+def test_filters_against_the_spectrum(name, order):
+    low, high = (0, math.pi) if name.startswith("hp") else (math.tau / 32, math.tau / 6)
+    nodes, weights = np.polynomial.legendre.leggauss(300)
+    frequencies, lags = low + (nodes + 1) * (high - low) / 2, np.arange(-200, 201)
+    spectrum = np.cos(np.outer(frequencies, lags)) @ lognormal_autocovariances(0.8, order, lags)
+    if name.startswith("hp"):
+        spectrum *= (1 - 1 / (1 + 1600 * (2 * np.sin(frequencies / 2)) ** 4)) ** 2
+    expected = np.cos(np.outer(range(3), frequencies)) @ (spectrum * weights) * (high - low) / math.tau
+    moments = model(LOGNORMAL % 0.8).solve(order=order).moments(2, filter=name, pruning=True)
+    assert moments.autocovariance.values[:, 1, 1] == close(expected, 1e-9)
+
+
+def test_a_filter_that_would_take_too_long_is_refused():
+    with pytest.raises(lede.LimitError, match="lags"):
+        _ = model(LOGNORMAL % 0.9999).solve(order=2).moments(filter="band=6:32", pruning=True).std
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_unit_roots_and_constants(order):
+    text = """var x y p q twin zero; varexo e; model; x = .6*x(-1) + e; y = exp(x); p = p(-1) + y - 1; q = p*x;
+    twin = .6*twin(-1) + 3*e; zero = exp(twin) - exp(3*x); end; initval; y = 1; end; shocks; var e = .16; end;"""
+    loaded = model(text)
+    variances = loaded.solve(order=order).moments(pruning=True).variance.values
+    assert variances == close([0.25, lognormal_autocovariances(0.6, order, 0), np.nan, np.nan, 2.25, 0])
+    assert variances[-1] == 0
+    assert "a unit root reaches `q`" in notes(loaded)
+
+
+def test_the_flag_overrides_the_file(cli):
+    def tables(*flags, statement=""):
+        return cli("moments", "--order", 2, "--format", "json", *flags, text=LOGNORMAL % 0.6 + statement).tables
+
+    pruned, asked = tables("--pruning"), "stoch_simul(pruning);"
+    assert pruned["moments"][1]["variance"] == close(0.28125)
+    assert pruned["variance_decomposition"][1]["e"] is None
+    assert tables(statement=asked) == pruned
+    assert tables("--no-pruning", statement=asked) == tables()
+    assert tables()["moments"][1]["variance"] == close(0.25)
