@@ -1,7 +1,7 @@
 """Times lede on the project's own models, beside Dynare on Octave where that is installed.
 
-Run it with `make bench`, or name some of the parts: start, loop, matlab, scale, path, stream, estimation.
-Each figure is a whole process, but for the loop. Small runs are medians of five. The part `matlab` counts CPU time.
+Run it with `make bench`, or name some of the parts: start, loop, matlab, third, scale, path, stream, estimation.
+Each figure is a whole process, but for the loop. Small runs are medians of five. `matlab` and `third` count CPU time.
 """
 
 import os
@@ -44,6 +44,10 @@ for turn = 1:1000
     total = total + oo_.var(1, 1) + oo_.irfs.y_e(2);
 end
 fprintf('result %.15g\\n', total);
+"""
+THIRD_ORDER = """
+stoch_simul(order=3, irf=0, nomoments, nograph, noprint);
+fprintf('result %.15g\\n', sum(abs(oo_.dr.g_3(:))));
 """
 
 
@@ -148,6 +152,23 @@ def matlab():
         print(f"{label:34} {ours:6.2f} s{beside}", flush=True)
 
 
+def third():
+    """Order 3 with 100 variables, 40 states and 10 shocks. Both programs print the size of the cubic terms."""
+    text = text_of("multi_country", 10) + THIRD_ORDER
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "m.mod").write_text(text)
+        environment = {**os.environ, "XDG_CACHE_HOME": folder}
+        ours, result = cpu_seconds([LEDE, "run", "m.mod", "--strict"], folder)
+        memory = measured([LEDE, "run", "m.mod"], folder, environment)[1]
+        line = f"{'order 3: 100 variables':34} {ours:6.2f} s  {memory:5.0f} MB"
+        if HAS_DYNARE:
+            theirs, expected = cpu_seconds(["octave-cli", "--norc", "--eval", "dynare m nolog"], folder)
+            if abs(result / expected - 1) > 1e-6:
+                sys.exit(f"the results differ: {result} and {expected}")
+            line += f"   Dynare {theirs:6.2f} s  ratio {ours / theirs:.2f}"
+    print(line, flush=True)
+
+
 def scale():
     statements = {"solve": "irf=0, nomoments", "irf": "irf=40, nomoments", "moments": "irf=0, nodecomposition"}
     for countries in (20, 200):
@@ -211,6 +232,6 @@ def estimation():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, loop, matlab, scale, path, stream, estimation)}
+    parts = {part.__name__: part for part in (start, loop, matlab, third, scale, path, stream, estimation)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
