@@ -1,6 +1,6 @@
 """Times lede on the project's own models, beside Dynare on Octave where that is installed.
 
-Run it with `make bench`, or name some of the parts: start, loop, matlab, third, scale, path, stream, estimation.
+Run it with `make bench`, or name some of the parts: start, loop, matlab, third, scale, path, stream, rule, estimation.
 Each figure is a whole process, but for the loop. Small runs are medians of five. `matlab` and `third` count CPU time.
 """
 
@@ -231,7 +231,12 @@ def estimation():
             race(f"posterior: {label}", text, ["estimate", *flags], "")
 
 
+def rule():
+    text = text_of("simple_rule").partition("osr(")[0]
+    race("osr: 2 parameters", text, ["osr", "--csv"], "osr(opt_algo=9, irf=0, nomoments, noprint);", runs=3)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, loop, matlab, third, scale, path, stream, estimation)}
+    parts = {part.__name__: part for part in (start, loop, matlab, third, scale, path, stream, rule, estimation)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

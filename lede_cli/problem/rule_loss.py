@@ -86,7 +86,7 @@ class RuleLoss:
         with contextlib.suppress(SearchError):
             result = quick_loss(solved.rule, self._covariance, self._rows, self._weights)
         if result is None:
-            return self.plain(theta), None
+            return "unit root", None
         loss, slopes = result
         return loss, lambda: system.pull_back(found, solved.pull_back(*slopes()), 0 * found.levels, np.zeros(0))
 

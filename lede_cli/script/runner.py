@@ -175,11 +175,15 @@ class Runner:
         if keyword in _MOVE_ESTIMATED and execution.state.data.estimated:
             from lede_cli.script.estimated import lose_estimated
 
-            why = "only `lede run` does" if keyword in keywords.DATA_COMPUTATIONS else "lede does not do"
+            why = (
+                "only `lede run` does; give its result with --params"
+                if keyword in keywords.DATA_COMPUTATIONS
+                else "lede does not do"
+            )
             lose_estimated(execution, Unknown(keyword, why, execution.place(statement.at)), statement.at)
         elif keyword == "osr":
             cause, place = (
-                Unknown(keyword, "only `lede run` does", execution.place(statement.at)),
+                Unknown(keyword, "only `lede run` does; give its result with --params", execution.place(statement.at)),
                 execution.place(statement.at),
             )
             for entry in execution.state.rule.parameters:

@@ -26,7 +26,12 @@ def density_of(values: Array) -> tuple[Array, Array]:
     if values.size < 10 or values.std() == 0:
         return np.full(2, values.mean()), np.array([0.0, 1.0])
     statistics: Any = base
-    grid, heights, _ = statistics.array_stats.kde(values.ravel(), grid_len=512, bw="silverman")
+    # Mirroring at the ends suits only draws that pile up against a bound.
+    ends = np.histogram(values, 30)[0][[0, -1]]
+    is_cut = bool(ends.max() > values.size / 50)
+    grid, heights, _ = statistics.array_stats.kde(
+        values.ravel(), grid_len=512, bw="silverman", bound_correction=is_cut, extend=not is_cut
+    )
     return grid, heights
 
 

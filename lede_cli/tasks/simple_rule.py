@@ -25,6 +25,7 @@ from lede_cli.tasks.moments import Moments
 
 # A fall of 1% in the loss counts as one unit of log density, for which the search's tolerances are set.
 _SHARPNESS = 100.0
+_PATIENCE = 2000
 _FLAT = 1e-2
 _SLICE_POINTS = 41
 
@@ -73,7 +74,7 @@ class OptimalRule:
         if not moments.variance.values.any():
             raise ModelError("nothing in the loss varies, so every rule is as good; give the shocks variances", place)
         lower, upper = self._bounds()
-        target = Target(_Score(loss, self.start_loss), lower, upper, ())
+        target = Target(_Score(loss, self.start_loss), lower, upper, (), _PATIENCE)
         modes = find_modes(target, loss.start.clip(lower, upper), seed=seed)
         best = modes[0].x
         if isinstance(checked := loss.plain(best), str) or checked < -1e3 * abs(self.start_loss):

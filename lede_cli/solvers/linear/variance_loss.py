@@ -16,7 +16,7 @@ from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.linear.rule import Rule
 from lede_cli.solvers.linear.system import LinearSystem
 
-_DUST = 1e-11
+_DUST = 1e-9
 
 
 def exact_loss(system: LinearSystem, rule: Rule, covariance: Array, rows: Indices, weights: Array) -> float:
@@ -33,7 +33,7 @@ def quick_loss(
 ) -> tuple[float, Callable[[], tuple[Array, Array]]] | None:
     """L = tr W (G X G′ + H Σ H′), and a function for its gradients in the rule's two matrices.
 
-    X = Σ_j (ΠT)ʲ Π R Σ R′ T′ʲ, where Π projects off the unit roots of T. None if the variables load on one.
+    X = Σ_j (ΠT)ʲ Π R Σ R′ T′ʲ, where Π projects off the unit roots of T. None if a variable loads on one.
     With Y = Σ_j (ΠT)′ʲ G′ W G (ΠT)ʲ, the gradients in G, T and R are 2 W G X, 2 Y T X and 2 Y R Σ.
     """
     units = rule.units[rule.lagged]
@@ -45,7 +45,7 @@ def quick_loss(
     )
     form = schur(motion)
     lasting = form.reordered(persistent(form.roots)).vectors[:, : persistent(form.roots).sum()]
-    if (np.abs(seen @ lasting).max(axis=1, initial=0) > _DUST * rule.units[rows]).any():
+    if (np.abs(seen @ lasting) > _DUST * rule.units[rows, None]).any():
         return None
     stable = Squares(motion - lasting @ (lasting.T @ motion))
     noise = impact @ covariance @ impact.T

@@ -23,12 +23,16 @@ class Density(Protocol):
 
 
 class Target(NamedTuple):
-    """`density` includes the priors; without any it is a likelihood. A bound may be infinite."""
+    """`density` includes the priors; without any it is a likelihood. A bound may be infinite.
+
+    `patience` is about the most evaluations that the best mode may spend on climbing along an edge.
+    """
 
     density: Density
     lower: Array
     upper: Array
     priors: tuple[Prior, ...]
+    patience: int = 40_000
 
 
 def silent(phase: str, done: float, total: float) -> None:

@@ -69,6 +69,7 @@ class Peak:
     def refine(self) -> None:
         """Newton's steps, then BFGS, along an edge if one is in the way, until the curvature is that of the top."""
         tolerance = 1e-11 if self._exact else 1e-5
+        patience = self._target.patience // (1 if self._exact else 10)
         for _ in range(_ROUNDS if self._exact else 2):
             before, precision = self._point, self._curvature.positive()
             longest = np.maximum(self._sizes, np.maximum(np.abs(before.x), self._curvature.scales))
@@ -76,9 +77,9 @@ class Peak:
             end = climb(objective, before, precision, self._bounds, tolerance=tolerance, budget=budget, longest=longest)
             self._point = end.point
             if end.beyond is not None and (edge := Edge.near(self._target, end.point.x, self._scales)):
-                self._point = edge.slide(
-                    end.point, precision, self._bounds, 100 * budget if self._exact else 5 * budget
-                )
+                allowed = min(budget * (100 if self._exact else 5), patience)
+                self._point = edge.slide(end.point, precision, self._bounds, allowed)
+                patience -= edge.evaluations
             directions = self._curvature.split(~self._on_bound())
             if self._point.value - before.value < _AT_TOP and directions.uphill.any() and end.beyond is None:
                 self._leave_saddle(directions.uphill)
@@ -90,7 +91,7 @@ class Peak:
                 self._stalled = gain < _AT_TOP
                 break
             self._curvature, self._stalled = self._measured(self._curvature.scales), gain < _AT_TOP
-            if gain < 1e-7 and not settled:
+            if patience < 0 or (gain < 1e-7 and not settled):
                 break
         self._reach_bounds()
 
