@@ -76,8 +76,14 @@ class OptimalRule:
         lower, upper = self._bounds()
         target = Target(_Score(loss, self.start_loss), lower, upper, (), _PATIENCE)
         modes = find_modes(target, loss.start.clip(lower, upper), seed=seed)
-        best = modes[0].x
-        if isinstance(checked := loss.plain(best), str) or checked < -1e3 * abs(self.start_loss):
+        # At an edge, the plain method may put the very last point on the other side.
+        for share in (0, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3):
+            best = modes[0].x + share * (loss.start.clip(lower, upper) - modes[0].x)
+            if not isinstance(checked := loss.plain(best), str):
+                break
+        if isinstance(checked, str):
+            raise SearchError(f"the search ended where the loss cannot be computed ({checked})", place)
+        if checked < -1e3 * abs(self.start_loss):
             raise SearchError(
                 "the loss has no least value: the weights reward a variance that can grow without end", place
             )
