@@ -83,8 +83,11 @@ def _peg(model: CompiledModel, fault: Fault) -> tuple[Place, str] | None:
     for label in [model.labels[row] for row in fault.part.block.rows if row < model.dynamic]:
         rates = [word for word in re.findall(r"\w+", label.text) if is_interest_rate(word)]
         if rates and re.search(rf"\b{prices[0]}\s*\(\s*\+?1", label.text):
-            fact = f"`{rates[0]}` on line {label.place.line} is pegged, so nothing leans against inflation"
-            return label.place, f"{fact}. It must be a variable that responds to {targets}, as in a Taylor rule."
+            # A rate that is a variable has a rule of its own, and that is where the response is missing.
+            sets = re.compile(rf"(?:\w+\()?{rates[0]}\b[^=+*-]*=")
+            place = next((other.place for other in model.labels if sets.match(other.text)), label.place)
+            fact = f"`{rates[0]}` on line {place.line} is pegged, so nothing leans against inflation"
+            return place, f"{fact}. It must be a variable that responds to {targets}, as in a Taylor rule."
     return None
 
 

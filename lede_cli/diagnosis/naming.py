@@ -15,8 +15,13 @@ def is_inflation(name: str) -> bool:
     return _is("p?pi[ei]?|pai|pinf|inf[a-z]*|dp", name)
 
 
+def is_for_inflation(parameter: str) -> bool:
+    """As `phi_pi` is."""
+    return bool(re.search(r".(pie?|inf[a-z]*)$", parameter, re.IGNORECASE))
+
+
 def is_interest_rate(name: str) -> bool:
-    return _is("i|ii|r|rate|int[a-z]*|[ir]_?nom[a-z]*|ffr", name)
+    return _is("i|ii|r|rn|rate|int[a-z]*|[ir]_?nom[a-z]*|ffr", name)
 
 
 def is_spending(name: str) -> bool:

@@ -61,7 +61,7 @@ def evaluation_work(model: CompiledModel) -> int:
     """What has gone into evaluating the model's equations so far, in units of about a microsecond."""
     sides, slopes = model.sides, model.jacobian
     around_slopes = 500 + len(model.variables) ** 2 // 4
-    return sides.runs * (60 + len(sides.steps) // 4) + slopes.runs * (around_slopes + len(slopes.steps) // 4)
+    return sides.runs * (130 + len(sides.steps) // 4) + slopes.runs * (around_slopes + len(slopes.steps) // 4)
 
 
 class _Search:

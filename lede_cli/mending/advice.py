@@ -40,7 +40,7 @@ def with_findings(error: LedeError, found: Findings) -> LedeError:
     if found.reverted:
         details = [_own_values(found), *last.details]
     elif place is None:
-        details = [*last.details, *lines]
+        details = [*found.doubts, *last.details, *lines]
     elif not isinstance(error, SteadyStateError):
         details = lines
         if earlier and last.details and all(other.details == last.details for other in earlier):
@@ -85,7 +85,7 @@ def _for_verdict(
         moves = [move for move in moves if f"`{move.name}` " in lines[0]]
         details = [*lines, *move_advice(moves), *diagnosis.findings[:1]]
     else:
-        details = [*diagnosis.findings, *move_advice(moves), *lines]
+        details = [*found.doubts, *diagnosis.findings, *move_advice(moves), *lines]
         if diagnosis.faults and not lines and not moves:
             details.append("No small edit was found to help, and no plausible value of one parameter.")
     if problem.determinacy.verdict == "indeterminate":

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from lede_cli.diagnosis.naming import is_for_inflation
 from lede_cli.diagnosis.repairs import Move
 from lede_cli.errors import LimitError
 from lede_cli.language.source import Source
@@ -35,6 +36,7 @@ class Candidates:
         self._floor = int(_KEPT_FOR_TRIALS * trials.left)
         self._guesses = np.zeros(0)
         self.moves: list[Move] = []
+        self.doubts: list[str] = []
 
     def oddness(self, mended: Problem) -> float:
         """The cost of what the mended model's solution shows."""
@@ -60,6 +62,7 @@ class Candidates:
             yield from _plain(self._uncompiled(draft, at))
             return
         levels, model = Levels(draft, problem, self._trials), problem.model
+        self.doubts = values.doubts(draft, levels.values)
         yield from _plain(values.missing_values(draft, problem) if at is not None else ())
         lacking = [
             name for number in model.used_parameters if math.isnan(levels.values[name := model.parameters[number].name])
@@ -104,7 +107,10 @@ class Candidates:
             found += ForVerdict(draft, problem, None if stated else levels.values, trials).candidates(self._floor)
             suspects = values.out_of_range(draft, levels.values)
             if suspects or min((edit.cost + foreseen for edit, foreseen in found), default=9) > _CONVINCING:
-                self.moves = parameter_moves(problem, suspects)
+                passive = [
+                    name for name in draft.named("parameters") if is_for_inflation(name) and levels.values[name] < 1
+                ]
+                self.moves = parameter_moves(problem, [*suspects, *passive])
                 found += _plain(edit for move in self.moves if (edit := values.move_edit(draft, move)))
         yield from found
 

@@ -111,6 +111,11 @@ class Draft:
         return Counter((m.name, m.shift) for item in self.of_kind("equation", "local") for m in item.variables)
 
     @cached_property
+    def subjects(self) -> Counter[str]:
+        """How many equations have each variable alone on their left."""
+        return Counter(equation.subject.name for equation in self.equations if equation.subject)
+
+    @cached_property
     def wrappers(self) -> Counter[tuple[str, str]]:
         """How often the equations have each variable inside each function."""
         return Counter((m.name, m.within) for item in self.of_kind("equation", "local") for m in item.variables)

@@ -25,6 +25,8 @@ from lede_cli.problem.problem import Problem
 _HOLDS = 1e-6
 _FARTHEST = 9.0
 _MOST_CREDIT = 2.5
+# For an equation with more than arithmetic in it, which only a trial can judge.
+_UNSCREENED = 3.0
 
 
 class Candidate(NamedTuple):
@@ -179,6 +181,8 @@ class ForVerdict:
         return sense.equation_oddness(self._draft, equation, slopes)
 
     def _screened(self, statement: Statement, edit: Edit) -> Candidate | None:
+        if statement.kind == "equation" and statement not in self._at.misfits:
+            return Candidate(edit, _UNSCREENED)
         sketch, roots = self._at.sketch, self._at.roots(statement, edit)
         if not roots or not roots.keys() <= self._rows.keys():
             return None

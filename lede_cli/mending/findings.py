@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from lede_cli.diagnosis.repairs import Move
@@ -18,13 +19,14 @@ FULL_WORK = 2_500_000
 class Findings(NamedTuple):
     """`reverted` has the file's own value for each that the user set, if the model solves with those.
 
-    `problem` is the failing model, if it got as far as a verdict.
+    `problem` is the failing model, if it got as far as a verdict. `doubts` are values that are out of range.
     """
 
     repairs: list[Repair]
     moves: list[Move]
     reverted: dict[str, float]
     problem: Problem | None
+    doubts: Sequence[str] = ()
 
 
 def findings(case: Case, error: LedeError, work: int, most: int) -> Findings | None:
@@ -45,7 +47,7 @@ def findings(case: Case, error: LedeError, work: int, most: int) -> Findings | N
                     break
             return Findings([], parameter_moves(problem, reverted) if problem else [], reverted, problem)
     search = Search(case, failed, trials)
-    return Findings(search.repairs(most), search.candidates.moves, {}, problem)
+    return Findings(search.repairs(most), search.candidates.moves, {}, problem, search.candidates.doubts[:1])
 
 
 def _fails_with(trial: Trial, error: LedeError) -> bool:

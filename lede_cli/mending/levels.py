@@ -19,6 +19,7 @@ from lede_cli.mending.trials import Trials
 from lede_cli.problem.problem import Problem
 from lede_cli.script.state import Scalar
 from lede_cli.solvers.steady.failure import failing_rows
+from lede_cli.solvers.steady.static_system import StaticSystem
 
 Values = dict[str, float]
 
@@ -61,7 +62,12 @@ class Levels:
         levels, parameters = (
             np.array([values[name] for name in names]) for names in (model.names, model.parameter_numbers)
         )
-        return model.sides_at(Point(levels[:count], levels[count:], parameters))[list(model.static_rows)]
+        point = Point(levels[:count], levels[count:], parameters)
+        if model.definitions or model.multipliers:
+            self._trials.spend(2000)
+            system = StaticSystem(model, point)
+            point = system.at(system.with_multipliers(system.completed(point.variables)))
+        return model.sides_at(point)[list(model.static_rows)]
 
     def misfits(self, values: Values) -> Array:
         """How far each equation is from holding: from 0 to 1, and 2 if it has no value."""
@@ -69,16 +75,22 @@ class Levels:
         return np.nan_to_num(np.abs(sides[:, 0] - sides[:, 1]) / (np.abs(sides).sum(axis=1) + 0.01), nan=2.0)
 
     def holds(self, values: Values) -> bool:
-        return not failing_rows(self.sides(values)).any()
+        """Two sides that have both faded away are not equal for that."""
+        left, right = (sides := self.sides(values)).T
+        has_faded = (left * right > 0) & (np.abs(left - right) > 1e-3 * np.abs(left)) & (np.abs(sides).max() > 1e6)
+        return not (failing_rows(sides) | has_faded).any()
 
-    def target(self, step: Statement) -> float | None:
-        """The value of this step alone at which every equation holds, by Gauss and Newton's method."""
+    def _with(self, name: str, step: Statement | None, value: float) -> Values:
+        return self.run({step: value}) if step else self.run({}, {name: value})
+
+    def target(self, name: str, step: Statement | None) -> float | None:
+        """The value of this name alone at which every equation holds, by Gauss and Newton's method."""
 
         def residuals(value: float) -> Array:
-            sides = self.sides(self.run({step: value}))
+            sides = self.sides(self._with(name, step, value))
             return np.asarray(sides[:, 0] - sides[:, 1])
 
-        own = self.values[step.name]
+        own = self.values[name]
         value = next((v for v in (own, -own, 1.0, 0.3, own / 10, own * 10) if np.isfinite(residuals(v)).all()), None)
         if value is None:
             return None
@@ -96,7 +108,7 @@ class Levels:
                     break
             else:
                 break
-        return value if self.holds(self.run({step: value})) else None
+        return value if self.holds(self._with(name, step, value)) else None
 
     def are_near_exact(self) -> bool:
         """Whether the guesses satisfy all equations but a few."""
@@ -120,7 +132,7 @@ class Levels:
     def formula_edits(self, floor: int) -> Iterator[Edit]:
         """Edits of one step after which every equation holds, until the work left is `floor`."""
         steps, halfway = self._suspects(), (self._trials.left + floor) // 2
-        targets = {step: self.target(step) for step in steps if self._trials.left > halfway}
+        targets = {step: self.target(step.name, step) for step in steps if self._trials.left > halfway}
         culprits = {step: target for step, target in targets.items() if target is not None}
         found = False
         for step in [*culprits, *(step for step in steps if step not in culprits)]:
@@ -137,7 +149,7 @@ class Levels:
                 if (node := self._draft.parsed(step, edit)) and self.holds(self.run({step: node})):
                     found = True
                     yield edit._replace(reason=f"in the value of `{step.name}`, {edit.reason}").dearer(
-                        self._draft.strangeness(step, edit) - 3.0
+                        self._draft.strangeness(step, edit) - 3.6
                     )
 
     def guess_edits(self, floor: int) -> Iterator[Edit]:
@@ -152,13 +164,15 @@ class Levels:
             step, own = draft.assignment("guess", name), self.values[name]
             options = []
             for value, edit in self._other_guesses(name, step, own):
-                after = self.misfits(self.run({step: value}) if step else self.run({}, {name: value}))
+                after = self.misfits(self._with(name, step, value))
                 if (gain := before - _badness(after)) > 0.05:
                     options.append(edit.dearer(-min(gain, 2.5) - 3.0 * (after.max() < 1e-4)))
             yield from sorted(options, key=lambda edit: edit.cost)[:2]
 
     def _other_guesses(self, name: str, step: Statement | None, own: float) -> Iterator[tuple[float, Edit]]:
-        fills = (1.0, 0.3, 0.03, 3.0, 10.0, 100.0, -1.0)
+        fills: tuple[float, ...] = (1.0, 0.3, 0.03, 3.0, 10.0, 100.0, -1.0)
+        exact = self.target(name, step)
+        fills = fills if exact is None else (exact,)
         if step is None:
             for block in self._draft.blocks("initval")[-1:]:
                 at = self._draft.code.find(";", block.at) + 1
@@ -185,7 +199,7 @@ class Levels:
                     Edit(wrapping(step.start, step.end, "log"), cost, reason_in_logs if cost < 4 else reason),
                 )
         for fill in fills:
-            yield fill, replacement(step.start, step.end, f"{fill:g}", 6.0 if own else 5.0, reason)
+            yield fill, replacement(step.start, step.end, f"{fill:g}", 5.5 if own else 4.5, reason)
 
 
 def _badness(misfits: Array) -> float:

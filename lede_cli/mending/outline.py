@@ -37,7 +37,7 @@ class Run(NamedTuple):
 
 
 class Bracket(NamedTuple):
-    """`function` is the name before it, if any, and starts at `start`. It is operand `index` of `outer`."""
+    """`function` is the name before it, if any, and starts at `start`. It is operand `position` of `outer`."""
 
     function: str
     start: int
@@ -45,7 +45,7 @@ class Bracket(NamedTuple):
     closing: int
     inner: Run
     outer: Run
-    index: int
+    position: int
 
 
 class Mention(NamedTuple):

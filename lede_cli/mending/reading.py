@@ -75,7 +75,7 @@ def punctuation(source: Source, at: int) -> Iterator[Edit]:
 
 def _balancing(code: str, start: int, end: int, excess: int) -> Iterator[Edit]:
     """Where the bracket belongs is open, so these are dearer than other punctuation."""
-    spare, lacking = "()"[::excess]
+    spare, lacking = ("(", ")") if excess > 0 else (")", "(")
     dates = [match.span() for match in re.compile(r"(?<=\w)\(\s*[-+]?\d+\s*\)").finditer(code, start, end)]
     spots = [match.start() for match in re.compile(re.escape(spare)).finditer(code, start, end)]
     reason = "the brackets do not balance"

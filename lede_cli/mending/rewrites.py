@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from lede_cli.diagnosis.naming import is_inflation, is_interest_rate, is_persistence
+from lede_cli.diagnosis.naming import is_for_inflation, is_inflation, is_interest_rate, is_persistence
 from lede_cli.errors import lines_of, listing
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, changed
@@ -15,7 +15,8 @@ from lede_cli.mending.slips import redating, unwrapping, wrapped
 
 def timing_rewrites(draft: Draft) -> Iterator[Edit]:
     laws = [(equation, lead) for equation in draft.equations if (lead := _only_lead(equation))]
-    processes, stocks = [], {}
+    processes: list[Edit] = []
+    stocks: dict[str, tuple[float, int]] = {}
     for equation, lead in laws:
         if is_inflation(lead.name) and equation.subject != lead:
             continue
@@ -31,6 +32,7 @@ def timing_rewrites(draft: Draft) -> Iterator[Edit]:
             is_shocked = any(draft.kinds[other] == "varexo" for other in equation.names)
             reason = f"the law of motion of `{name}` is dated ahead: date it one period earlier"
             cost = 0.0 if is_alone and is_shocked and is_on_left else 3.0 if is_alone or accumulates else 5.0
+            cost += 4.0 * any(mention.shift < 0 for mention in equation.variables if mention.name == name)
             edit = Edit(tuple(redating(mention, mention.shift - 1) for mention in equation.variables), cost, reason)
             processes += [edit] if cost < 1 else []
             yield edit
@@ -87,7 +89,9 @@ def level_processes(draft: Draft) -> Iterator[Edit]:
         if is_factor and not any(mention.within == "exp" for mention in others):
             reason = f"line {draft.source.place(law.at).line} gives `{name}` a mean of 0, but it is used as a level"
             yield Edit(wrapped(law.variables, "log"), 1.5, reason)
-            yield Edit(wrapped(others, "exp"), 1.5, reason)
+            yield Edit(
+                wrapped(others, "exp"), 1.0 if any(within == "exp" for _, within in draft.wrappers) else 1.6, reason
+            )
 
 
 def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
@@ -114,7 +118,7 @@ def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
             for run in equation.outline.runs:
                 if len(run.terms) > 1 or run is equation.outline.sides[-1]:
                     end = run.operands[-1].end
-                    yield Edit((Change(end, end, term_text),), doubt + (3.5 if is_rule or is_own else 7.5), reason)
+                    yield Edit((Change(end, end, term_text),), doubt + (2.0 if is_rule or is_own else 7.5), reason)
 
 
 def _missing_halves(draft: Draft, equation: Statement) -> Iterator[Edit]:
@@ -138,8 +142,10 @@ def _missing_halves(draft: Draft, equation: Statement) -> Iterator[Edit]:
 def _is_named_for(parameter: str, variable: str) -> bool:
     """As `phi_pi` is for `pi`, or for `infl`."""
     ending = parameter.lower().removesuffix(variable.lower())
-    is_suffix = ending != parameter.lower() and (ending.endswith("_") or len(ending) > 2 or len(variable) > 1)
-    return is_suffix or (is_inflation(variable) and bool(re.search(r"(?i).(pie?|inf[a-z]*)$", parameter)))
+    is_suffix = ending != parameter.lower() and (
+        ending.endswith("_") or ("_" not in ending and len(ending) + 2 * len(variable) > 4)
+    )
+    return is_suffix or (is_inflation(variable) and is_for_inflation(parameter))
 
 
 def _missing_lag(draft: Draft, equation: Statement) -> Iterator[Edit]:

@@ -28,7 +28,7 @@ def equation_oddness(draft: Draft, equation: Statement, slopes: Slopes) -> float
     subject = equation.subject.name
     own = dates.get(subject, {})
     if not (today := own.get(0)):
-        return odd + 1.0
+        return odd + (2.5 if equation.subject.shift == 0 else 1.0)
     # From here, the weight of each term as it would stand on the right of `subject = ...`.
     weights = {key: -slope / today for key, slope in slopes.items() if key != (subject, 0) and abs(slope) > 1e-12}
     lag, lead = weights.get((subject, -1), 0.0), weights.get((subject, 1), 0.0)

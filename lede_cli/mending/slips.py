@@ -59,7 +59,7 @@ def _signs(draft: Draft, statement: Statement) -> Iterator[Edit]:
                 reason = f"the power `{_brief(draft.code[core:end])}` may be meant to be negative"
                 yield Edit((Change(start, start, "(-"), Change(end, end, ")")), 5.0, reason)
             elif not index and (statement.name or run is not statement.outline.sides[0]):
-                yield replacement(start, start, "-", 4.5, reason)
+                yield replacement(start, start, "-", 4.5 + 3.0 * (term == "1"), reason)
             if operator in ("*", "/"):
                 term = _brief(draft.code[core:end])
                 verb = "divide" if operator == "*" else "multiply"
@@ -116,11 +116,11 @@ def _moved_brackets(bracket: Bracket) -> Iterator[Edit]:
     for steps, operand in enumerate(inner[-2:-5:-1]):
         if bracket.function or operand is not inner[0]:
             yield closed_after(operand, 4.0 + steps, "late")
-    for steps, operand in enumerate(outer[bracket.index + 1 : bracket.index + 4]):
+    for steps, operand in enumerate(outer[bracket.position + 1 : bracket.position + 4]):
         yield closed_after(operand, 4.5 + steps, "early")
     if not bracket.function and len(inner) > 1:
         yield Edit((opening, closing), 6.0, "this pair of brackets may be one too many")
-        for operand in [*inner[1:3], *outer[max(bracket.index - 2, 0) : bracket.index]]:
+        for operand in [*inner[1:3], *outer[max(bracket.position - 2, 0) : bracket.position]]:
             yield Edit((opening, Change(operand.start, operand.start, "(")), 5.5, "this bracket may open elsewhere")
 
 
@@ -135,7 +135,9 @@ def _functions(draft: Draft, statement: Statement) -> Iterator[Edit]:
     mentions = [m for m in statement.outline.mentions if draft.kinds[m.name] in ("var", "varexo")]
     for name in dict.fromkeys(mention.name for mention in mentions):
         bare = [mention for mention in mentions if mention.name == name and mention.within != "exp"]
-        in_exp = draft.wrappers[name, "exp"]
+        # A process for a logarithm has no exp(), though all else that uses it has.
+        is_process = statement.kind == "equation" and {mention.name for mention in statement.variables} == {name}
+        in_exp = 0 if is_process else draft.wrappers[name, "exp"]
         is_usual = in_exp >= max(draft.wrappers[name, ""] - len(bare), 1)
         for group in [*([mention] for mention in bare), *([bare] if len(bare) > 1 else [])]:
             reason = f"`{name}` is inside exp() elsewhere, but not here" if in_exp else f"`{name}` may be a logarithm"
@@ -145,7 +147,7 @@ def _functions(draft: Draft, statement: Statement) -> Iterator[Edit]:
                 yield Edit(wrapped(group, "log"), cost, f"`{name}` may be meant in logs here")
     if statement.name:
         for function in ("log", "exp"):
-            reason = f"`{statement.name}` may be the {function} of this"
+            reason = f"{function}() may be missing around the whole"
             is_usual = function == "log" and draft.wrappers[statement.name, "exp"] > 0
             yield Edit(wrapping(statement.start, statement.end, function), 3.0 if is_usual else 6.0, reason)
     for bracket in statement.outline.brackets:
@@ -163,7 +165,7 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
         name, kind = mention.name, draft.kinds[mention.name]
         is_repeated = sum(other[:2] == mention[:2] for other in statement.outline.mentions) > 1
         others = [(ratio, other) for ratio, other in draft.similar(name) if is_formula or _is_kin(draft, name, other)]
-        near = {other: ratio for ratio, other in others[: 7 if is_formula else 4]}
+        near = {other: ratio for ratio, other in others[: 7 if is_formula or is_repeated else 4]}
         near |= {
             other: 0.1
             for other in draft.unused
@@ -175,6 +177,8 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
                     8.0 - 4.0 * ratio - draft.idleness * (other in draft.unused and not is_formula) - 0.7 * is_repeated
                 )
                 cost += 2.5 * (draft.uses[name] == 1 and not is_repeated and not is_formula)
+                if mention == statement.subject:
+                    cost += 3.0 if draft.subjects[name] == 1 else -2.0 * (not draft.subjects[other])
                 unused = ", which nothing else uses" if other in draft.unused and not is_formula else ""
                 reason = f"`{other}`{unused}{',' * bool(unused)} may be meant in place of `{name}`"
                 yield replacement(mention.start, mention.start + len(name), other, cost, reason)

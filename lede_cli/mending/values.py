@@ -29,21 +29,19 @@ def roles(draft: Draft) -> dict[str, str]:
     for equation in draft.equations:
         for name, others in _coefficients(draft, equation) if equation.subject else ():
             assert equation.subject
-            subject = equation.subject.name
+            subject, dates = equation.subject.name, {mention[:2] for mention in equation.variables}
             is_first_order = all(m.shift in (0, -1) for m in equation.variables if m.name == subject)
             # Beside a lagged rate with no (1 − weight), a coefficient is only part of the response.
-            is_whole = not any(m[:2] == (subject, -1) for m in equation.variables) or bool(equation.names & weights)
+            is_whole = (subject, -1) not in dates or bool(equation.names & weights)
             if others == {(subject, -1)} and is_first_order:
                 found[name] = "persistence"
             elif not is_first_order and others == {(subject, -1)}:
                 found.pop(name, None)
-            elif (
-                name not in weights
-                and naming.is_interest_rate(subject)
-                and is_whole
-                and all(naming.is_inflation(other) for other, _ in others)
-            ):
-                found[name] = "response to inflation"
+            elif name not in weights and is_whole and all(naming.is_inflation(other) for other, _ in others):
+                is_rule = naming.is_interest_rate(subject) or (
+                    naming.is_for_inflation(name) and (subject, 1) not in dates
+                )
+                found |= {name: "response to inflation"} if is_rule and not naming.is_inflation(subject) else {}
     return found | dict.fromkeys(filter(naming.is_discount_factor, parameters), "discount factor")
 
 
@@ -68,6 +66,21 @@ def out_of_range(draft: Draft, values: Mapping[str, float]) -> dict[str, str]:
     }
 
 
+def complaint(name: str, value: float, role: str) -> str:
+    if role == "response to inflation":
+        return f"`{name}` = {value:g} is a passive policy: the rate must move more than inflation does"
+    return f"`{name}` is a {role}, which should be below 1, but is {value:g}"
+
+
+def doubts(draft: Draft, values: Mapping[str, float]) -> list[str]:
+    """The numbers in the file that are plainly out of range, whether or not another value is enough to mend it."""
+    return [
+        f"On line {draft.source.place(statement.at).line}, {complaint(name, values[name], role)}."
+        for name, role in out_of_range(draft, values).items()
+        if values[name] > 1 and (statement := _literal(draft, name))
+    ]
+
+
 def _literal(draft: Draft, name: str) -> Statement | None:
     statement = draft.assignment("parameter", name)
     return statement if statement and not statement.names else None
@@ -85,18 +98,17 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
         if statement is None or name in draft.unused or not math.isfinite(value):
             continue
         role, shifted = unsuited.get(name), value / (10 if value < 10 else 100)
-        reason = f"`{name}` = {value:g} may have its decimal point in the wrong place"
-        if role == "response to inflation":
-            reason = f"`{name}` = {value:g} is a passive policy: the rate must move more than inflation does"
-        elif role:
-            reason = f"`{name}` is a {role}, which should be below 1, but is {value:g}"
+        slipped = f"`{name}` = {value:g} may have its decimal point in the wrong place"
+        reason = complaint(name, value, role) if role else slipped
         if 2 <= value < 100:
             yield name, shifted, _setting(statement, shifted, 0.0 if role else 6.0, reason)
         if role:
             cost = 1.0 if value != 1 and value < 2 else 3.5
             cost += 1.0 * (role in ("share", "response to inflation"))
             yield name, _USUAL[role], _setting(statement, _USUAL[role], cost, reason)
-        elif 1 < value < 1.3:
+        if role == "response to inflation":
+            yield name, 2.5, _setting(statement, 2.5, 3.0, reason)
+        elif not role and 1 < value < 1.3:
             yield (
                 name,
                 0.9,
@@ -111,7 +123,8 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
 
 def formula_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str, float, Edit]]:
     """Slips in a parameter's formula that left it negative, not real or out of its range. As `range_edits` gives."""
-    unsuited, sketch = out_of_range(draft, values), Sketch(draft, values)
+    unsuited = [name for name, role in out_of_range(draft, values).items() if role == "discount factor"]
+    sketch = Sketch(draft, values)
     computed = [item for item in draft.of_kind("parameter") if item.names and draft.kinds[item.name] == "parameters"]
     odd = [item for item in computed if item.name in unsuited or not 0 <= values[item.name] < math.inf]
     for statement in [item for item in odd if draft.uses[item.name]][:4]:
@@ -123,7 +136,11 @@ def formula_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[s
                     reason = f"`{name}` comes to {values[name]:.4g}, and {edit.reason}".replace(
                         " nan,", " no real number,"
                     )
-                    yield name, value, edit._replace(reason=reason).dearer(draft.strangeness(statement, edit) - 1.0)
+                    yield (
+                        name,
+                        value,
+                        edit._replace(reason=reason).dearer(draft.strangeness(statement, edit) - 1.0 - 2.0 / len(odd)),
+                    )
 
 
 def move_edit(draft: Draft, move: Move) -> Edit | None:
@@ -134,6 +151,9 @@ def move_edit(draft: Draft, move: Move) -> Edit | None:
     if statement is None or not is_natural(move.name, move.value, past):
         return None
     cost = 6.5 + 1.5 * abs(math.log(abs(past / move.value))) if move.value else 6.5
+    if naming.is_for_inflation(move.name) and move.value < move.edge and 0.8 < move.edge < 1.2:
+        role = "response to inflation"
+        return _setting(statement, _USUAL[role], 2.5, complaint(move.name, move.value, role))
     return _setting(statement, past, cost, f"the solution is unique {move}")
 
 
