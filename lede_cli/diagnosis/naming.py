@@ -12,7 +12,7 @@ def _is(pattern: str, name: str) -> bool:
 
 
 def is_inflation(name: str) -> bool:
-    return _is("p?pi[ei]?|pai|pinf|inf[a-z]*|dp", name)
+    return _is("p?pi[ei]?|pai|pinf|inf[a-z]*|dp", name.partition("_")[0]) or _is("pie?", name)
 
 
 def is_for_inflation(parameter: str) -> bool:

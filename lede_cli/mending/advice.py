@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from lede_cli.diagnosis.causes import diagnose
-from lede_cli.errors import LedeError, ModelError, ModelErrors, Place, SteadyStateError, VerdictError
+from lede_cli.errors import LedeError, LimitError, ModelError, ModelErrors, Place, SteadyStateError, VerdictError
 from lede_cli.mending.display import before_and_after, changed_lines
 from lede_cli.mending.findings import QUICK_WORK, Findings, findings
 from lede_cli.mending.search import Repair, errors_of
@@ -24,7 +24,7 @@ _MOST_LINES = 4
 
 def advised(error: LedeError, case: Case) -> LedeError:
     """After a quick search. An error that is not from solving the case comes back as it was."""
-    is_curable = isinstance(error, ModelError | SteadyStateError | VerdictError)
+    is_curable = isinstance(error, ModelError | SteadyStateError | VerdictError) and not isinstance(error, LimitError)
     found = findings(case, error, QUICK_WORK, 2) if is_curable else None
     return with_findings(error, found) if found else error
 

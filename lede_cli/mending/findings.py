@@ -14,6 +14,8 @@ from lede_cli.problem.problem import Problem
 
 QUICK_WORK = 1_500_000
 FULL_WORK = 2_500_000
+# To read and compile a file a few times. One that would use up the work in that way is not searched.
+_WORK_PER_CHARACTER = 15
 
 
 class Findings(NamedTuple):
@@ -46,6 +48,8 @@ def findings(case: Case, error: LedeError, work: int, most: int) -> Findings | N
                     reverted = {name: own[name]}
                     break
             return Findings([], parameter_moves(problem, reverted) if problem else [], reverted, problem)
+    if len(failed.script.source.text if failed.script else case.request.data) > work // _WORK_PER_CHARACTER:
+        return Findings([], parameter_moves(problem, case.fixed) if problem else [], {}, problem)
     search = Search(case, failed, trials)
     return Findings(search.repairs(most), search.candidates.moves, {}, problem, search.candidates.doubts[:1])
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from lede_cli.compiled.records import dated
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit
 from lede_cli.mending.sketch import GAP, Sketch, Unsketchable
@@ -45,7 +46,10 @@ class Gaps:
                 if self._draft.code[start:end] == "1" or (statement.subject and start == statement.start):
                     continue
                 if (factor := self._needed(statement, Change(start, start, f"{GAP}*"), target, 1.0)) is not None:
+                    # A missing variable is likely to have the date of its neighbours.
+                    shifts = [m.shift for m in statement.variables if start <= m.start < end] or [0]
                     for text, cost in self._matching(factor):
+                        text = dated(text, shifts[-1]) if self._draft.kinds.get(text) == "var" else text
                         yield self._edit(statement, Change(start, start, f"{text}*"), text, cost)
                     for text, cost in self._matching(1 / factor):
                         if "*" not in text:

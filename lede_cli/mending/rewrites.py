@@ -101,7 +101,9 @@ def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:
     terms = [term for run in equation.outline.runs for term in run.terms]
     moving = [t for t in terms if any(t[0].start <= mention.start < t[-1].end for mention in equation.variables)]
     on_right = [term for term in moving if term[0].start >= equation.outline.sides[-1].operands[0].start]
-    for name in [name for name in draft.unused if draft.kinds[name] in ("parameters", "local")][:5]:
+    for name in [name for name in draft.unused if draft.assignment("parameter", name) or draft.kinds[name] == "local"][
+        :5
+    ]:
         doubt = 2.5 - draft.idleness
         reason = f"nothing uses `{name}`, which may be missing here"
         for term in on_right:
@@ -143,7 +145,7 @@ def _is_named_for(parameter: str, variable: str) -> bool:
     """As `phi_pi` is for `pi`, or for `infl`."""
     ending = parameter.lower().removesuffix(variable.lower())
     is_suffix = ending != parameter.lower() and (
-        ending.endswith("_") or ("_" not in ending and len(ending) + 2 * len(variable) > 4)
+        ending.endswith("_") or ("_" not in ending and len(ending) > 1 and (len(ending) < 5 or len(variable) > 1))
     )
     return is_suffix or (is_inflation(variable) and is_for_inflation(parameter))
 

@@ -104,10 +104,11 @@ class Search:
 
 
 def _distinct(repairs: list[Repair]) -> list[Repair]:
-    """In order of cost, without those that give the same numbers as a likelier one."""
+    """In order of cost, without those that give the same numbers as a likelier one, or say the same."""
     kept: list[Repair] = []
     for repair in sorted(repairs, key=lambda repair: repair.cost):
-        if not any(_is_same(repair.problem, other.problem) for other in kept):
+        is_said = any((repair.place, repair.reason) == (other.place, other.reason) for other in kept)
+        if not is_said and not any(_is_same(repair.problem, other.problem) for other in kept):
             kept.append(repair)
     return kept
 

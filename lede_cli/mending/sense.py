@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 import re
 
 import numpy as np
@@ -50,14 +52,20 @@ def _against_theory(subject: str, weights: Slopes, lead: float) -> float:
     return 0.0
 
 
-def solution_oddness(result: Determinacy, known: Array) -> float:
-    """Of the roots that are not among the `known` ones: those that flip sign, swing fast or never die out."""
+def solution_oddness(result: Determinacy, before: Array) -> float:
+    """Of the roots that an edit brings in. Those that it only shifts a little were odd `before`, and count for less."""
+    new = _root_oddness(result.roots, before)
+    return min(new - 0.7 * min(new, _root_oddness(before, result.roots)), 6.0)
+
+
+def _root_oddness(roots: Array, known: Array) -> float:
+    """Of those that are not known, and that flip sign, swing fast or never die out."""
     odd = 0.0
-    for root in result.roots[np.isfinite(result.roots) & (result.roots.imag >= 0)].tolist():
+    for root in roots[np.isfinite(roots) & (roots.imag >= 0)].tolist():
         if not (np.abs(known - root) < 1e-6).any() and 0.02 < abs(root) < 50:
-            nearness, turn = min(abs(root), 1 / abs(root)), abs(np.angle(root)) / np.pi
+            nearness, turn = min(abs(root), 1 / abs(root)), abs(cmath.phase(root)) / math.pi
             odd += 4.0 * nearness * min(2 * turn, 1) + 2.0 * (abs(root - 1) < 1e-5)
-    return min(odd, 6.0)
+    return odd
 
 
 def distance(values: Array, guesses: Array) -> float:

@@ -33,16 +33,24 @@ def roles(draft: Draft) -> dict[str, str]:
             is_first_order = all(m.shift in (0, -1) for m in equation.variables if m.name == subject)
             # Beside a lagged rate with no (1 − weight), a coefficient is only part of the response.
             is_whole = (subject, -1) not in dates or bool(equation.names & weights)
-            if others == {(subject, -1)} and is_first_order:
-                found[name] = "persistence"
-            elif not is_first_order and others == {(subject, -1)}:
-                found.pop(name, None)
+            if others == {(subject, -1)}:
+                is_plain = is_first_order and _is_plain_coefficient(draft, equation, name)
+                found |= {name: "persistence"} if is_plain else {}
+                found = found if is_first_order else {other: found[other] for other in found if other != name}
             elif name not in weights and is_whole and all(naming.is_inflation(other) for other, _ in others):
                 is_rule = naming.is_interest_rate(subject) or (
                     naming.is_for_inflation(name) and (subject, 1) not in dates
                 )
                 found |= {name: "response to inflation"} if is_rule and not naming.is_inflation(subject) else {}
     return found | dict.fromkeys(filter(naming.is_discount_factor, parameters), "discount factor")
+
+
+def _is_plain_coefficient(draft: Draft, equation: Statement, name: str) -> bool:
+    """Whether the left side has no factor, and the name has no other beside it in its term."""
+    terms = [term for run in equation.outline.runs for term in run.terms]
+    own = [term for term in terms if any(draft.code[part.core : part.end].strip("() ") == name for part in term)]
+    is_alone = any(len(term) == 2 or any(part.operator == "^" for part in term) for term in own)
+    return is_alone and len(equation.outline.sides[0].operands) == 1
 
 
 def _coefficients(draft: Draft, equation: Statement) -> Iterator[tuple[str, set[tuple[str, int]]]]:
@@ -77,7 +85,7 @@ def doubts(draft: Draft, values: Mapping[str, float]) -> list[str]:
     return [
         f"On line {draft.source.place(statement.at).line}, {complaint(name, values[name], role)}."
         for name, role in out_of_range(draft, values).items()
-        if values[name] > 1 and (statement := _literal(draft, name))
+        if values[name] > 1 and (role != "share" or naming.is_share(name)) and (statement := _literal(draft, name))
     ]
 
 
@@ -104,10 +112,10 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
             yield name, shifted, _setting(statement, shifted, 0.0 if role else 6.0, reason)
         if role:
             cost = 1.0 if value != 1 and value < 2 else 3.5
-            cost += 1.0 * (role in ("share", "response to inflation"))
+            cost += 1.0 * (role == "share")
             yield name, _USUAL[role], _setting(statement, _USUAL[role], cost, reason)
         if role == "response to inflation":
-            yield name, 2.5, _setting(statement, 2.5, 3.0, reason)
+            yield name, 2.5, _setting(statement, 2.5, 2.0, reason)
         elif not role and 1 < value < 1.3:
             yield (
                 name,
