@@ -23,7 +23,7 @@ _MODULES = {
     "analysis.one_equation": "tasks.one_equation",
     "analysis.paths": "solvers.paths.rule_paths",
     "analysis.policies": "solvers.grids.policies",
-    "analysis.pruning": "solvers.perturbation.pruning",
+    "analysis.pruning": "solvers.perturbation.pruning solvers.perturbation.ergodic",
     "analysis.repairs": "diagnosis.repairs",
     "analysis.responses": "solvers.linear.responses",
     "analysis.tracing": "diagnosis.tracing",

@@ -14,10 +14,10 @@ from lede_cli.problem.solved import SolvedModel
 from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.perturbation import pruning
 from lede_cli.solvers.perturbation.derivatives import Expansion
-from lede_cli.solvers.perturbation.ergodic import LongRun
+from lede_cli.solvers.perturbation.ergodic import LongRun, mean_shifts
 from lede_cli.solvers.perturbation.second_order import solve_second_order
 from lede_cli.solvers.perturbation.tensors import folding
-from lede_cli.solvers.perturbation.third_order import solve_third_order
+from lede_cli.solvers.perturbation.third_order import Cubic, solve_third_order
 
 
 class SecondOrderTerms:
@@ -25,11 +25,13 @@ class SecondOrderTerms:
 
     def __init__(self, first: SolvedModel, problem: Problem, order: int = 2) -> None:
         self._rule, self._problem, self._factor = first.rule, problem, cholesky(problem.covariance())
-        expansion, rule = Expansion(problem.model, problem.point, problem.logged), first.natural_rule(self._factor)
+        about, rule = (problem.model, problem.point, problem.logged), first.natural_rule(self._factor)
         self.order = order
         self.is_linear = problem.model.linear and not problem.logged.any()
-        self.quadratic = quadratic = solve_second_order(expansion, problem.system, rule, self._factor)
-        self.cubic = solve_third_order(expansion, problem.system, rule, quadratic, self._factor) if order > 2 else None
+        self.quadratic = quadratic = solve_second_order(*about, problem.system, rule, self._factor)
+        self.cubic: Cubic | None = None
+        if order == 3:
+            self.cubic = solve_third_order(Expansion(*about), problem.system, rule, quadratic, self._factor)
         self.curvature, self.correction = quadratic.curvature, quadratic.correction
 
     @cached_property
@@ -60,6 +62,6 @@ class SecondOrderTerms:
 
     def means(self) -> Array:
         problem, steady = self._problem, self._problem.levels
-        shifts = self.long_run.mean_shifts()[: len(steady)]
+        shifts = mean_shifts(self._rule, self.quadratic, self._factor)[: len(steady)]
         is_level_of_log = problem.logged & (not problem.defaults.loglinear)
         return np.where(is_level_of_log, steady * np.exp(np.where(is_level_of_log, shifts, 0)), steady + shifts)

@@ -54,7 +54,7 @@ class Expansion:
     def _scaled(self, found: Derivatives, ordinal: str) -> Derivatives:
         model = self.model
         moves = model.argument_sources < len(model.variables) + len(model.shocks)
-        found = found.where(moves[found.arguments].all(axis=0))
+        found = found.where(np.asarray(moves[found.arguments].all(axis=0)))
         for row in found.rows[~np.isfinite(found.values)][:1]:
             message = f"this equation has no finite {ordinal} derivative at the steady state"
             raise ModelError(message, model.labels[row].place)

@@ -56,10 +56,7 @@ class LongRun:
         return np.linalg.solve(np.eye(len(self.motion)) - self.motion, self.project @ pushes[self.rule.lagged])
 
     def mean_shifts(self) -> Array:
-        """Each variable's mean less its steady state; NaN where that depends on the square of a unit-root state.
-
-        Third-order terms are odd in the shocks, and add nothing.
-        """
+        """Each variable's mean less its steady state; NaN where that depends on the square of a unit-root state."""
         rule, states, loadings = self.rule, len(self.steady), self.rule.transition @ self.steady
         push = self._mean_push(self._variance(self.steady @ self.spread @ self.steady.T))
         shifts = push + loadings @ self._built_up(push)
@@ -120,6 +117,11 @@ class LongRun:
             if self.has_unit_root:
                 mean = transition @ mean + self._mean_push(variance)[rule.lagged]
                 variance = self._variance(onward @ variance @ onward.T)
-        for path, push in zip(paths, pushes):
-            path += driven(rule, np.zeros(states), push.T).T
+        for shock in range(len(paths)):
+            paths[shock] += driven(rule, np.zeros(states), pushes[shock].T).T
         return paths
+
+
+def mean_shifts(rule: Rule, quadratic: Quadratic, factor: Array) -> Array:
+    """At either order: third-order terms are odd in the shocks, and add nothing to a mean."""
+    return LongRun(rule, quadratic, factor).mean_shifts()

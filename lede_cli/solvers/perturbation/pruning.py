@@ -23,7 +23,7 @@ def pruned_parts(rule: Rule, quadratic: Quadratic, states: Array, shocks: Array,
 
     parts = [driven(rule, states[0], shocks @ rule.impact.T)]
     v = np.hstack((before(0), shocks))
-    parts.append(driven(rule, states[1], quadratic.between(v, v) / 2 + quadratic.correction))
+    parts.append(driven(rule, states[1], quadratic.push(v) + quadratic.correction))
     if cubic:
         parts.append(driven(rule, states[2], quadratic.between(v, before(1)) + cubic.push(v)))
     states[:] = [part[-1, rule.lagged] for part in parts]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.compiled.model import CompiledModel
+from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.errors import LimitError
 from lede_cli.limits import SECOND_ORDER_CELLS
 from lede_cli.solvers.linear.movement import shock_sizes
@@ -28,16 +28,23 @@ class Quadratic(NamedTuple):
     correction: Array
     units: Array
 
+    def push(self, v: Array) -> Array:
+        """½ v′ G v for each row of v: a row of variables."""
+        return self.between(v, v) / 2
+
     def between(self, v: Array, other: Array) -> Array:
         """v′ G other for each row of both: a row of variables. `other` may have the states alone."""
         return np.stack([((v @ matrix[:, : other.shape[1]]) * other).sum(axis=1) for matrix in self.curvature], axis=1)
 
 
-def solve_second_order(expansion: Expansion, system: LinearSystem, rule: Rule, factor: Array) -> Quadratic:
+def solve_second_order(
+    model: CompiledModel, point: Point, logged: Array, system: LinearSystem, rule: Rule, factor: Array
+) -> Quadratic:
     """`factor` is the Cholesky factor of the shocks' covariance, and the rule has natural units.
 
     With F = α0 A + α1 and h the states' rows of g, G solves F G + α0 G_ss[h, h] = −f″[x′(v), x′(v)].
     """
+    expansion = Expansion(model, point, logged)
     (size, width), states, curvatures = rule.columns.shape, len(rule.lagged), expansion.second
     if not curvatures.values.any():
         return Quadratic(np.broadcast_to(0.0, (size, width, width)), np.zeros(size), rule.units)
@@ -52,7 +59,7 @@ def solve_second_order(expansion: Expansion, system: LinearSystem, rule: Rule, f
     equation = CurvatureEquation(system, rule, shock_sizes(factor), source, 2)
     curvature = pairs.unfolded(equation.solved())
 
-    risk = np.bincount(curvatures.rows, curvatures.expected(surprises(expansion.model, rule, factor)), size)
+    risk = np.bincount(curvatures.rows, curvatures.expected(surprises(model, rule, factor)), size)
     risk = risk + system.lead @ (curvature[system.led, states:, states:] * (factor @ factor.T)).sum(axis=(1, 2))
     return Quadratic(curvature, equation.constant(risk / 2), equation.units)
 
