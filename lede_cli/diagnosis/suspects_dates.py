@@ -46,7 +46,8 @@ class Dates:
         return lines_of((self.model.labels[equation.row].place for equation in equations), 3)
 
     def _times_written(self, equation: Usage, variable: int) -> int:
-        return len(re.findall(rf"\b{self.model.names[variable]}\b(?!\s*\))", self.model.labels[equation.row].text))
+        name = re.escape(self.model.names[variable])
+        return len(re.findall(rf"\b{name}\b(?!\s*\))", self.model.labels[equation.row].text))
 
     def _laws_of_motion(self) -> Iterator[tuple[Usage, int]]:
         """Equations in which today's flows add to what is left of yesterday's capital."""
@@ -62,7 +63,7 @@ class Dates:
         for law, stock in self._laws_of_motion():
             for use in self.users[stock]:
                 shifts, is_static = use.dates[stock], use.shifts == {0}
-                produces = len(use.dates) > 2 and any(self.has_role(other, "flow") for other in use.dates)
+                produces = any(self.has_role(other, "flow") for other in use.dates)
                 if shifts == {1}:
                     yield use.row, stock, "tomorrow's return needs the stock chosen today"
                 elif (

@@ -128,9 +128,11 @@ def _undefined(
     """The variable that is likeliest to have lost its equation, and the names that went with it."""
     shocks, parameters = ([one.name for one in group if one.name not in others.used] for group in others[:2])
     costs = undefined_variables(len(variables), mentions, short)
+    defined = {min(equation.left) for equation in mentions if len(equation.left) == 1}
     for variable in costs:
         name = variables[variable].name
-        costs[variable] -= 4 * _best_likeness(name, shocks) + 2 * _best_likeness(name, parameters)
+        hints = 4 * _best_likeness(name, shocks) + 2 * _best_likeness(name, parameters)
+        costs[variable] -= hints / 3 if variable in defined else hints
     first, *rest = sorted(costs, key=lambda variable: (bool(variables[variable].role), costs[variable]))[:3]
     name, place = variables[first].name, variables[first].place
     rivals = listing(variables[other].name for other in rest if costs[other] < costs[first] + 4).replace(
@@ -153,9 +155,10 @@ def _undefined(
 
 def _best_likeness(name: str, known: list[str]) -> float:
     """How well one of `known` goes with the name, as `rho_a` and `eps_a` go with `a`. It is 0 if none does."""
-    affixes = r"^(?:c?rho|eps(?:ilon)?|eta|zeta|sig(?:ma)?|[euv])_?(?=.)|_?(?:hat|shock|bar|ss|t)$|_"
+    affixes = r"^(?:c?rho|eps(?:ilon)?|eta|zeta|sig(?:ma)?|[euv])_?(?=.)|_?(?:hat|shock|t)$|_"
     forms = [{text.replace("_", ""), re.sub(affixes, "", text)} - {""} for text in map(str.lower, [name, *known[:200]])]
     pairs = ((own, other) for own in forms[0] for form in forms[1:] for other in form)
     whole = name.lower().replace("_", "")
-    best = max((likeness(own, other) - 0.1 * (own != whole) for own, other in pairs), default=0.0)
+    scores = (max(likeness(own, other), 0.85 * own.endswith(other)) - 0.1 * (own != whole) for own, other in pairs)
+    best = max(scores, default=0.0)
     return best if best >= 0.8 else 0.0

@@ -61,7 +61,7 @@ def undefined_variables(variables: int, mentions: list[Mentions], candidates: li
         dates = [equation.dates[variable] for equation in mentions if variable in equation.dates]
         # A stock or a process needs an equation that joins two of its dates.
         if not any(len(shifts) > 1 for shifts in dates):
-            costs[variable] -= 0.6 * any(shifts != {0} for shifts in dates)
+            costs[variable] -= 0.8 * any(shifts != {0} for shifts in dates)
         costs[variable] -= 3 * all(0 not in shifts for shifts in dates)
     return costs
 

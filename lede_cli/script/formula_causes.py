@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.compiled.model import CompiledModel
-from lede_cli.compiled.roles import has_role
+from lede_cli.compiled.model import CompiledModel, Point
+from lede_cli.compiled.operations import BUILT_IN
 from lede_cli.compiled.usage import usages
 from lede_cli.errors import LedeError, SteadyStateError, ignore, lines_of
 from lede_cli.script.execution import Execution
@@ -46,9 +46,9 @@ def with_stated_cause(
     best, others = wrong[0], _other_formulas(wrong[1:])
     outcome = f"gives `{best.name}` = {_beside(best.gives, best.needed)}"
     outcome += f", but the equations need {_beside(best.needed, best.gives)}"
-    # One formula against one equation: either may be the slip, unless the formula's economy is the odder one.
+    # One formula against one equation: either may be the slip, and the equation goes first unless more is known.
     is_odder = _oddness(replay.model, replay.point.variables) > _oddness(replay.model, best.point.variables) + 0.5
-    if len(failing) == 1 and not is_odder:
+    if len(failing) == 1 and not is_odder and not _omits_a_name(replay, best, failing[0]):
         needed, gives = _beside(best.needed, best.gives), _beside(best.gives, best.needed)
         verdict = f"The others hold, and all would at `{best.name}` = {needed}. "
         verdict += (
@@ -56,10 +56,10 @@ def with_stated_cause(
         )
         return SteadyStateError(error.message, error.place, [error.details[0], verdict, *others])
     labels = [execution.model.labels[execution.model.static_rows[row]] for row in failing]
-    details = [f"With that value all hold; as it is, these fail: {lines_of((label.place for label in labels), 3)}."]
+    details = [*others, f"As it is, {lines_of((label.place for label in labels), 3)} do not hold."]
     if len(failing) == 1:
-        details = [error.details[0], "The others hold, so the slip is in this formula or in that equation."]
-    return SteadyStateError(f"this formula of steady_state_model {outcome}", best.place, details + others)
+        details = [error.details[0], "The others hold, so the slip is in this formula or in that equation.", *others]
+    return SteadyStateError(f"this formula of steady_state_model {outcome}", best.place, details)
 
 
 def _beside(value: float, other: float) -> str:
@@ -73,19 +73,37 @@ def _other_formulas(wrong: list[WrongFormula]) -> list[str]:
 
 
 def _oddness(model: CompiledModel, values: Array) -> float:
-    """How little the values look like an economy: prices and quantities that are negative, or of extreme size."""
-    logs = set().union(*(equation.raised for equation in usages(model)))
-    levels = values[
-        [at for at, one in enumerate(model.variables) if at not in logs and has_role(one, "flow", "capital", "rental")]
-    ]
+    """How little the values look like an economy: levels that are negative, or of extreme size."""
+    logs: set[int] = set()
+    for equation in usages(model):
+        logs |= equation.raised | {variable for variable, _ in equation.left if equation.takes_logs}
+    levels = np.delete(values[: len(model.shown)], [variable for variable in logs if variable < len(model.shown)])
     sizes = np.abs(np.log10(np.abs(levels[np.abs(levels) > 1e-9])))
-    return 0.0 if model.linear else float((levels < -1e-9).sum() + np.maximum(sizes - 1.5, 0).sum())
+    return 0.0 if model.linear else float((levels < -1e-9).sum() + np.maximum(sizes - 1, 0).sum())
 
 
-def _innocence(replay: Replay, formula: WrongFormula) -> tuple[bool, bool, int]:
-    """A plain number is seldom a slip, and a right formula seldom needs a negative result."""
-    is_plain = not replay.reads[formula.number]
-    return formula.needed < 0 < formula.gives, is_plain, -formula.number
+def _innocence(replay: Replay, formula: WrongFormula) -> tuple[int, bool, int]:
+    """The cure that leads to the likeliest economy goes first, and a plain number is seldom a slip."""
+    return round(_oddness(replay.model, formula.point.variables)), not replay.reads[formula.number], -formula.number
+
+
+def _omits_a_name(replay: Replay, formula: WrongFormula, row: int) -> bool:
+    """Whether the formula has only names from the equation, but lacks one on which the equation turns."""
+    model, point, reads, names = replay.model, formula.point, replay.reads[formula.number], replay.names_on(row)
+    if not reads or not reads - BUILT_IN.keys() <= names:
+        return False
+    for name in names - reads - {formula.name}:
+        levels, parameters = point.levels, point.parameters.copy()
+        values, at = (
+            (levels, model.sources[name]) if name in model.sources else (parameters, model.parameter_numbers[name])
+        )
+        # A formula may well leave out a term that is 0, or a factor that is 1.
+        if values[at] not in (0, 1):
+            values[at] *= 1.1
+            moved = Point(levels[: len(model.variables)], levels[len(model.variables) :], parameters)
+            if failing_rows(model.sides_at(moved))[model.static_rows[row]]:
+                return True
+    return False
 
 
 def _not_real(error: SteadyStateError, replay: Replay, wrong: list[WrongFormula]) -> SteadyStateError:
@@ -120,7 +138,7 @@ def _with_solved_values(error: SteadyStateError, replay: Replay, system: StaticS
     for number, formula in enumerate(replay.formulas):
         source, gives = replay.model.sources.get(formula.name), replay.values[number]
         is_last = replay.origin_of(formula.name, len(replay.formulas)) == number
-        if source is not None and is_last and not math.isclose(gives, solved[source], rel_tol=1e-4, abs_tol=1e-6):
+        if source is not None and is_last and not math.isclose(gives, solved[source], rel_tol=1e-3, abs_tol=1e-5):
             needed = round(solved[source], 12) + 0.0
             message = f"this formula of steady_state_model gives `{formula.name}` = {gives:.6g}"
             message += f", but the equations give {needed:.6g}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from lede_cli.script.execution import Execution
 from lede_cli.script.formulas import run_formulas
 from lede_cli.script.state import Scalar
 from lede_cli.solvers.steady.blame import common_root
+from lede_cli.solvers.steady.failure import ACCEPTED_RESIDUAL
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 # Counted in steps of a routine, of which a formula is worth some tens. It comes to about a second.
@@ -90,13 +90,9 @@ class Replay:
 
     def names_on(self, row: int) -> set[str]:
         """The variables, shocks and parameters of a static equation."""
-        routine, label = self.model.sides, self.model.static_rows[row]
-        slots = routine.behind(routine.outputs[2 * label : 2 * label + 2])
-        return {
-            re.sub(r"^steady_state\(|\(.*|\)", "", self.model.input_name(slot))
-            for slot in slots
-            if slot < routine.inputs
-        }
+        model, routine, label = self.model, self.model.sides, self.model.static_rows[row]
+        names = [*model.parameter_numbers, *(model.names[source] for source, _ in model.arguments)]
+        return {names[slot] for slot in routine.behind(routine.outputs[2 * label : 2 * label + 2]) if slot < len(names)}
 
     def wrong_formulas(self, failing: list[int]) -> list[WrongFormula]:
         """Each formula for which some other result makes every equation hold."""
@@ -122,7 +118,7 @@ class Replay:
             return StaticSystem(self.model, point).sides(point.variables), point
 
         def scaled(both: Array) -> Array:
-            return np.asarray(1e-7 * np.abs(both).sum(axis=1) + 1e-7)
+            return np.asarray(1e-7 * np.abs(both).sum(axis=1) + ACCEPTED_RESIDUAL)
 
         gives = self.values[number]
         for start in dict.fromkeys(value for value in (gives, -gives, 0.5, 1.0) if math.isfinite(value)):
