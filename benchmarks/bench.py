@@ -1,7 +1,9 @@
 """Times lede on the project's own models, beside Dynare on Octave where that is installed.
 
-Run it with `make bench`, or name some of the parts: start, loop, matlab, third, scale, path, stream, rule, estimation.
-Each figure is a whole process, but for the loop. Small runs are medians of five. `matlab` and `third` count CPU time.
+Run it with `make bench`, or name some of the parts:
+start, loop, matlab, third, scale, path, stream, rule, estimation, occbin.
+Each figure is a whole process, but for the loop. Small runs are medians of five.
+`matlab`, `third` and `occbin` count CPU time.
 """
 
 import os
@@ -236,7 +238,35 @@ def rule():
     race("osr: 2 parameters", text, ["osr", "--csv"], "osr(opt_algo=9, irf=0, nomoments, noprint);", runs=3)
 
 
+def occbin():
+    floor = (MODELS / "occbin_floor.mod").read_text().partition("shocks(surprise)")[0]
+    solver = (
+        "shocks(surprise); var e; periods %s; values %s; end;\noccbin_setup; occbin_solver(simul_periods=200);\n"
+        "fprintf('\\nresult %%.15g\\n', sum(oo_.occbin.simul.piecewise(:, 1)));\n"
+    )
+    waves = "waves = 0.5*sin((1:200)'.^2);\n"
+    for label, text in (
+        ("OccBin: 2 surprises", floor + solver % ("1, 12", "-2, -1.2")),
+        ("OccBin: 200 surprises", floor + waves + solver % ("1:200", "(waves)")),
+    ):
+        rounds = []
+        for _ in range(5):
+            with tempfile.TemporaryDirectory() as folder:
+                Path(folder, "m.mod").write_text(text)
+                Path(folder, "other.mod").write_text(text_of("rbc") + "fprintf('result 1\\n');")
+                cpu_seconds([LEDE, "run", "other.mod"], folder)  # caches the grammars
+                rival = [["octave-cli", "--norc", "--eval", "dynare m nolog"]] * HAS_DYNARE
+                rounds.append([cpu_seconds(command, folder) for command in [[LEDE, "run", "m.mod"]] * 2 + rival])
+        if abs(rounds[0][0][1] / rounds[0][-1][1] - 1) > 1e-8:
+            sys.exit(f"the results differ: {rounds[0]}")
+        first, again, *others = (statistics.median(seconds for seconds, _ in column) for column in zip(*rounds))
+        beside = "".join(f"   Dynare {x:6.2f} s  ratios {first / x:.2f} {again / x:.2f}" for x in others)
+        print(f"{label:34} {first:6.2f} s  again {again:6.2f} s{beside}", flush=True)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, loop, matlab, third, scale, path, stream, rule, estimation)}
+    parts = {
+        part.__name__: part for part in (start, loop, matlab, third, scale, path, stream, rule, estimation, occbin)
+    }
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

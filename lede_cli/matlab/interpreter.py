@@ -31,7 +31,7 @@ from lede_cli.matlab.workspace import Workspace
 T = TypeVar("T")
 _FRAGMENTS_KEPT = 2000
 _FOREIGN = {"py": "Python", "java": "Java", "javax": "Java", "com": "Java", "NET": ".NET", "System": ".NET"}
-_PACKAGES = ("matlab", "containers", "parallel", "coder", "optim", "dynare")
+_PACKAGES = ("matlab", "containers", "parallel", "coder", "optim", "dynare", "occbin")
 
 
 def _exit_error(leaving: Exit) -> MatlabError:

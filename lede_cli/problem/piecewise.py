@@ -136,10 +136,14 @@ class PiecewiseModel:
 
     def _warn_of_rival(self, plan: Plan, rival: Plan, date: int) -> None:
         ours, theirs = (self._named(each.binding, date) for each in (plan, rival))
-        message = f"the solution is not unique: from period {date + 1} this path expects {ours} to bind, but"
-        periods = max(len(plan.binding), len(rival.binding))
-        differ = ever(padded(plan.binding, periods) != padded(rival.binding, periods))
-        self._warn("rival", f"{message} another, which is as consistent, expects {theirs}", differ)
+        periods, shown = max(len(plan.path), len(rival.path)), self._problem.model.shown
+        gaps = np.abs(self._rules.extended(plan.path, periods) - self._rules.extended(rival.path, periods)).max(axis=0)
+        widest = int(gaps[: len(shown)].argmax())
+        message = (
+            f"the solution is not unique. In period {date + 1}, this path expects {ours} to bind. Another is as"
+            f" consistent, with {theirs}; there `{shown[widest]}` differs by up to {gaps[widest]:.2g}"
+        )
+        self._warn("rival", message, ever(padded(plan.binding, periods) != padded(rival.binding, periods)))
 
     def _review(self, search: Search, plan: Plan, date: int) -> None:
         if plan.untested.any():
@@ -167,8 +171,8 @@ class PiecewiseModel:
         why, hint = {
             "cycle": (
                 f"the guesses cycle for {named}",
-                "There may be no solution for so large a shock. Check too that `relax` is false while the constraint"
-                " should bind: it needs a variable that still moves then, such as a multiplier or a wanted rate.",
+                "There may be no solution for so large a shock. Or the conditions may disagree with the linearised"
+                " equations: write them as linear, in a variable that still moves at the bound, such as a multiplier.",
             ),
             "endless": (
                 f"the constraint never relaxes; the last guess had {named}",

@@ -80,13 +80,13 @@ class PiecewisePath:
         tables = [piecewise.report().tables[0], hidden(linear.report().tables[0]), hidden(regimes)]
         return Report(tables, lead, lambda: self.picture(piecewise.variables))
 
-    def expected_table(self, periods: int) -> Table:
+    def expected_table(self, periods: list[int]) -> Table:
         """The spells that people expect, a row for each."""
 
         def rows() -> list[tuple[int, str, int, int]]:
             return [
                 (period, name, period + first, period + end - 1)
-                for period in self.periods[:periods]
+                for period in periods
                 for name, flags in self.expected(period).items()
                 for first, end in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
             ]
@@ -116,10 +116,10 @@ class PiecewisePath:
 
 
 def _in_levels(problem: Problem) -> Problem:
-    """Dynare's OccBin passes over a `loglinear` that is still in force."""
+    """Without any `loglinear` that is still in force, under which Dynare mixes logs with levels."""
     execution = problem.execution.copy()
     if problem.defaults.loglinear:
-        message = "as in Dynare, OccBin's paths are in levels whatever `loglinear` says; --log gives log deviations"
+        message = "OccBin's paths are in levels, whatever `loglinear` says; --log gives log deviations"
         problem.notify(Note(message, problem.defaults.place("loglinear")))
         del execution.state.options["loglinear"]
     is_occbin = problem.command and problem.command.keyword.startswith("occbin")

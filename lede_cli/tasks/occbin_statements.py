@@ -67,5 +67,6 @@ class OccbinStatements:
             message = f"`occbin_write_regimes` was not done: {refusal.treatment.remark}"
             return self._record.errors.append(execution.script.error(command.at, message))
         execution.state.options = dict(command.options)
-        periods = Options(execution).whole_number("periods", len(path.periods), least=1)
+        listed = Options(execution).numbers("periods") or [len(path.periods)]
+        periods = [period for period in path.periods if (period in listed if listed[1:] else period <= listed[0])]
         self._record.keep(Report([path.expected_table(periods)]))

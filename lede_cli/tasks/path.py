@@ -8,12 +8,13 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
-from lede_cli.errors import LedeError, ModelError, Note, UsageError, ignore, lines_of, listing
+from lede_cli.errors import LedeError, ModelError, Note, SearchError, UsageError, ignore, lines_of, listing
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
 from lede_cli.problem.start import Start, apply_start
 from lede_cli.report.named import positions
 from lede_cli.script import path_setup
+from lede_cli.script.history_causes import with_history_cause
 from lede_cli.script.news import revisions
 from lede_cli.script.state import State
 from lede_cli.script.steady import point_of
@@ -41,6 +42,8 @@ def perfect_foresight(
     model, execution, count = problem.model, problem.execution, len(problem.model.variables)
     problem.refuse_under_discretion("perfect-foresight path")
     problem.note_relaxed_regime(warning=True)
+    for shock in execution.state.surprises[:1]:
+        execution.warn(shock.at, "as in Dynare, a path does not use `shocks(surprise)`; `lede occbin` does")
     rows = positions(variables, model.shown, "variable")
     if periods is not None and periods < 1:
         raise UsageError("the number of periods must be at least 1")
@@ -95,7 +98,12 @@ def _nonlinear(problem: Problem, trajectory: Trajectory, is_final: bool = True) 
     execution = problem.execution
     parameters = point_of(execution, execution.state.parameters, trajectory.steady.tolist()).parameters
     bounds = Bounds.of(problem.model, parameters, problem.honours_bounds)
-    values = solve_path(problem.model, parameters, trajectory, bounds, problem.notify)
+    try:
+        values = solve_path(problem.model, parameters, trajectory, bounds, problem.notify)
+    except SearchError as error:
+        raise with_history_cause(
+            error, execution, trajectory, lambda other: solve_path(problem.model, parameters, other, bounds, ignore)
+        ) from None
     if is_final:
         _review_end(problem, trajectory._replace(values=values), parameters)
     return values

@@ -31,6 +31,7 @@ HELPERS: Table = {
     **obeyed("get_smooth get_update", "reads smoothed or updated series"),
     **obeyed("load_params_and_steady_state save_params_and_steady_state", "reads or writes parameters and levels"),
     **obeyed("set_dynare_seed", "seeds lede's own random numbers, which are not Dynare's"),
+    **obeyed("occbin.unpack_simulations", "lists OccBin's paths by name"),
     **obeyed("rplot", "draws simulated paths"),
     **harmless(
         """dynare_config generate_trace_plots internals model_info model_diagnostics collect_latex_files disp_dr

@@ -49,7 +49,7 @@ class RegimeRules:
 
     def __init__(self, rule: Rule, regime_of: Callable[[Array], Regime]) -> None:
         self.rule = rule
-        self.work = 0
+        self.work, self.work_of_a_step = 0, 20 + len(rule.transition) ** 2 // 100
         self._regime_of = regime_of
         self._regimes: dict[bytes, Regime] = {}
         self._last = _Step(rule.transition, rule.impact, np.zeros(len(rule.transition)), {})
@@ -70,7 +70,7 @@ class RegimeRules:
         right = np.column_stack((system.lag, system.beta, regime.constant + system.lead @ later.constant[system.led]))
         solved = -columns[:, None] * factored.solve(right * rows[:, None])
         self._cells += solved.size + 100
-        self.work += 10 + len(matrix) ** 2 // 200
+        self.work += self.work_of_a_step
         return _Step(solved[:, :states], solved[:, states:-1], solved[:, -1], {})
 
     def _steps(self, binding: Array) -> list[_Step]:

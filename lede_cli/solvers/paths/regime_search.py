@@ -88,10 +88,11 @@ class Search:
         found = self._iterate(expected, first, _WORK)
         if isinstance(found, Plan):
             return found
-        for update in (first, second, _earliest):
+        # A smaller step cannot end a spell that lasts for ever.
+        for update in (first, second, _earliest)[: 1 if found.why == "endless" else 3]:
             if isinstance(other := self._iterate(self._relaxed, update, _WORK // 4, ties_bind=False), Plan):
                 return other
-        self.was_hard, limit = True, self._rules.work + _WORK
+        self.was_hard, limit = True, self._rules.work + _WORK // 2
         for guess in itertools.takewhile(lambda _: self._rules.work < limit, self._single_spells()):
             if isinstance(other := self._iterate(guess, _all_at_once, _WORK_OF_A_PROBE // 4, ties_bind=False), Plan):
                 return other
@@ -114,7 +115,7 @@ class Search:
         for flags in np.eye(self._relaxed.shape[1], dtype=bool) if is_thorough else ():
             for periods in (len(plan.binding) + 1, 2 * len(plan.binding) + 8):
                 guesses.append(padded(plan.binding, periods) | flags)
-        for guess in guesses:
+        for guess in (guess for guess in guesses if len(guess) * self._rules.work_of_a_step < _WORK):
             other = self._iterate(guess, _all_at_once, _WORK_OF_A_PROBE)
             if isinstance(other, Plan) and not other.untested.any() and self._differ(plan, other):
                 return other

@@ -9,7 +9,7 @@ from lede_cli.matlab.faults import MatlabError
 from lede_cli.matlab.runtime import Call, Library
 from lede_cli.matlab.unknown import Unknown, known
 from lede_cli.matlab.values import Value, as_float, as_int, as_numbers, as_text, as_texts
-from lede_cli.script.structures import VERSION
+from lede_cli.script.structures import VERSION, column
 
 FUNCTIONS = Library()
 
@@ -34,6 +34,25 @@ def sample_hp_filter(series: Value, smoothing: Value = 1600.0) -> tuple[Array, A
     values = as_numbers(series)
     trend = hp_trend(values, as_float(smoothing) if np.size(smoothing) else 1600.0)
     return trend, values - trend
+
+
+@FUNCTIONS.add("occbin.unpack_simulations")
+def unpack_simulations(model: Value, results: Value, options: Value) -> Value:
+    """`oo_`, with each variable's OccBin paths and steady state, and each surprise's values, under its name."""
+    if not isinstance(model, dict) or not isinstance(results, dict):
+        raise MatlabError("expected `M_`, `oo_` and `options_`")
+    if not isinstance(found := results.get("occbin"), dict):
+        return {**results, "occbin": Unknown("oo_.occbin", "only `occbin_solver` sets, under `lede run`")}
+    simul, variables, shocks = found["simul"], as_texts(model["endo_names"]), as_texts(model["exo_names"])
+    used = [shocks[int(number) - 1] for number in as_numbers(simul["exo_pos"]).ravel()]
+    parts = {
+        "endo_linear": zip(variables, as_numbers(simul["linear"]).T),
+        "endo_piecewise": zip(variables, as_numbers(simul["piecewise"]).T),
+        "endo_ss": zip(variables, as_numbers(simul["ys"])),
+        "exo": zip(used, as_numbers(simul["shocks_sequence"]).T),
+    }
+    unpacked = {part: {name: column(values) for name, values in pairs} for part, pairs in parts.items()}
+    return {**results, "occbin": {**found, **unpacked}}
 
 
 @FUNCTIONS.add("dyntable", call=True)
