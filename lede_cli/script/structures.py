@@ -40,6 +40,7 @@ _OPTIONS: Struct = {
     "bandpass": {"indicator": 0.0, "passband": np.array([[6.0, 32.0]])},
     "lmmcp": {"status": 0.0},
     "forecasts": {"conf_sig": 0.9},
+    "occbin": {"simul": {"periods": 100.0, "check_ahead_periods": 200.0, "maxit": 30.0, "curb_retrench": 0.0}},
     "graph_format": "eps",
 }
 _FIELD_OF = {name: field for field, name in ALIASES.items()} | {"tex": "TeX"}

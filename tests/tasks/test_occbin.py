@@ -210,7 +210,8 @@ def test_which_surprises_and_periods():
     assert shocks(first + surprises(2, 3, short).replace("surprise", "surprise, overwrite"))[0] == [0, 3]
     assert shocks(first + short, periods=1)[0] == [1]
     assert shocks(first + "stoch_simul(order=1);" + surprises(3, 2, ""), periods=3)[0] == [1, 1, 2]
-    assert shocks(first + "occbin_setup;\noptions_.occbin.simul.periods = 3;\noccbin_solver;")[0] == [1, 1, 0]
+    edit = "options_.occbin.simul.periods = options_.occbin.simul.periods - 97;"
+    assert shocks(f"{first}occbin_setup;\n{edit}\noccbin_solver;")[0] == [1, 1, 0]
     late, said = shocks(first + "occbin_setup;" + surprises(2, 3, "occbin_solver;"), periods=2)
     assert (late, "no `occbin_setup` follows" in said) == ([1, 1], True)
     assert "not from histval" in shocks("histval; w(0) = 1; end;" + first)[1]

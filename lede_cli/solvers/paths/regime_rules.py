@@ -45,6 +45,7 @@ class RegimeRules:
 
     With M = α0 A(t+1) + α1 in period t's regime, A(t) = −M⁻¹ α2, B(t) = −M⁻¹ β, c(t) = −M⁻¹ (α0 c(t+1) + constant).
     A sequence of regimes is periods × constraints, true where one binds. Sequences that end alike share their rules.
+    `work` counts what has been done, in periods simulated.
     """
 
     def __init__(self, rule: Rule, regime_of: Callable[[Array], Regime]) -> None:
