@@ -60,9 +60,9 @@ def _periods(table: Table, series: set[int], notify: Notify, past: int, dates: D
     if counted is not None and all(cell.isascii() and cell.isdigit() and int(cell[:9]) < 1000 + past for cell in cells):
         numbers = list(map(int, cells))
         periods = [number - past for number in numbers] if min(numbers) > past else numbers
-        for row, (before, period) in enumerate(zip([0, *periods], periods)):
+        for number, (before, period) in enumerate(zip([0, *periods], periods)):
             if period <= before:
-                raise table.error(table.rows[row], counted, "the periods must rise, from 1 or later")
+                raise table.error(table.rows[number], counted, "the periods must rise, from 1 or later")
         return periods
     if placed := timeline(table, series, notify):
         if not (placed.dates and dates):

@@ -49,8 +49,8 @@ def test_a_surprise_by_editing_the_arrays():
 @pytest.mark.parametrize(
     ("lines", "code", "message"),
     [
-        ("identification; steady;", 1, "`identification` was not done"),
-        ("estimation(datafile=x); stoch_simul;", 1, "from `estimation`"),
+        ("extended_path; steady;", 1, "`extended_path` was not done"),
+        ("method_of_moments; stoch_simul;", 1, "from `method_of_moments`"),
         ("stoch_simul(spectral_density);", 1, "without `spectral_density`"),
         ("rho = 2; stoch_simul;", 5, "no stable solution"),
     ],

@@ -58,5 +58,5 @@ def conditioned(
             mean, spread = mean + impact @ taken[:, 0], spread + impact @ taken[:, 1:]
             mean[held], spread[held] = gap[active], 0
         shifts[period], errors[period] = mean, np.linalg.norm(spread, axis=1)
-        states, root = mean[rule.lagged], np.linalg.qr(spread[rule.lagged].T, mode="r").T
+        states, root = mean[rule.lagged], np.transpose(np.linalg.qr(spread[rule.lagged].T, mode="r"))
     return Conditioned(shifts, errors, shocks, shock_errors)
