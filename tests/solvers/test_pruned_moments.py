@@ -95,3 +95,13 @@ def test_the_flag_overrides_the_file(cli):
     assert tables(statement=asked) == pruned
     assert tables("--no-pruning", statement=asked) == tables()
     assert tables()["moments"][1]["variance"] == close(0.25)
+
+
+def test_over_posterior_draws(cli, tmp_path):
+    (tmp_path / "p.csv").write_text("chain,draw,rho\n1,1,0.5\n1,2,0.6\n")
+    text = "parameters rho; rho = 0;" + LOGNORMAL % "rho"
+    flags, variances = ("--order", 3, "--posterior", "p.csv", "--format", "json"), 0.16 / np.array([0.75, 0.64])
+    found = cli("moments", "--pruning", *flags, text=text).tables["moments"][1]["variance"]
+    assert found == close(np.mean([lognormal_autocovariances(rho, 3, 0) for rho in (0.5, 0.6)]))
+    impact = cli("irf", *flags, text=text).tables["irf"][0]["y"]
+    assert impact == close(0.4 * (1 + variances.mean() / 2) + 0.4**2 / 2 + 0.4**3 / 6)
