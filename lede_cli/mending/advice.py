@@ -47,9 +47,11 @@ def with_findings(error: LedeError, found: Findings) -> LedeError:
             earlier, last = [], earlier[0]
     else:
         # What the search went through on its way to failing no longer matters.
-        evidence = list(itertools.takewhile(lambda line: not line.endswith(":"), last.details))[:2]
+        evidence = list(itertools.takewhile(lambda line: not line.endswith(":"), last.details))[:4]
+        evidence = [line for line in evidence if not line.startswith(("If ", "For "))]
+        evidence = evidence or [line.strip() for line in last.details if re.search("infinite|not a real", line)][:1]
         is_same_line = last.place and place[:2] == last.place[:2]
-        details = [*evidence, *lines] if is_same_line else [*lines, *evidence]
+        details = [*evidence, *lines] if is_same_line else [*lines, *evidence[:2]]
     message, at = last.message, last.place
     if place and at and not earlier:
         moved = message if place[:2] == at[:2] else _away_from(message, at)

@@ -91,14 +91,14 @@ class Candidates:
     def _unsolved(self, draft: Draft, problem: Problem, levels: Levels) -> Iterator[Candidate]:
         model, stated, trials = problem.model, is_stated(problem.execution), self._trials
         is_guessed = not stated and not model.linear
-        is_exact = stated or (is_guessed and levels.are_near_exact())
+        is_exact = stated or (is_guessed and levels.are_near_exact)
         found = list(self._parameter_edits(draft, levels))
         if is_guessed:
             self._guesses = np.array([levels.values[variable.name] for variable in model.variables])
-            found += _plain(rewrites.level_processes(draft))
-            found += (Candidate(edit, 1.0) for edit in levels.guess_edits(self._share(0.4)))
+            found += _plain(rewrites.level_processes(draft, levels.values))
+            found += (Candidate(edit, 0.3) for edit in levels.guess_edits(self._share(0.35)))
         if not self._failed.has_verdict:
-            found += for_steady_state(draft, levels.values, stated, is_exact, trials, self._share(0.6 if stated else 1))
+            found += for_steady_state(draft, levels.values, stated, is_exact, trials, self._share(0.6))
             found += _plain(levels.formula_edits(self._floor) if stated else ())
         else:
             found += _plain(rewrites.timing_rewrites(draft))

@@ -70,6 +70,8 @@ class Dynamics:
         """The result with these rows in place of the model's, if it is unique."""
         if not all(np.isfinite(list(slopes.values())).all() for slopes in changed.values()):
             return None
+        if any(name not in self._model.sources for slopes in changed.values() for name, _ in slopes):
+            return None
         if all(slopes == self.rows[row] for row, slopes in changed.items()):
             return None
         if len(changed) == 1 and not self._may_be_unique(*next(iter(changed.items()))):

@@ -87,7 +87,9 @@ class _Edited:
         after = max(map(self.sketch.misfit, roots.values()), default=0.0)
         others = [misfit for equation, misfit in self.misfits.items() if equation not in roots]
         usual = float(np.clip(np.quantile(others or [0.1], 0.75), 1e-4, 0.1))
-        return float(np.clip(0.8 * math.log((after + usual) / (before + usual)), -4.0, 4.0))
+        # An equation with no value at the guesses, or far off, says more about them than about itself.
+        credit = 4.0 if after < 1e-3 or before < 0.5 else 1.5 if before > 1.5 else 2.5
+        return float(np.clip(0.8 * math.log((after + usual) / (before + usual)), -credit, 4.0))
 
 
 def for_steady_state(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -51,7 +52,14 @@ def findings(case: Case, error: LedeError, work: int, most: int) -> Findings | N
     if len(failed.script.source.text if failed.script else case.request.data) > work // _WORK_PER_CHARACTER:
         return Findings([], parameter_moves(problem, case.fixed) if problem else [], {}, problem)
     search = Search(case, failed, trials)
-    return Findings(search.repairs(most), search.candidates.moves, {}, problem, search.candidates.doubts[:1])
+    try:
+        repairs = search.repairs(most)
+    except (LookupError, ArithmeticError, ValueError, RecursionError):
+        # The file is wrong in some unforeseen way. Its own error matters more than a fault in the advice.
+        if os.environ.get("LEDE_TRACEBACK"):
+            raise
+        repairs = []
+    return Findings(repairs, search.candidates.moves, {}, problem, search.candidates.doubts[:1])
 
 
 def _fails_with(trial: Trial, error: LedeError) -> bool:

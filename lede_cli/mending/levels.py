@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Levels:
                 else:
                     evaluate.temporaries[name] = value
         named = [*zip(model.parameter_numbers, parameters), *zip(model.names, levels), *evaluate.temporaries.items()]
-        return {name: _number(value) for name, value in named}
+        return dict.fromkeys(self._draft.kinds, math.nan) | {name: _number(value) for name, value in named}
 
     def sides(self, values: Values) -> Array:
         """Of each static equation."""
@@ -110,6 +111,7 @@ class Levels:
                 break
         return value if self.holds(self._with(name, step, value)) else None
 
+    @cached_property
     def are_near_exact(self) -> bool:
         """Whether the guesses satisfy all equations but a few."""
         failing = (self.misfits(self.values) > 1e-6).sum()
@@ -158,7 +160,8 @@ class Levels:
         before = _badness(misfits)
         worst = [self._model.labels[self._model.static_rows[row]].text for row in np.argsort(-misfits, kind="stable")]
         named = dict.fromkeys(re.findall(r"\w+", " ".join(worst[: int((misfits > 0.05).sum())])))
-        for name in [name for name in named if name in self._model.shown]:
+        # A guess that is negative or missing is a likelier culprit than a positive one.
+        for name in sorted((name for name in named if name in self._model.shown), key=lambda n: self.values[n] > 0):
             if self._trials.left < floor:
                 return
             step, own = draft.assignment("guess", name), self.values[name]
@@ -171,7 +174,7 @@ class Levels:
 
     def _other_guesses(self, name: str, step: Statement | None, own: float) -> Iterator[tuple[float, Edit]]:
         fills: tuple[float, ...] = (1.0, 0.3, 0.03, 3.0, 10.0, 100.0, -1.0)
-        exact = self.target(name, step)
+        exact = self.target(name, step) if self.are_near_exact else None
         fills = fills if exact is None else (exact,)
         if step is None:
             for block in self._draft.blocks("initval")[-1:]:
@@ -188,7 +191,10 @@ class Levels:
             return
         reason = f"the guess for `{name}`, {own:.4g}, is far from its steady state"
         if math.isfinite(own) and own:
-            others = {-own: 4.5, own / 100: 5.0, own / 10: 5.5, own * 10: 6.0, own * 100: 6.0}
+            if found := re.fullmatch(r"(?s)exp\s*(\([^()]*\))\s*", step.text):
+                inner = replacement(step.start, step.start + found.start(1), "", 4.0, reason)
+                yield math.log(own), inner
+            others = {-own: 3.5 if own < 0 else 5.0, own / 100: 5.0, own / 10: 5.5, own * 10: 6.0, own * 100: 6.0}
             for value, cost in others.items():
                 yield value, replacement(step.start, step.end, f"{value:.6g}", cost, reason)
             if own > 0:

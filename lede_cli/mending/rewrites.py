@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from lede_cli.diagnosis.naming import is_for_inflation, is_inflation, is_interest_rate, is_persistence
 from lede_cli.errors import lines_of, listing
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, changed
 from lede_cli.mending.outline import Mention
+from lede_cli.mending.sketch import Sketch, Unsketchable, residual_of
 from lede_cli.mending.slips import redating, unwrapping, wrapped
 
 
@@ -73,7 +74,7 @@ def without_exps(draft: Draft) -> Iterator[Edit]:
         yield Edit(changes, 1.0, "the equations are linear already, without exp()")
 
 
-def level_processes(draft: Draft) -> Iterator[Edit]:
+def level_processes(draft: Draft, values: Mapping[str, float]) -> Iterator[Edit]:
     """For a process around 0 whose variable is used as a factor."""
     statements = draft.of_kind("equation", "local")
     for law in draft.equations:
@@ -86,12 +87,23 @@ def level_processes(draft: Draft) -> Iterator[Edit]:
             or re.match(r"\s*[*/^]", draft.code[m.end : m.end + 9])
             for m in others
         )
-        if is_factor and not any(mention.within == "exp" for mention in others):
+        if is_factor and not any(mention.within == "exp" for mention in others) and _is_around_zero(draft, law, values):
+            doubt = 3.0 * (values[name] == 0)
             reason = f"line {draft.source.place(law.at).line} gives `{name}` a mean of 0, but it is used as a level"
-            yield Edit(wrapped(law.variables, "log"), 1.5, reason)
+            yield Edit(wrapped(law.variables, "log"), 1.5 + doubt, reason)
             yield Edit(
-                wrapped(others, "exp"), 1.0 if any(within == "exp" for _, within in draft.wrappers) else 1.6, reason
+                wrapped(others, "exp"),
+                doubt + (1.0 if any(within == "exp" for _, within in draft.wrappers) else 1.6),
+                reason,
             )
+
+
+def _is_around_zero(draft: Draft, law: Statement, values: Mapping[str, float]) -> bool:
+    sketch = Sketch(draft, {**values, **dict.fromkeys(draft.named("var", "varexo"), 0.0)})
+    try:
+        return sketch.value(sketch.lowered(residual_of(law))) == 0
+    except Unsketchable:
+        return False
 
 
 def missing_parts(draft: Draft, equation: Statement) -> Iterator[Edit]:

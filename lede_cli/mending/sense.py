@@ -19,11 +19,11 @@ def equation_oddness(draft: Draft, equation: Statement, slopes: Slopes) -> float
     """`slopes` are those of left side − right side."""
     dates: dict[str, dict[int, float]] = {}
     for (name, shift), slope in slopes.items():
-        if draft.kinds[name] == "var" and abs(slope) > 1e-12:
+        if draft.kinds.get(name) == "var" and abs(slope) > 1e-12:
             dates.setdefault(name, {})[shift] = slope
     odd = sum(1.5 for own in dates.values() if max(own) - min(own) >= len(own))
     odd += 2.0 * (bool(dates) and not any(0 in own for own in dates.values()))
-    is_shocked = any(draft.kinds[name] == "varexo" for name, _ in slopes)
+    is_shocked = any(draft.kinds.get(name) == "varexo" for name, _ in slopes)
     odd += 2.0 * (is_shocked and len(dates) == 1 and any(max(own) > 0 for own in dates.values()))
     if equation.subject is None:
         return odd

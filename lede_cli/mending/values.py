@@ -109,7 +109,11 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
         slipped = f"`{name}` = {value:g} may have its decimal point in the wrong place"
         reason = complaint(name, value, role) if role else slipped
         if 2 <= value < 100:
-            yield name, shifted, _setting(statement, shifted, 0.0 if role else 6.0, reason)
+            yield (
+                name,
+                shifted,
+                _setting(statement, shifted, 0.0 if role else 2.0 if naming.is_persistence(name) else 6.0, reason),
+            )
         if role:
             cost = 1.0 if value != 1 and value < 2 else 3.5
             cost += 1.0 * (role == "share")

@@ -10,7 +10,7 @@ import numpy as np
 from lede_cli.diagnosis import repairs as repairing
 from lede_cli.diagnosis.causes import diagnose
 from lede_cli.diagnosis.naming import is_inflation, is_spending
-from lede_cli.errors import VerdictError, listing, verdict_error
+from lede_cli.errors import ModelError, VerdictError, listing, verdict_error
 from lede_cli.flags import is_offered
 from lede_cli.problem.problem import Problem
 from lede_cli.solvers.linear.sunspots import workable
@@ -35,16 +35,20 @@ def parameter_moves(problem: Problem, first: Collection[str]) -> list[repairing.
     """The parameters that would make the solution unique. Those in `first` are the likeliest to be at fault."""
 
     def linearized(values: Mapping[str, float]) -> LinearSystem:
-        return problem.rerun(values, problem.point.variables).system
+        moved = problem.rerun(values, problem.point.variables)
+        flipped = np.flatnonzero(moved.point.parameters * problem.point.parameters < 0)
+        if not values.keys() & set(first) and len(flipped):
+            raise ModelError("this value takes a parameter across zero")
+        return moved.system
 
     if problem.model.under_discretion:
         return []
-    faults = diagnose(problem.model, problem.system, problem.determinacy).faults
+    _, _, faults, is_pegged = diagnose(problem.model, problem.system, problem.determinacy)
     script = problem.execution.script
     work = 500 + 40 * len(script.statements) + 10_000 * (script.calls_matlab or script.matlab is not None)
     cut = problem.determinacy.cut
     failed = repairing.FailedModel(problem.model, problem.point, problem.system, cut, linearized, work)
-    return repairing.repairs(failed, faults, first) if faults else []
+    return repairing.repairs(failed, faults, first) if faults and (first or not is_pegged) else []
 
 
 def move_advice(moves: list[repairing.Move]) -> list[str]:

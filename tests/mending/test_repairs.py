@@ -59,6 +59,10 @@ MISTAKES = {
     "a process dated ahead": (NK, {"u = rho_u*u(-1)": "u(+1) = rho_u*u"}),
     "two processes dated ahead": (NK, {"u = rho_u*u(-1)": "u(+1) = rho_u*u", "v = rho_v*v(-1)": "v(+1) = rho_v*v"}),
     "a lead on the left only": (STATED, {"z = rho": "z(+1) = rho"}),
+    "a process dated ahead, beside an expectation": (
+        SMOOTH.replace("beta*pi(+1)", "beta*expectation(-1)(pi(+1))"),
+        {"u = rho_u*u(-1)": "u(+1) = rho_u*u"},
+    ),
     "the sign of the real rate": (SMOOTH, {"x(+1) - (": "x(+1) + ("}),
     "the sign in a rule": (SMOOTH, {"+ (1 - rho_i)": "- (1 - rho_i)"}),
     "a sign in a parameter's formula": (SMOOTH, {"(1 - theta)*": "-(1 - theta)*"}),
@@ -86,6 +90,11 @@ MISTAKES = {
     "textbook notation, several times": (STATED, {"k(-1)^": "k[t-1]**", "rho*z(-1)": "rho*z(t-1)"}),
     "a product without its star": (STATED, {"(-sigma)*(alpha": "(-sigma)(alpha"}),
 }
+
+
+@pytest.fixture(autouse=True)
+def no_fault_is_hidden(monkeypatch):
+    monkeypatch.setenv("LEDE_TRACEBACK", "1")
 
 
 def broken(name):
