@@ -79,7 +79,7 @@ def test_pruning_gives_variances_their_second_order_terms(cli):
     text = CURVED + "stoch_simul(order=2, pruning);"
     moments = model(text).solve(order=2).moments()
     assert moments.mean["y"] == close(1 + 0.04 / 0.36 / 2)
-    assert moments.variance["y"] == close(1 / 9 + 1 / 81 / 2)
+    assert moments.variance["y"] == close(0.64 / 9 + (0.64 / 9) ** 2 / 2)
     assert model(text).solve().moments().variance["x"] == close(0.04 / 0.36)
     assert cli("run", text=text).code == 0
 
