@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from lede_cli.errors import ignore
+from lede_cli.errors import ModelError, ignore, listing
 from lede_cli.problem.estimation import Estimation, ObservedModel
 from lede_cli.problem.problem import Problem
 from lede_cli.script import estimated
@@ -27,9 +27,19 @@ def problem_at(problem: Problem, values: Mapping[str, float], quiet: bool) -> Pr
     moved = Problem(execution, problem.command, problem.log)
     with execution.in_view():
         _ = moved.system
+    _check_logs(problem, moved)
     return moved
+
+
+def _check_logs(first: Problem, moved: Problem) -> None:
+    """A mean over logs at some draws and levels at others would be of no use."""
+    if names := [name for name, was, now in zip(first.model.shown, first.logged, moved.logged) if was != now]:
+        raise ModelError(f"the steady state of {listing(names)} is positive at only some draws; leave out --log")
 
 
 def observed_at(estimation: Estimation, values: Mapping[str, float], quiet: bool) -> ObservedModel:
     start = dict(zip(estimation.names, estimation.start.tolist()))
-    return estimation.with_values(start | _free(estimation.problem, values), quiet)
+    model = estimation.with_values(start | _free(estimation.problem, values), quiet)
+    if estimation.log:
+        _check_logs(estimation.problem, Problem(model.problem.execution, estimation.command, True))
+    return model

@@ -197,6 +197,24 @@ def warn_of_frozen(execution: Execution, moved: Iterable[str], how: str, replace
         first, others = frozen[0], f"; so it is with {listing(frozen[1:], 5)}" if frozen[1:] else ""
         message = f"`{origins[first]}` {how}, but `{first}` keeps the value computed from it here, as in Dynare{others}"
         execution.warn(places[first], f"{message}. To let it follow, define it in the model block with `#`")
+    _warn_of_frozen_shocks(execution, origins, how, {*moved, *replaced})
+
+
+def _warn_of_frozen_shocks(execution: Execution, origins: Mapping[str, str], how: str, replaced: set[str]) -> None:
+    """`origins` has the moved parameter behind each name. Only the `shocks` blocks that have been run count."""
+    state = execution.state
+    replaced = replaced | overrides(execution).keys() | {line.name for line in state.data.estimated}
+    standing = {at for _, at in (*state.covariances.values(), *state.measurement_errors.values())}
+    for block in execution.script.commands:
+        items = [item for item in block.items if isinstance(item, s.ShockItem)] if block.keyword == "shocks" else []
+        for before, item in zip([*items[:1], *items], items):
+            entry = item if item.names else before
+            name = " ".join(["corr" if entry.names[1:] else "stderr", *(node.name for node in entry.names)])
+            read = [origins[node.name] for value in item.values for node in s.names_in(value) if node.name in origins]
+            if read and entry.at in standing and not any(is_same(name, other) for other in replaced):
+                message = f"`{read[0]}` {how}, but `{name}` keeps the value computed from it here, as in Dynare"
+                execution.warn(item.at, f"{message}. To let it follow, scale the shock in the model block")
+                return
 
 
 def _assignments(statements: list[s.Statement]) -> Iterable[tuple[int, str, list[str]]]:

@@ -6,6 +6,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
+from lede_cli.arrays import Array
+from lede_cli.errors import LedeError, ignore
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.sample import leave_rows
@@ -44,6 +46,8 @@ class DataRun:
         steady.adopt_parameters(execution, model.problem.point)
         if estimation.command and estimation.command.keyword in ("estimation", "calib_smoother"):
             leave_rows(execution, model.sample, at)
+            levels = _first_steady_state(model).tolist()
+            execution.state.levels[: len(levels)] = levels
         execution.deviations = {
             name: value for name, value in execution.deviations.items() if f"stderr {name}" not in estimation.names
         }
@@ -62,3 +66,15 @@ class DataRun:
         tables = report.tables if is_shown else list(map(hidden, report.tables))
         self.record.keep(report._replace(tables=tables), draws=draws and self.draws(problem))
         self.leave("smoothed.of_smoother", model, model.estimation.options)
+
+
+def _first_steady_state(model: ObservedModel) -> Array:
+    """Dynare leaves in `oo_.steady_state` that of the starting values, and not that of the estimates."""
+    estimation = model.estimation
+    execution = estimation.execution_at(dict(zip(estimation.names, estimation.start.tolist())))
+    execution.notify = ignore
+    try:
+        with execution.in_view():
+            return Problem(execution, estimation.command).point.variables
+    except LedeError:
+        return model.problem.point.variables

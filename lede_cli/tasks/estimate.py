@@ -19,7 +19,7 @@ from lede_cli.solvers.posterior.density import Target
 from lede_cli.solvers.posterior.modes import Mode, find_modes
 from lede_cli.tasks.data_checks import data_warnings
 from lede_cli.tasks.estimate_pictures import densities, slices, traces
-from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks
+from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks, start_remarks
 
 if TYPE_CHECKING:
     from lede_cli.solvers.posterior.sampling import Draws
@@ -52,6 +52,8 @@ class Estimate:
     ) -> None:
         self.estimation, self.parameters, self.level = estimation, estimation.names, level
         _check(estimation, draws, chains, seed)
+        for note in start_remarks(estimation):
+            estimation.notify(note)
         self.density = LogPosterior(estimation)
         priors = tuple(item.prior for item in estimation.estimated if item.prior)
         self.target = target = Target(self.density, estimation.lower, estimation.upper, priors)
@@ -96,16 +98,7 @@ class Estimate:
         if failure:
             message = f"at the starting values, {failure.message}; the search began elsewhere"
             estimation.notify(Note(message, failure.place, warning=True))
-        return [self._with_positive_deviations(mode) for mode in modes]
-
-    def _with_positive_deviations(self, mode: Mode) -> Mode:
-        """Only the square of a standard deviation counts, so a search with no bound on it may end below zero."""
-        items = self.estimation.estimated
-        flips = [
-            i.kind == "stderr" and not i.prior and i.lower <= -x <= i.upper and x < 0 for i, x in zip(items, mode.x)
-        ]
-        signs = np.where(flips, -1.0, 1.0)
-        return mode._replace(x=mode.x * signs, covariance=mode.covariance * signs * signs[:, None])
+        return modes if estimation.priors else _without_signs(estimation, modes)
 
     def _named(self, values: Array) -> Named:
         return Named(values, parameter=self.parameters)
@@ -208,6 +201,22 @@ class Estimate:
             return (traces if picture == "traces" else densities)(self.estimation, self.sampled)
 
         return Report(tables, lead, draw)
+
+
+def _without_signs(estimation: Estimation, modes: list[Mode]) -> list[Mode]:
+    """Only the square of a standard deviation counts, so a search with no bound on it finds mirror images."""
+    is_deviation = np.array([item.kind == "stderr" for item in estimation.estimated])
+    kept: list[Mode] = []
+    for mode in modes:
+        signs = np.where(is_deviation & (mode.x < 0) & (-mode.x <= estimation.upper), -1.0, 1.0)
+        x, near = mode.x * signs, np.sqrt(mode.spread.diagonal())
+        if any((np.abs(x - other.x) < 0.1 * near).all() for other in kept):
+            continue
+        # Zero is then a smooth top, but it is a bound of the variance all the same.
+        is_zero = is_deviation & (np.abs(x) < 1e-3 * np.sqrt(mode.covariance.diagonal().clip(0)))
+        covariance = np.where(is_zero | is_zero[:, None], np.nan, mode.covariance * signs * signs[:, None])
+        kept.append(mode._replace(x=x, covariance=covariance, on_bound=mode.on_bound | is_zero))
+    return kept
 
 
 def _rounded(cell: Cell, digits: int) -> Cell:

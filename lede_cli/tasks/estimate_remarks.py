@@ -9,6 +9,7 @@ import numpy as np
 
 from lede_cli.errors import Note, counted, listing
 from lede_cli.problem.estimation import Estimation
+from lede_cli.script.estimated import overrides
 from lede_cli.solvers.posterior.modes import Mode
 
 if TYPE_CHECKING:
@@ -27,6 +28,13 @@ EDGES = {
 
 def _names(names: Sequence[str], chosen: Sequence[bool] | np.ndarray) -> str:
     return listing(np.array(names)[np.asarray(chosen)].tolist(), 6)
+
+
+def start_remarks(estimation: Estimation) -> Iterator[Note]:
+    given = overrides(estimation.problem.execution)
+    if names := [name for name in estimation.names if name in given]:
+        advice = "To hold a value, take its line out of `estimated_params`"
+        yield Note(f"the file estimates {listing(names)}, so what you set is only a start. {advice}", warning=True)
 
 
 def mode_remarks(estimation: Estimation, modes: list[Mode], searched: bool, will_draw: bool) -> Iterator[Note]:

@@ -69,13 +69,21 @@ class OptimalRule:
         if lacking_variance := [name for name in moments.variables if math.isnan(moments.variance[name])]:
             raise ModelError(f"the loss is infinite, as {listing(lacking_variance)} has no variance", place)
         warn_of_frozen(execution, self.parameters, "is searched for")
+        for entry in setup.parameters:
+            if entry.name in execution.script.formula_targets:
+                execution.warn(entry.at, f"steady_state_model sets `{entry.name}`, which overrides the chosen value")
         self._loss = loss = RuleLoss(problem, self.parameters, rows, weights[rows][:, rows])
         self.start_loss = float((weights[rows][:, rows] * moments.covariance.values).sum())
         if not moments.variance.values.any():
             raise ModelError("nothing in the loss varies, so every rule is as good; give the shocks variances", place)
         lower, upper = self._bounds()
         target = Target(_Score(loss, self.start_loss), lower, upper, (), _PATIENCE)
-        modes = find_modes(target, loss.start.clip(lower, upper), seed=seed)
+        try:
+            modes = find_modes(target, loss.start.clip(lower, upper), seed=seed)
+        except SearchError:
+            why = EDGES.get(loss.why(loss.start.clip(lower, upper)), "the loss is infinite")
+            message = f"no rule within `osr_params_bounds` was found to work: at the nearest to the start, {why}"
+            raise SearchError(message, place) from None
         # At an edge, the plain method may put the very last point on the other side.
         for share in (0, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3):
             best = modes[0].x + share * (loss.start.clip(lower, upper) - modes[0].x)

@@ -109,3 +109,10 @@ def test_a_run_leaves_dynares_fields_and_a_picture(tmp_path):
     assert left["cond"]["ci"]["x"][:, 1] == close(-0.5 + 2 * 1.2815515655446 * np.array([-1, 1]))
     assert np.ravel(left["controlled_exo_variables"]["Mean"]["u"]) == close([0.5, 0.25, 0.25])
     assert run.pictures()[-1][1].panels[0].lines[0].y == close([-0.5] * 3)
+
+
+def test_held_variables_are_numbered_as_in_the_rule_and_period_0_is_finite(tmp_path):
+    text = TEXT.replace("(linear)", "").replace("x = 0.5", "x = 1 + 0.5") + "histval; x(0) = 2; end;"
+    (tmp_path / "m.mod").write_text(text + BLOCK.replace("order=1", "order=1, loglinear") + STATEMENT)
+    left = lede.run(tmp_path / "m.mod", notify=lambda note: None).workspace["oo_"]["conditional_forecast"]
+    assert (left["controlled_variables"], np.ravel(left["cond"]["Mean"]["r"])[0]) == (1, 0)

@@ -31,6 +31,15 @@ def drawn():
 
 
 @pytest.fixture
+def reused(drawn, monkeypatch):
+    """For tests of what becomes of the draws: the sampler hands back the first of those above, which this gives."""
+    whole = drawn.sampled
+    few = whole._replace(values=whole.values[:, :15], log_posterior=whole.log_posterior[:, :15])
+    monkeypatch.setattr(sampling, "sample", lambda *a, **k: few)
+    return few.values.ravel()
+
+
+@pytest.fixture
 def folder(tmp_path):
     (tmp_path / "d.csv").write_text(CSV)
     return tmp_path
@@ -43,6 +52,15 @@ def test_maximum_likelihood_has_the_textbook_standard_errors(start):
     assert result.std_error.values == close([Y.std() / 5, Y.std() / 50**0.5], 1e-3)
     assert result.log_likelihood == close(stats.norm(Y.mean(), Y.std()).logpdf(Y).sum(), 1e-8)
     assert (result.draws, math.isnan(result.log_posterior), math.isnan(result.laplace)) == (None, True, True)
+
+
+def test_a_deviation_of_the_other_sign_is_no_other_mode():
+    loaded = model(HEAD + "estimated_params; mu, 0; stderr e, 1; end;")
+    assert (len(loaded.estimate(data={"y": Y}).modes), notes(loaded)) == (1, "")
+
+
+def test_setting_an_estimated_value_is_said_not_to_hold_it(cli, folder):
+    assert "only a start" in cli("estimate", "--data", "d.csv", "--draws", 0, "--set", "mu=1", text=CONJUGATE).err
 
 
 def test_a_conjugate_posterior(drawn):
@@ -81,6 +99,7 @@ def test_the_table_for_a_paper_has_no_empty_column(drawn):
     ("text", "words"),
     [
         (HEAD + "estimated_params; mu, 0, -1, 0.2; end;", "on a bound of `mu`"),
+        (HEAD.replace("stderr 2", "stderr 9") + "estimated_params; stderr y, 1; end;", "on a bound of `stderr y`"),
         (
             HEAD.replace("+ e;", "+ (1 + rho)*e;").replace("rho*(y", "0*(y") + "estimated_params; rho; stderr e; end;",
             "flat along",
@@ -102,21 +121,21 @@ def test_too_few_draws_are_said_to_be_so(cli, folder):
     assert (result.code, "not converged for `mu`" in result.err, "NOT CONVERGED" in result.out) == (0, True, True)
 
 
-def test_estimates_and_draws_feed_other_commands(cli, folder):
-    assert cli("estimate", "--data", "d.csv", "--draws", 300, "--chains", 2, "-o", "fit/", text=CONJUGATE).code == 0
-    draws = np.loadtxt(folder / "fit/draws.csv", delimiter=",", skiprows=1)
+def test_estimates_and_draws_feed_other_commands(cli, folder, reused):
+    assert cli("estimate", "--data", "d.csv", "-o", "fit/", text=CONJUGATE).code == 0
+    assert np.loadtxt(folder / "fit/draws.csv", delimiter=",", skiprows=1)[:, 3] == close(reused)
     steady = cli("steady", "m.mod", "--params", "fit/estimates.csv", "--format", "json").tables["steady_state"]
     moments = cli("moments", "m.mod", "--posterior", "fit", "--format", "json").tables["moments"]
-    assert (steady[0]["value"], moments[0]["mean"]) == close((draws[:, 3].mean(),) * 2)
+    assert (steady[0]["value"], moments[0]["mean"]) == close((reused.mean(),) * 2)
 
 
-def test_an_interrupted_run_replaces_no_finished_file(cli, folder, monkeypatch):
+def test_an_interrupted_run_replaces_no_finished_file(cli, folder, reused, monkeypatch):
     sample = sampling.sample
     monkeypatch.setattr(sampling, "sample", lambda *a, **k: sample(*a, **k)._replace(interrupted=True))
     (folder / "out.csv").write_text("finished")
-    result = cli("estimate", "--data", "d.csv", "--draws", 30, "--chains", 2, "-o", "out.csv", text=CONJUGATE)
+    result = cli("estimate", "--data", "d.csv", "-o", "out.csv", text=CONJUGATE)
     assert (result.code, (folder / "out.csv").read_text()) == (130, "finished")
-    assert len((folder / "out_draws.unfinished.csv").read_text().splitlines()) == 61
+    assert len((folder / "out_draws.unfinished.csv").read_text().splitlines()) == 31
     assert "was interrupted" in cli("irf", "m.mod", "--posterior", "out_draws.unfinished.csv").err
 
 
@@ -143,6 +162,12 @@ def test_a_run_carries_the_estimates_into_later_statements(cli, folder):
     assert sorted(os.listdir(folder)) == ["d.csv", "m.mod", "w.json"]
 
 
+def test_a_run_leaves_the_steady_state_of_the_start_as_dynare_does(folder):
+    (folder / "m.mod").write_text(HEAD + "estimated_params; mu, 0.5; end; estimation(datafile=d);")
+    left = lede.run(folder / "m.mod", notify=lambda note: None).workspace["oo_"]
+    assert (left["steady_state"], left["dr"]["ys"]) == close((0.5, Y.mean()), 1e-5)
+
+
 def test_a_later_estimation_reads_the_mode_file_of_an_earlier_one(cli, folder):
     first = "estimation(datafile=d, mh_replic=0); mu = 9; estimation(mode_compute=0, mode_file=m_mode); steady;"
     tables = cli("run", "--format", "json", text=CONJUGATE + first).tables
@@ -156,18 +181,16 @@ def test_mode_compute_0_keeps_the_start(cli, folder):
     assert tables["02_steady_steady_state"][0]["value"] == 0
 
 
-def test_a_run_with_draws_fills_the_posterior_fields(folder):
+def test_a_run_with_draws_fills_the_posterior_fields(folder, reused):
     options = "datafile=d, mh_jscale=0.3, smoother, bayesian_irf, moments_varendo, forecast=2, irf=2"
     (folder / "m.mod").write_text(f"{CONJUGATE}estimation({options});")
     run = lede.run(folder / "m.mod", notify=lambda note: None)
-    left, (mean, size) = run.workspace["oo_"], (POSTERIOR.mean(), POSTERIOR.std())
+    left, (mean, size) = run.workspace["oo_"], (reused.mean(), reused.std())
     assert run.errors == []
-    assert left["posterior_mean"]["parameters"]["mu"] == pytest.approx(mean, abs=0.05)
+    assert left["posterior_mean"]["parameters"]["mu"] == close(mean)
     assert left["MarginalDensity"]["ModifiedHarmonicMean"] == pytest.approx(MARGINAL, abs=0.05)
     assert np.ravel(left["PosteriorIRF"]["dsge"]["Mean"]["y_e"]) == close([2, 0])
     assert left["PosteriorTheoreticalMoments"]["dsge"]["covariance"]["Mean"]["y"]["y"] == close(4)
-    assert np.ravel(left["SmoothedShocks"]["Mean"]["e"]) == pytest.approx(Y - mean, abs=0.06)
-    assert np.ravel(left["MeanForecast"]["Var"]["y"]) == pytest.approx([size**2] * 2, rel=0.3)
-    assert np.ravel(left["PointForecast"]["HPDsup"]["y"]) == pytest.approx(
-        [mean + 1.645 * math.hypot(2, size)] * 2, abs=0.07
-    )
+    assert np.ravel(left["SmoothedShocks"]["Mean"]["e"]) == close(Y - mean)
+    assert np.ravel(left["MeanForecast"]["Var"]["y"]) == close([size**2] * 2)
+    assert stats.norm(reused, 2).cdf(np.ravel(left["PointForecast"]["HPDsup"]["y"])[0]).mean() == close(0.95)

@@ -66,3 +66,11 @@ def test_bad_draws(cli, tmp_path, content, code, words):
     (tmp_path / "p.csv").write_text(content)
     result = cli("irf", "--posterior", "p.csv", text=TEXT)
     assert (result.code, words in result.err) == (code, True), result.err
+
+
+@pytest.mark.parametrize("command", [("irf",), ("decompose", "--data", "d.csv")])
+def test_logs_are_not_averaged_with_levels(cli, tmp_path, command):
+    (tmp_path / "p.csv").write_text("rho\n0.5\n-0.5\n")
+    (tmp_path / "d.csv").write_text("y\n1\n2\n")
+    result = cli(*command, "--log", "--posterior", "p.csv", text=TEXT.replace("+ e;", "+ rho + e;"))
+    assert (result.code, "positive at only some draws" in " ".join(result.err.split())) == (1, True)

@@ -7,6 +7,7 @@ from scipy.linalg import solve_discrete_are
 
 import lede_cli as lede
 from lede_cli.problem.rule_loss import RuleLoss
+from lede_cli.solvers.posterior import modes
 
 # The linear regulator, whose best rule is known from its Riccati equation.
 REGULATOR = """var x i; varexo e; parameters f a; f = 0.5; a = 0.9;
@@ -109,3 +110,22 @@ def test_a_run_goes_on_from_the_optimum(tmp_path):
     left = run.workspace
     assert (left["found"], left["oo_"]["osr"]["optim_params"]["f"]) == close((rule, rule), 1e-5)
     assert (left["loss"], left["oo_"]["osr"]["objective_function"]) == close((value, value), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (REGULATOR.replace("stderr 1", "stderr f"), "`f` is searched for, but `stderr e` keeps the value"),
+        (REGULATOR + "steady_state_model; f = 0.5; x = 0; i = 0; end;", "sets `f`, which overrides the chosen value"),
+    ],
+)
+def test_what_does_not_follow_the_search_is_named(text, words):
+    loaded = model(text)
+    loaded.osr()
+    assert words in notes(loaded)
+
+
+def test_bounds_with_no_solution_inside_are_named(monkeypatch):
+    monkeypatch.setattr(modes, "_TRIES", 3)
+    with pytest.raises(lede.SearchError, match=r"no rule within .* no stable solution"):
+        model(REGULATOR + "osr_params_bounds; f, 3, 4; end;").osr()

@@ -17,6 +17,8 @@ from lede_cli.solvers.posterior.edges import Edge
 _ROUNDS = 8
 # A point counts as the top if Newton's step promises less than this.
 _AT_TOP = 1e-4
+# An eigenvalue below this, once the diagonal is scaled to 1, may be that of a flat direction.
+_RIDGE = 1e-4
 
 
 class Mode(NamedTuple):
@@ -94,6 +96,19 @@ class Peak:
             if patience < 0 or (gain < 1e-7 and not settled):
                 break
         self._reach_bounds()
+        if self._exact:
+            self._reach_crest()
+
+    def _reach_crest(self) -> None:
+        """Newton's step across a ridge. Its gain is lost in rounding, but the false curvature that it ends is not."""
+        free = ~self._on_bound()
+        scales = self._curvature.scales[free]
+        roots, vectors = np.linalg.eigh(self._curvature.precision[np.ix_(free, free)] * np.outer(scales, scales))
+        steep, x = roots > _RIDGE, self._point.x.copy()
+        step = vectors[:, steep] @ (vectors[:, steep].T @ (self._point.gradient[free] * scales) / roots[steep])
+        x[free] += step * scales
+        if not steep.all() and 1e-9 < np.abs(step).max() < 1e-3 and self._move_to(x.clip(*self._bounds), -1e-9):
+            self._curvature = self._measured(self._curvature.scales)
 
     def _leave_saddle(self, direction: Array) -> None:
         for length in (1, -1, 0.1, -0.1, 0.01, -0.01):

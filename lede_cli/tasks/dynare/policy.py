@@ -10,6 +10,7 @@ from lede_cli.arrays import Array
 from lede_cli.matlab.values import Cell, settled
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.problem.solved import SolvedModel
+from lede_cli.script.layout import layout_of
 from lede_cli.script.path_setup import history_of
 from lede_cli.script.structures import Struct, column
 from lede_cli.tasks.conditional import ConditionalForecast
@@ -33,7 +34,9 @@ def _first_levels(forecast: ConditionalForecast, solution: SolvedModel) -> Array
     if history is None:
         return problem.levels[:count]
     with np.errstate(all="ignore"):
-        return np.log(history[:count, -1]) if problem.defaults.loglinear else history[:count, -1]
+        # A variable that `histval` leaves out is 0 there, and Dynare shows 0 for its log too.
+        levels = history[:count, -1]
+        return np.where(levels == 0, 0, np.log(levels)) if problem.defaults.loglinear else levels
 
 
 def of_conditional(forecast: ConditionalForecast, source: SolvedModel | ObservedModel, results: Struct) -> Left:
@@ -54,8 +57,9 @@ def of_conditional(forecast: ConditionalForecast, source: SolvedModel | Observed
 
     controlled = paths(forecast.using, held.shocks.T[:, :last], held.shock_errors.T[:, :last])
     controlled["ci"] = {name: settled(np.reshape(band, (2, -1))) for name, band in controlled["ci"].items()}
+    in_rule = np.argsort(layout_of(forecast.problem.model).order) + 1
     added = {
-        "controlled_variables": column(sorted({names.index(name) + 1 for name, _ in forecast.held})),
+        "controlled_variables": column(in_rule[sorted({names.index(name) for name, _ in forecast.held})]),
         "instruments": Cell.column(forecast.using),
         "cond": from_period_0(forecast.mean.values, held.errors),
         "controlled_exo_variables": controlled,
