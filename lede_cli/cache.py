@@ -42,7 +42,8 @@ def fetch(key: str) -> Any:
 
 
 def store(key: str, value: object) -> None:
-    with contextlib.suppress(OSError, RuntimeError):
+    # Once Dask is imported, an error is pickled with its causes, and not all of those can be.
+    with contextlib.suppress(OSError, RuntimeError, TypeError, pickle.PicklingError):
         path = _entry(key)
         payload = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
         # A rename is atomic, so parallel runs and kills leave whole entries or none.

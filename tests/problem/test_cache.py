@@ -115,3 +115,8 @@ def test_parallel_first_runs_agree(tmp_path):
     (tmp_path / "m.mod").write_text(AR1)
     runs = [subprocess.Popen([*LEDE, "solve", "m.mod", "--csv"], stdout=subprocess.PIPE) for _ in range(4)]
     assert {run.communicate()[0] for run in runs} == {b"variable,steady_state,y(-1),e\ny,0.0,0.5,1.0\n"}
+
+
+def test_what_cannot_be_pickled_is_not_kept():
+    cache.store(key := cache.digest("a module"), os)
+    assert cache.fetch(key) is None
