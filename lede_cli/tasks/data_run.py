@@ -39,7 +39,7 @@ class DataRun:
         self.execution.put_results(make)
 
     def adopt(self, model: ObservedModel) -> None:
-        """As in Dynare, later statements go on from these values."""
+        """As in Dynare, later statements go on from these values, and from the first steady state."""
         execution, estimation = self.execution, model.estimation
         at = estimation.command.at if estimation.command else 0
         estimated.place(execution, dict(zip(estimation.names, model.values.tolist())), at)

@@ -19,7 +19,7 @@ from lede_cli.solvers.posterior.density import Target
 from lede_cli.solvers.posterior.modes import Mode, find_modes
 from lede_cli.tasks.data_checks import data_warnings
 from lede_cli.tasks.estimate_pictures import densities, slices, traces
-from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks, start_remarks
+from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks, start_remarks, unsearched_remarks
 
 if TYPE_CHECKING:
     from lede_cli.solvers.posterior.sampling import Draws
@@ -70,6 +70,7 @@ class Estimate:
         for note in (
             *data_warnings(estimation.at(best.x, quiet=True)),
             *mode_remarks(estimation, self.modes, search, will_draw),
+            *(() if search else unsearched_remarks(best, self.density.with_gradient(best.x)[1])),
         ):
             estimation.notify(note)
         if will_draw:

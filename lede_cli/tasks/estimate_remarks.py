@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lede_cli.arrays import Array
 from lede_cli.errors import Note, counted, listing
 from lede_cli.problem.estimation import Estimation
 from lede_cli.script.estimated import overrides
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _REAL_MASS = 0.01
 _CLOSE_HEIGHT = 2.0
+_NEAR_TOP = 0.1
 EDGES = {
     "indeterminate": "the model is indeterminate",
     "no stable solution": "the model has no stable solution",
@@ -56,6 +58,14 @@ def mode_remarks(estimation: Estimation, modes: list[Mode], searched: bool, will
     for other in modes[1:4]:
         if (other.share >= _REAL_MASS) if estimation.priors else (best.height - other.height < _CLOSE_HEIGHT):
             yield _other_mode(names, best, other, bool(estimation.priors), will_draw)
+
+
+def unsearched_remarks(point: Mode, gradient: Array) -> Iterator[Note]:
+    """Under `mode_compute=0`. Newton's step tells how much higher the top is."""
+    slope = np.where(point.on_bound | point.at_edge, 0, gradient)
+    if slope @ point.spread @ slope / 2 > _NEAR_TOP:
+        what = "do not report `mode`, `std_error` or `laplace`"
+        yield Note(f"`mode_compute=0` keeps values that are not the mode for these data: {what}", warning=True)
 
 
 def _other_mode(names: Sequence[str], best: Mode, other: Mode, has_mass: bool, will_draw: bool) -> Note:

@@ -48,6 +48,9 @@ class PolicyStatements:
         self._forecast = ConditionalForecast(
             source, stated_paths(problem), stated_shocks(problem), periods, None, level
         )
+        first = len(problem.model.variables) + len(problem.model.shocks)
+        if isinstance(source, SolvedModel) and any(k.source >= first for k in self._execution.state.known_shocks):
+            self._execution.warn(command.at, "this forecast follows the paths of `varexo_det`, which Dynare's ignores")
         self._run.record.keep(self._forecast.showing(self._run.variables(problem)).report())
         self._run.leave("policy.of_conditional", self._forecast, source)
 

@@ -116,3 +116,12 @@ def test_held_variables_are_numbered_as_in_the_rule_and_period_0_is_finite(tmp_p
     (tmp_path / "m.mod").write_text(text + BLOCK.replace("order=1", "order=1, loglinear") + STATEMENT)
     left = lede.run(tmp_path / "m.mod", notify=lambda note: None).workspace["oo_"]["conditional_forecast"]
     assert (left["controlled_variables"], np.ravel(left["cond"]["Mean"]["r"])[0]) == (1, 0)
+
+
+def test_a_run_follows_foreseen_paths_and_says_that_dynare_does_not(tmp_path):
+    text = TEXT.replace("e u;", "e u; varexo_det d;").replace("- u;", "- u + d;")
+    (tmp_path / "m.mod").write_text(text + "shocks; var d; periods 4; values 1; end;" + BLOCK + STATEMENT)
+    said = []
+    left = lede.run(tmp_path / "m.mod", notify=said.append).workspace["oo_"]["conditional_forecast"]
+    assert np.ravel(left["cond"]["Mean"]["x"]) == close([0, -0.5, -0.5, -0.5, 0.75])
+    assert any("which Dynare's ignores" in note.message for note in said)

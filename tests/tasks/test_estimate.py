@@ -174,6 +174,12 @@ def test_a_later_estimation_reads_the_mode_file_of_an_earlier_one(cli, folder):
     assert tables["03_steady_steady_state"][0]["value"] == close(POSTERIOR.mean(), 1e-5)
 
 
+@pytest.mark.parametrize("nobs", [25, 5])
+def test_the_mode_of_other_data_is_not_passed_off_as_the_mode(cli, folder, nobs):
+    both = f"estimation(datafile=d, mh_replic=0, nobs={nobs}); estimation(mode_compute=0, mode_file=m_mode, nobs=25);"
+    assert ("are not the mode" in cli("run", text=CONJUGATE + both).err) == (nobs == 5)
+
+
 def test_mode_compute_0_keeps_the_start(cli, folder):
     text = CONJUGATE + "mu = 3; estimation(datafile=d, mode_compute=0, mh_replic=0); steady;"
     tables = cli("run", "--format", "json", text=text).tables
