@@ -114,6 +114,16 @@ def test_a_long_spell():
     assert found.regimes["floor"].sum() == int(np.log(1 / 3) / np.log(0.999)) + 1
 
 
+@pytest.mark.parametrize(
+    ("condition", "size"), [("w < low", 1e14), ("w <= low", 1e20), ("w < low", 1e300), ("exp(-w) > exp(-low)", 40)]
+)
+def test_a_large_surprise_does_not_blur_the_end_of_its_spell(condition, size):
+    found = model(VALUE.replace("w < low", condition)).occbin(periods=1100, shocks={"e": [-size]})
+    w = -size * 0.5 ** np.arange(1100)
+    assert found.regimes["floor"].tolist() == (w < -1).tolist()
+    assert found["y"] == close(np.maximum(w, -1))
+
+
 def test_conditions_are_not_linearised_and_see_the_steady_state():
     text = """var y w; varexo e; model; w = 0.5*w(-1) + e^2;
     [name='a', relax='c'] y = w; [name='a', bind='c'] y = 3.5 + e; end;

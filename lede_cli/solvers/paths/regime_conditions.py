@@ -15,6 +15,7 @@ from lede_cli.solvers.linear.rule import Rule
 _FURTHEST = 10_000
 _AFTER_UNIT_ROOT = 2_000
 _ROUNDING = 1e-13
+_LEEWAY = 100
 _CELLS = 20_000_000
 
 
@@ -70,10 +71,24 @@ class Conditions:
         noise = _ROUNDING * np.nan_to_num(np.abs(low) + np.abs(high) + scale, posinf=0) + self._floor
         return Margins(high - low, noise)
 
-    def along(self, path: Array, scale: Array | float) -> Margins:
-        """`scale` is the usual size of each gap."""
+    def along(self, path: Array, usual: Array) -> Margins:
+        """`usual` is the largest size of each gap on the path that ignores the constraints."""
+        sides = self._sides_along(path)
+        # A large surprise leaves no rounding once it has died out. But a tie at rest is only ever reached by rounding.
+        still_to_come = np.maximum.accumulate(_sizes(sides)[::-1], axis=0)[::-1]
+        return self._margins(sides, np.where(self.at_rest.ties, usual, np.minimum(usual, _LEEWAY * still_to_come)))
+
+    def largest_gaps(self, path: Array) -> Array:
+        return np.asarray(_sizes(self._sides_along(path)).max(axis=0))
+
+    def _sides_along(self, path: Array) -> Array:
         later = (self._outlook @ path[-1, self._lagged]).reshape(self.ahead, len(self._rows))
-        return self._margins(self._sides(np.vstack((path[:, self._rows], later))), scale)
+        return self._sides(np.vstack((path[:, self._rows], later)))
+
+
+def _sizes(sides: Array) -> Array:
+    gaps = sides[..., 1] - sides[..., 0]
+    return np.where(np.isfinite(gaps), np.abs(gaps), 0)
 
 
 def _outlook(rule: Rule, rows: Array, periods: int) -> Array:

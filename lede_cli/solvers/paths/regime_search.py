@@ -78,8 +78,7 @@ class Search:
         self._rules, self._conditions, self._start, self._shocks = rules, conditions, start, shocks
         self._relaxed = np.zeros((0, len(conditions.strict)), bool)
         self._longest = max(2 * conditions.ahead, _SHORTEST_LIMIT)
-        gaps = conditions.along(rules.path(self._relaxed, start, shocks), 0.0).gaps
-        self._scale = np.abs(gaps).max(axis=0, initial=0, where=np.isfinite(gaps))
+        self._scale = conditions.largest_gaps(rules.path(self._relaxed, start, shocks))
         self.was_hard = False
 
     def plan(self, expected: Array, is_curbed: bool) -> Plan | Stuck:
