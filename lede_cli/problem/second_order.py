@@ -14,7 +14,7 @@ from lede_cli.problem.solved import SolvedModel
 from lede_cli.solvers.linear.responses import cholesky
 from lede_cli.solvers.perturbation import pruning
 from lede_cli.solvers.perturbation.derivatives import Expansion
-from lede_cli.solvers.perturbation.ergodic import LongRun, mean_shifts
+from lede_cli.solvers.perturbation.ergodic import LongRun
 from lede_cli.solvers.perturbation.second_order import solve_second_order
 from lede_cli.solvers.perturbation.tensors import folding
 from lede_cli.solvers.perturbation.third_order import Cubic, solve_third_order
@@ -48,20 +48,31 @@ class SecondOrderTerms:
 
     def responses(self, impulses: Array, periods: int) -> Array:
         if not self.cubic:
-            return pruning.pruned_responses(self._rule, self.quadratic, impulses, periods)
+            return self._reviewed(pruning.pruned_responses(self._rule, self.quadratic, impulses, periods))
         if self.long_run.has_unit_root:
             message = (
                 "a unit root has no ergodic distribution, so the states' permanent part starts at the steady state"
             )
             self._problem.notify(Note(message))
-        return self.long_run.responses(impulses, periods)
+        return self._reviewed(self.long_run.responses(impulses, periods))
 
     def stepper(self, start: Array) -> Callable[[Array], Array]:
         states = np.pad(start[None], ((0, self.order - 1), (0, 0)))
-        return lambda shocks: pruning.pruned(self._rule, self.quadratic, states, shocks, self.cubic)
+        return lambda shocks: self._reviewed(pruning.pruned(self._rule, self.quadratic, states, shocks, self.cubic))
 
     def means(self) -> Array:
+        """At either order: third-order terms are odd in the shocks, and add nothing to a mean.
+
+        A level x̄ exp(x̂) has the mean x̄ (1 + E x̂ + ½ Var x̂).
+        """
         problem, steady = self._problem, self._problem.levels
-        shifts = mean_shifts(self._rule, self.quadratic, self._factor)[: len(steady)]
+        long_run = LongRun(self._rule, self.quadratic, self._factor)
+        shifts, variances = long_run.mean_shifts()[: len(steady)], long_run.first_order_variances()[: len(steady)]
         is_level_of_log = problem.logged & (not problem.defaults.loglinear)
-        return np.where(is_level_of_log, steady * np.exp(np.where(is_level_of_log, shifts, 0)), steady + shifts)
+        return steady + np.where(is_level_of_log, steady * (shifts + variances / 2), shifts)
+
+    def _reviewed(self, paths: Array) -> Array:
+        if not np.isfinite(paths).all():
+            message = f"at order {self.order} the path grows beyond any number, so some values are missing"
+            self._problem.notify(Note(message, warning=True))
+        return paths

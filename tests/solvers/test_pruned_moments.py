@@ -48,6 +48,23 @@ def test_against_quadrature_over_every_shock(order):
     assert solution.moments(2, pruning=True).autocovariance.values == close(expected, 1e-10)
 
 
+@pytest.mark.parametrize("order", [2, 3])
+def test_the_mean_of_a_level_is_the_same_in_logs(order):
+    loaded = model(LOGNORMAL % 0.6)
+    assert loaded.solve(order=order, log=True).moments().mean["y"] == close(1 + 0.25 / 2)
+    loaded = model(SHORT_MEMORY)
+    in_levels, in_logs = (loaded.solve(order=order, log=log).moments().mean.values for log in (False, True))
+    assert in_logs == close(in_levels)
+
+
+def test_an_overflow_is_reported():
+    loaded = model(LOGNORMAL % 0.6)
+    loaded.solve(order=3).irf(2, size=1e200)
+    assert "beyond any number" in notes(loaded)
+    with pytest.raises(lede.LedeError, match="beyond any number"):
+        model(LOGNORMAL.replace("0.4", "1e80") % 0.6).solve(order=3).moments(pruning=True).variance["y"]
+
+
 def test_variances_match_dynare():
     text = """var x p k; varexo e u; model; x = 0.6*x(-1) + e; p = 0.5*p(+1) + exp(x(+1) + k) - 1;
     k = 0.5*k(-1) + 0.2*k(-1)^2 + u*x + u + 0.1*p; end; shocks; var e; stderr 0.4; var u; stderr 0.1; end;"""

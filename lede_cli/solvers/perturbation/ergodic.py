@@ -55,6 +55,13 @@ class LongRun:
         """Where constant pushes to the variables take b."""
         return np.linalg.solve(np.eye(len(self.motion)) - self.motion, self.project @ pushes[self.rule.lagged])
 
+    def first_order_variances(self) -> Array:
+        """Of the variables that no unit root reaches."""
+        loadings = self.rule.transition @ self.steady
+        return np.asarray(
+            (loadings @ self.spread * loadings).sum(axis=1) + ((self.rule.impact @ self.factor) ** 2).sum(axis=1)
+        )
+
     def mean_shifts(self) -> Array:
         """Each variable's mean less its steady state; NaN where that depends on the square of a unit-root state."""
         rule, states, loadings = self.rule, len(self.steady), self.rule.transition @ self.steady
@@ -120,8 +127,3 @@ class LongRun:
         for shock in range(len(paths)):
             paths[shock] += driven(rule, np.zeros(states), pushes[shock].T).T
         return paths
-
-
-def mean_shifts(rule: Rule, quadratic: Quadratic, factor: Array) -> Array:
-    """At either order: third-order terms are odd in the shocks, and add nothing to a mean."""
-    return LongRun(rule, quadratic, factor).mean_shifts()

@@ -61,6 +61,7 @@ class PrunedMoments:
     def autocovariances(self, lags: int, diagonal: bool) -> Array:
         return self._first.autocovariances(lags, diagonal) + self._added(lags, diagonal)
 
+    @np.errstate(all="ignore")
     def _added(self, lags: int, diagonal: bool) -> Array:
         if (lags, diagonal) not in self._known:
             terms = (matrix.diagonal().copy() if diagonal else matrix for matrix in self._higher)
@@ -75,6 +76,8 @@ class PrunedMoments:
                     total += np.multiply.outer(weights[abs(shown - lag)], term)
                     total += np.multiply.outer(weights[shown + lag], term.T)
             total[0] = (total[0] + total[0].T) / 2
+            if not (np.isfinite(total).all() and np.isfinite(self._higher.gross**2).all()):
+                raise LimitError("the pruned moments are beyond any number; are the shocks' variances right?")
             self._known[lags, diagonal] = total
         return self._known[lags, diagonal]
 
