@@ -164,6 +164,8 @@ class PiecewiseModel:
                 self._problem.notify(Note(message, second.label.place, warning=True))
 
     def _failure(self, stuck: Stuck, date: int) -> SearchError:
+        if stuck.why == "endless" and not stuck.marked.any():
+            return SearchError(f"the path grows beyond any number after the surprise of period {date + 1}")
         named, place = (
             self._named(stuck.marked, date),
             self._constraints.declared[ever(stuck.marked).argmax()].place,

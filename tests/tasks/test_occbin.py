@@ -169,6 +169,7 @@ def test_a_wider_search_finds_what_guessing_misses():
         (static("0*y = 1", "bind y < -1") + surprises(2, -2), "do not determine the variables with `c` in period 2"),
         (static("y = -3", "bind log(2 + y) < -1") + surprises(1, -3), "has no value for `c` in period 1"),
         (VALUE.replace("0.5", "1") + surprises(1, -2), "never relaxes; the last guess had `floor` in periods 1 to"),
+        (VALUE + surprises(2, -1e308), "beyond any number after the surprise of period 2"),
         (FLOOR.replace("wanted < 0", "i < 0"), "cycle for `zlb` in periods 1 to 4"),
     ],
 )
