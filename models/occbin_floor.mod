@@ -1,4 +1,4 @@
-// Two slumps that take the interest rate to its floor of zero. Each comes as a surprise.
+// Two surprise slumps take the interest rate to zero.
 // Try `lede occbin occbin_floor.mod --plot`. Rates are in percent a quarter.
 var y (long_name='output gap') pi (long_name='inflation') i (long_name='interest rate')
     wanted (long_name='wanted rate') d (long_name='demand');

@@ -1,5 +1,5 @@
-// A risk premium that moves with uncertainty, in an endowment economy.
-// The shock u changes only the volatility of future growth, so it has no effect below third order.
+// A risk premium that moves with uncertainty.
+// In this endowment economy u changes only the volatility of growth, so it has no effect below third order.
 var g (long_name='consumption growth') v (long_name='log volatility') pd (long_name='price-dividend ratio')
     rf (long_name='safe rate') re (long_name='expected return on equity') premium (long_name='equity premium');
 varexo e u;

@@ -1,4 +1,4 @@
-// A central bank looks for its best interest-rate rule, and asks what a higher rate would do.
+// A best interest-rate rule, and a forecast that holds a rate.
 var y (long_name='output gap') pi (long_name='inflation') i (long_name='interest rate') change demand cost;
 varexo e_demand e_cost e_policy;
 parameters beta kappa rho phi_pi phi_y;

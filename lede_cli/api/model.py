@@ -115,11 +115,13 @@ def repair(
     notify: Notify = warn,
 ) -> Repairs:
     """As `Model.repair`, but also for a file that `load` refuses."""
-    from lede_cli.mending.trials import Case
+    from lede_cli.mending.trials import GivenFile
     from lede_cli.tasks.repair import Repairs
 
     fixed = {name: _finite(name, value) for name, value in (values or {}).items()}
-    return Repairs(Case(request_for(path, text, defines, include_dirs, True), fixed, {}, None, Sandbox().open), notify)
+    return Repairs(
+        GivenFile(request_for(path, text, defines, include_dirs, True), fixed, {}, None, Sandbox().open), notify
+    )
 
 
 @keeps_released_attributes
@@ -326,9 +328,11 @@ class Model(PolicyMethods, DataMethods):
             if not repairs:
                 raise
             from lede_cli.mending.advice import advised
-            from lede_cli.mending.trials import Case
+            from lede_cli.mending.trials import GivenFile
 
-            raise advised(error, Case.of(self.request, self.execution({**(values or {}), **parameters}, std))) from None
+            raise advised(
+                error, GivenFile.of(self.request, self.execution({**(values or {}), **parameters}, std))
+            ) from None
 
     def repair(
         self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
@@ -337,10 +341,10 @@ class Model(PolicyMethods, DataMethods):
 
         There are none if it solves already. If none is found, this raises the model's own failure.
         """
-        from lede_cli.mending.trials import Case
+        from lede_cli.mending.trials import GivenFile
         from lede_cli.tasks.repair import Repairs
 
-        return Repairs(Case.of(self.request, self.execution({**(values or {}), **parameters}, std)), self.notify)
+        return Repairs(GivenFile.of(self.request, self.execution({**(values or {}), **parameters}, std)), self.notify)
 
     def msv(
         self,

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from lede_cli.api.posterior import Posterior
     from lede_cli.api.solution import Solution
     from lede_cli.language.files import Request
-    from lede_cli.mending.trials import Case
+    from lede_cli.mending.trials import GivenFile
     from lede_cli.problem.problem import Problem
     from lede_cli.report.table import Report
 
@@ -139,13 +139,13 @@ class Invocation:
             msv=self._given.get("msv"),
         )
 
-    def case(self, request: Request) -> Case:
-        from lede_cli.mending.trials import Case
+    def case(self, request: Request) -> GivenFile:
+        from lede_cli.mending.trials import GivenFile
         from lede_cli.script.parameter_files import read_params
         from lede_cli.tasks.dynare.opening import Sandbox
 
         params = read_params(self.params) if self.params else None
-        return Case(
+        return GivenFile(
             request, self.values, self.deviations, params, Sandbox(limits=self.limits, cached=request.cached).open
         )
 

@@ -12,7 +12,7 @@ from lede_cli.errors import LedeError, LimitError, ModelError, ModelErrors, Plac
 from lede_cli.mending.display import before_and_after, changed_lines
 from lede_cli.mending.findings import QUICK_WORK, Findings, findings
 from lede_cli.mending.search import Repair, errors_of
-from lede_cli.mending.trials import Case
+from lede_cli.mending.trials import GivenFile
 from lede_cli.problem.failure import move_advice, sunspot_advice
 from lede_cli.problem.problem import Problem
 
@@ -22,7 +22,7 @@ _CLOSE_SECOND = 1.5
 _MOST_LINES = 4
 
 
-def advised(error: LedeError, case: Case) -> LedeError:
+def advised(error: LedeError, case: GivenFile) -> LedeError:
     """After a quick search. An error that is not from solving the case comes back as it was."""
     is_curable = isinstance(error, ModelError | SteadyStateError | VerdictError) and not isinstance(error, LimitError)
     found = findings(case, error, QUICK_WORK, 2) if is_curable else None

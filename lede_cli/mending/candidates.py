@@ -19,7 +19,7 @@ from lede_cli.mending.equations import Candidate, ForVerdict, for_steady_state
 from lede_cli.mending.levels import Levels, parsing_work
 from lede_cli.mending.sketch import Sketch, Unsketchable
 from lede_cli.mending.slips import slips
-from lede_cli.mending.trials import Case, Trial, Trials
+from lede_cli.mending.trials import GivenFile, Trial, Trials
 from lede_cli.problem.failure import parameter_moves
 from lede_cli.problem.problem import Problem
 from lede_cli.script.steady import is_stated
@@ -31,7 +31,7 @@ _CONVINCING = 1.2
 class Candidates:
     """`draft` is None if the file cannot be read. `moves` are the parameters that were found to change the verdict."""
 
-    def __init__(self, case: Case, failed: Trial, draft: Draft | None, trials: Trials) -> None:
+    def __init__(self, case: GivenFile, failed: Trial, draft: Draft | None, trials: Trials) -> None:
         self._case, self._failed, self._draft, self._trials = case, failed, draft, trials
         self._floor = int(_KEPT_FOR_TRIALS * trials.left)
         self._guesses = np.zeros(0)

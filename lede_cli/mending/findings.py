@@ -9,13 +9,14 @@ from typing import NamedTuple
 from lede_cli.diagnosis.repairs import Move
 from lede_cli.errors import LedeError, SteadyStateError, VerdictError
 from lede_cli.mending.search import Repair, Search, errors_of
-from lede_cli.mending.trials import Case, Trial, Trials
+from lede_cli.mending.trials import GivenFile, Trial, Trials
 from lede_cli.problem.failure import parameter_moves
 from lede_cli.problem.problem import Problem
 
 QUICK_WORK = 1_500_000
 FULL_WORK = 2_500_000
 # To read and compile a file a few times. One that would use up the work in that way is not searched.
+_NOT_DONE = ("which lede does not do", "which only `lede run` does")
 _WORK_PER_CHARACTER = 15
 
 
@@ -32,8 +33,10 @@ class Findings(NamedTuple):
     doubts: Sequence[str] = ()
 
 
-def findings(case: Case, error: LedeError, work: int, most: int) -> Findings | None:
-    """None if `error` is not the one with which solving the case fails."""
+def findings(case: GivenFile, error: LedeError, work: int, most: int) -> Findings | None:
+    """None if `error` is not the one with which solving the case fails, or if it is no mistake of the user's."""
+    if any(words in error.message for words in _NOT_DONE):
+        return None
     trials = Trials(work)
     failed = trials.of_original(case, is_patient=not isinstance(error, SteadyStateError))
     if not _fails_with(failed, error):

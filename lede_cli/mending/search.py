@@ -13,7 +13,7 @@ from lede_cli.language.source import Source
 from lede_cli.mending.candidates import Candidates
 from lede_cli.mending.draft import Draft
 from lede_cli.mending.edits import Edit, Rewritten, rewritten
-from lede_cli.mending.trials import Case, Trial, Trials
+from lede_cli.mending.trials import GivenFile, Trial, Trials
 from lede_cli.problem.problem import Problem
 
 _FAR_FETCHED = 9.5
@@ -39,7 +39,7 @@ def errors_of(error: LedeError) -> tuple[LedeError, ...]:
 class Search:
     """`failed` is the trial of the case as it stands."""
 
-    def __init__(self, case: Case, failed: Trial, trials: Trials, depth: int = 0) -> None:
+    def __init__(self, case: GivenFile, failed: Trial, trials: Trials, depth: int = 0) -> None:
         self._case, self._failed, self._trials, self._depth = case, failed, trials, depth
         self._draft: Draft | None = None
         with contextlib.suppress(LedeError):
@@ -87,7 +87,7 @@ class Search:
                     return Repair(both, place, reason, max(edit.cost, rest.cost) + 0.1, rest.problem)
         return None
 
-    def _is_progress(self, case: Case, trial: Trial) -> bool:
+    def _is_progress(self, case: GivenFile, trial: Trial) -> bool:
         """Whether a file that could not be read has got further, so that it has a second mistake."""
         if self._failed.script or not (self._failed.error and trial.error):
             return False

@@ -17,7 +17,7 @@ from lede_cli.script.script import Script
 from lede_cli.script.state import ParameterValues
 
 
-class Case(NamedTuple):
+class GivenFile(NamedTuple):
     """A file, and what the user put in place of its values."""
 
     request: Request
@@ -27,7 +27,7 @@ class Case(NamedTuple):
     open_workspace: OpenWorkspace
 
     @classmethod
-    def of(cls, request: Request, execution: Execution) -> Case:
+    def of(cls, request: Request, execution: Execution) -> GivenFile:
         return cls(request, execution.fixed, execution.deviations, execution.params, execution.open_workspace)
 
 
@@ -50,14 +50,14 @@ class Trials:
     def spend(self, work: float) -> None:
         self.left -= int(work)
 
-    def of_original(self, case: Case, is_patient: bool) -> Trial:
+    def of_original(self, case: GivenFile, is_patient: bool) -> Trial:
         """The file as the user has it, which the cache may hold. Its work is not the search's."""
         try:
             return Trials(0).of_script(case, load_script(case.request, ignore), is_patient)
         except LedeError as error:
             return Trial(None, None, error)
 
-    def of_file(self, case: Case) -> Trial:
+    def of_file(self, case: GivenFile) -> Trial:
         compiled = len(self._models)
         self.spend(2000 + len(case.request.data))
         try:
@@ -69,7 +69,7 @@ class Trials:
         self.spend(300 * len(script.statements) + steps * (100 if len(self._models) > compiled else 30))
         return self.of_script(case, script)
 
-    def of_script(self, case: Case, script: Script, is_patient: bool = False) -> Trial:
+    def of_script(self, case: GivenFile, script: Script, is_patient: bool = False) -> Trial:
         """Unless it `is_patient`, the search for a steady state soon gives up."""
         model, problem, failure = script.model, None, None
         if not model.parameter_numbers.keys() >= case.fixed.keys():

@@ -9,7 +9,7 @@ from lede_cli.mending.advice import WELL_FOUNDED, with_findings
 from lede_cli.mending.display import before_and_after, changed_lines
 from lede_cli.mending.findings import FULL_WORK, findings
 from lede_cli.mending.search import Repair
-from lede_cli.mending.trials import Case
+from lede_cli.mending.trials import GivenFile
 from lede_cli.problem.loading import load_script
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
@@ -23,7 +23,7 @@ _MOST = 5
 class Repairs:
     """`error` is the failure of the file as it stands, or None if it solves. Each of `rows` is a changed line."""
 
-    def __init__(self, case: Case, notify: Notify) -> None:
+    def __init__(self, case: GivenFile, notify: Notify) -> None:
         self._case, self._notify = case, notify
         self._repairs: list[Repair] = []
         self.rows: list[tuple[Cell, ...]] = []
@@ -83,7 +83,7 @@ class Repairs:
         return Report(self.tables(), ["The model solves after each of these edits. Only you know which you meant."])
 
 
-def _failure(case: Case, notify: Notify) -> LedeError | None:
+def _failure(case: GivenFile, notify: Notify) -> LedeError | None:
     try:
         script = load_script(case.request, notify)
         positions(case.fixed, list(script.model.parameter_numbers), "parameter")

@@ -129,3 +129,9 @@ def test_bounds_with_no_solution_inside_are_named(monkeypatch):
     monkeypatch.setattr(modes, "_TRIES", 3)
     with pytest.raises(lede.SearchError, match=r"no rule within .* no stable solution"):
         model(REGULATOR + "osr_params_bounds; f, 3, 4; end;").osr()
+
+
+def test_a_statement_that_was_not_done_is_not_taken_for_a_misspelling(cli):
+    paths = "osr(irf=2) x; conditional_forecast_paths; var x; periods 1; values 1; end;"
+    result = cli("forecast", "--using", "e", text=REGULATOR + paths)
+    assert (result.code, "--params" in result.err, "misspelling" in result.err) == (1, True, False)
