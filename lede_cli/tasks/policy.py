@@ -104,4 +104,4 @@ def _rule_by_order(solution: SolvedModel, higher: HigherTerms, rows: Indices, te
             higher.cubic.risk_slopes[row, term] * x + cube * x**3 / 6,
         ]
         panels.append(Panel(title, [Line(f"order {n}", x, y) for n, y in enumerate(np.cumsum(parts, axis=0), 1)]))
-    return Multiples(panels, (solution.states + solution.shocks)[term], f"{solution.units} from the steady state")
+    return Multiples(panels, f"deviation of {(solution.states + solution.shocks)[term]}", solution.units)
