@@ -21,7 +21,7 @@ install: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[plot,cluster,dev]"
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[plot,cluster,dev]"
 	touch $@
 
 test: install
@@ -31,14 +31,14 @@ test: install
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
 
-# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+# All but the slow tests again, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/$(SCRIPTS)/pytest -q -n auto
+	$(LOWEST)/$(SCRIPTS)/pytest -q -n auto -m "not slow"
 
 $(LOWEST)/installed: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/constraints.txt
-	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet -c $(LOWEST)/constraints.txt --editable ".[plot,cluster,test]"
+	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet $(PIP_FLAGS) -c $(LOWEST)/constraints.txt --editable ".[plot,cluster,test]"
 	touch $@
 
 bench: install

@@ -19,6 +19,7 @@ def words_and_numbers(text):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_page(cli, tmp_path, page):
     shutil.copytree(MODELS, tmp_path / "models")
     text, namespace = page.read_text("utf-8"), {}

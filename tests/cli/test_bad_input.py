@@ -35,6 +35,7 @@ def test_large_input_within_the_limits():
     ],
     ids=lambda text: text[-30:],
 )
+@pytest.mark.slow
 def test_past_a_limit(text):
     assert "limit" in failure(text, lede.LimitError)
 
@@ -106,6 +107,7 @@ INSERTS = [*";()[]{}=,'\"$#@^*/-+.:%\n", "", "end;", "0", "1e400", "(+1)", "(-2)
 
 @settings(max_examples=150)
 @given(st.sampled_from(SEEDS), st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_mutants(tokens, draw):
     tokens = list(tokens)
     for _ in range(draw.randint(1, 3)):

@@ -33,6 +33,7 @@ def grown(parts):
 
 
 @given(st.recursive(st.sampled_from([x, y, p, sp.Rational(3, 2)]), grown, max_leaves=5))
+@pytest.mark.slow
 def test_first_and_second_derivatives(expression):
     graph = Graph(3, first_active=1)
     gradient = graph.gradient(Lowering(graph, {p: 0, x: 1, y: 2})(expression))

@@ -101,6 +101,7 @@ def test_wrong_files(text, parts):
         ),
     ],
 )
+@pytest.mark.slow
 def test_steady_state_failures(rest, parts):
     message = failure(f"var g y; {rest}", lede.SteadyStateError)
     assert all(part in message for part in parts), message

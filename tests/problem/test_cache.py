@@ -47,6 +47,7 @@ FILES = {
 
 
 @given(st.lists(st.tuples(st.sampled_from([*FILES, "define", "remove"]), st.integers(1, 3)), max_size=6))
+@pytest.mark.slow
 def test_no_edit_gives_a_stale_answer(tmp_path, edits):
     def write(name, number):
         (tmp_path / name).write_text(FILES[name].format(number, blank="\n" * number))
@@ -111,6 +112,7 @@ def test_it_is_bounded(folder, monkeypatch):
     assert 0 < sum(path.stat().st_size for path in folder.iterdir()) <= 5000
 
 
+@pytest.mark.slow
 def test_parallel_first_runs_agree(tmp_path):
     (tmp_path / "m.mod").write_text(AR1)
     runs = [subprocess.Popen([*LEDE, "solve", "m.mod", "--csv"], stdout=subprocess.PIPE) for _ in range(4)]

@@ -205,11 +205,13 @@ end; initval; c = 1.3; k = 7; y = 1.8; r = 0.07; a = 1; end;"""
 
 
 @pytest.mark.parametrize(("discount", "kept"), [(0.98, 1.05), (1, 1)])
+@pytest.mark.slow
 def test_a_slip_that_leaves_no_economy_is_refused(discount, kept):
     text = ECONOMY.format(discount=discount, kept=kept, process="log(a) = 0.9*log(a(-1)) + e")
     assert "steady state" in failure(text, lede.SteadyStateError)
 
 
+@pytest.mark.slow
 def test_a_process_that_empties_the_economy_is_named():
     message = failure(ECONOMY.format(discount=0.98, kept=0.95, process="a = 0.9*a(-1) + e"), lede.SteadyStateError)
     assert "line 6 makes `a` 0, against a guess of 1, which empties line 3" in message

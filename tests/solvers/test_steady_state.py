@@ -44,6 +44,7 @@ def test_logs_of_a_negative_variable_may_cancel():
     assert model(text).solve().irf(2)["e", "g"] == close([-0.5, 0.5])
 
 
+@pytest.mark.slow
 def test_a_variable_that_runs_off_has_no_steady_state():
     text = "var b h; model; b = 0.5*b(-1); b = exp(h); end; initval; b = 1; end;"
     assert "minus infinity" in failure(text, lede.SteadyStateError)

@@ -150,6 +150,7 @@ def test_high_risk_aversion_stays_on_the_right_side_of_the_pole(values):
     assert max(row[1] for row in solution.accuracy()[:-1]) < 1e-2
 
 
+@pytest.mark.slow
 def test_a_model_that_rests_at_its_bound():
     loaded = example("borrowing_limit")
     assert loaded.steady().values[:2] == close([2.9 / 3, 0])

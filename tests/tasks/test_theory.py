@@ -100,6 +100,7 @@ def test_rbc_matches_dynare():
 
 
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.mod")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_example_has_a_steady_state_and_no_warning(path):
     loaded = lede.load(path)
     assert np.isfinite(loaded.steady().values).all()
