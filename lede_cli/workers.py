@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from lede_cli.errors import LedeError
+from lede_cli.optional import needs
 from lede_cli.stack import allow_nesting
 
 S = TypeVar("S")
@@ -117,7 +118,7 @@ def _cluster(address: str, held: Any) -> Iterator[tuple[Any, Any]]:
     try:
         import distributed
     except ImportError:
-        raise LedeError('--scheduler needs Dask: in the lede clone, run  pip install ".[cluster]"') from None
+        raise LedeError(f"--scheduler {needs('distributed')}") from None
     dask: Any = distributed
     with contextlib.ExitStack() as stack:
         with _cluster_errors(address):

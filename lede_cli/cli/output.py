@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
 import os
 import shutil
 import sys
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 from lede_cli.cli.messages import is_coloured
 from lede_cli.cli.streams import for_reading, is_closed_pipe
 from lede_cli.errors import OutputError, UsageError
+from lede_cli.optional import is_installed, needs
 from lede_cli.report import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ class Output:
             raise UsageError(
                 f"--plot saves .png, .svg or .pdf, not {plot}; to draw in the terminal, put it after the model"
             )
-        if plot and plot != "-" and not importlib.util.find_spec("matplotlib"):
-            raise OutputError('--plot FILE needs matplotlib: in the lede clone, run  pip install ".[plot]"')
+        if plot and plot != "-" and not is_installed("matplotlib"):
+            raise OutputError(f"--plot FILE {needs('matplotlib')}")
         if self.is_folder and format not in (None, "csv"):
             raise UsageError(f"-o DIR/ writes CSV files; for {format}, name a file")
 

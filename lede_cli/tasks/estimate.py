@@ -10,6 +10,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, ModelError, Note, SearchError, UsageError, VerdictError, counted
+from lede_cli.optional import needs
 from lede_cli.problem.estimation import Estimation
 from lede_cli.problem.log_posterior import LogPosterior
 from lede_cli.report.named import Named, check_cells, position
@@ -139,7 +140,7 @@ class Estimate:
         try:
             from arviz_base import from_dict
         except ImportError:
-            raise LedeError("to_arviz() needs ArviZ: run  pip install arviz-base") from None
+            raise LedeError(f"to_arviz() {needs('arviz_base')}") from None
         posterior = dict(zip(self.parameters, self.draws.values))
         return from_dict({"posterior": posterior, "sample_stats": {"lp": self.sampled.log_posterior}})
 

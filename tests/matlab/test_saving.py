@@ -151,7 +151,7 @@ def test_without_h5py_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(Unknown) as caught:
         read_mat(data)
-    assert "pip install 'lede-cli[hdf5]'" in caught.value.why
+    assert "needs h5py; to install it, run" in caught.value.why
 
 
 def test_unknown_values_are_never_written_as_numbers():

@@ -41,7 +41,7 @@ def test_a_terminal_picture_never_mixes_with_a_table(cli):
 
 def test_without_matplotlib(cli, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    assert cli("irf", NK, "--plot", "a.png").err.endswith('pip install ".[plot]"\n')
+    assert cli("irf", NK, "--plot", "a.png").err.endswith(" matplotlib\n")
 
 
 def test_several_models_share_one_table(cli):

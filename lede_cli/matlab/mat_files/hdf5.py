@@ -20,14 +20,14 @@ from lede_cli.matlab.mat_files.common import (
 )
 from lede_cli.matlab.unknown import Unknown
 from lede_cli.matlab.values import EMPTY, Cell, Value, boxed, tidied
+from lede_cli.optional import needs
 
 
 def read_version_7_3(data: bytes) -> dict[str, Value]:
     try:
         import h5py
     except ImportError:
-        why = "needs h5py; install it with: pip install 'lede-cli[hdf5]'"
-        raise Unknown("a .mat file of version 7.3", why) from None
+        raise Unknown("a .mat file of version 7.3", needs("h5py")) from None
     with h5py.File(io.BytesIO(data), "r") as file:
         reader = _Reader(file)
         return {name: reader.value(_member(file, name), 0) for name in file if not name.startswith("#")}
