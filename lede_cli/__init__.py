@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from lede_cli.api.folders import run
     from lede_cli.api.matrices import solve_matrices
     from lede_cli.api.model import Model, expand, load, repair
-    from lede_cli.api.rendering import plot, render
+    from lede_cli.api.rendering import plot, render, save
     from lede_cli.api.solution import Solution
 
 released.install()
@@ -58,6 +58,7 @@ __all__ = [
     "render",
     "repair",
     "run",
+    "save",
     "solve_matrices",
 ]
 
@@ -71,6 +72,7 @@ _HOMES = {
     "solve_matrices": "matrices",
     "plot": "rendering",
     "render": "rendering",
+    "save": "rendering",
     "run": "folders",
 }
 

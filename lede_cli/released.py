@@ -52,6 +52,7 @@ _MODULES = {
     "api.workers": "workers",
     "language.shock_files": "data.shock_files",
     "language.slips": "language.syntax_errors",
+    "report.documents": "report.tex",
     "script.context": "script.execution",
     "script.interpreter": "script.runner",
     "script.course": "script.path_setup",

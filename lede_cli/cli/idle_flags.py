@@ -69,3 +69,5 @@ def _idle_here(command: str, given: Mapping[str, Any]) -> Iterator[tuple[str, st
     is_exact = output.lower().endswith((".csv", ".json", "/", os.sep)) or os.path.isdir(output)
     if given.get("csv") or given.get("format") in ("csv", "json") or (is_exact and not given.get("format")):
         yield "digits", "on CSV and JSON, which keep every digit"
+    elif output.lower().endswith((".xlsx", ".mat")) and not given.get("format"):
+        yield "digits", "on .xlsx and .mat files, which keep every digit"

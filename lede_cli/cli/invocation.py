@@ -55,12 +55,15 @@ class Invocation:
             raise UsageError(f"--csv and --format {given['format']} ask for different formats")
         format = "csv" if given.get("csv") else given.get("format")
         self.output = Output(given["output"], format, given.get("table"), given.get("digits"), given.get("plot"))
+        self.output.title = f"lede {command}: {', '.join(map(os.path.basename, self.paths))}"
         named = (*self.paths, *(f"{path}.mod" for path in self.paths))
         for path in named if given["output"] and os.path.exists(given["output"]) else ():
             if os.path.exists(path) and os.path.samefile(path, given["output"]):
                 raise UsageError(f"-o would overwrite the model file {path}")
 
     def notify(self, note: Note) -> None:
+        if self.output.export == "html":
+            self.output.notes.append(note)
         if note.warning or not self.quiet:
             say("warning" if note.warning else "note", str(note))
 
@@ -87,6 +90,7 @@ class Invocation:
         if request.name.lower().endswith(".m"):
             raise ModelError(f"{request.name} is a MATLAB script, which only `lede run` follows")
         self._loaded = request
+        self.output.models.append(request)
         model = Model(request, self.notify)
         model.sandbox = model.sandbox._replace(limits=self.limits)
         # A misspelt name is reported before any work is done, and by every command.

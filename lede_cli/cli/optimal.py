@@ -15,6 +15,9 @@ from lede_cli.cli.options import PLOT, READING, VALUES, command, periods
 def derive(call: Invocation) -> None:
     """The model with its first-order conditions written out."""
     derivation = call.model().derive(call.values, std=call.deviations)
+    if call.output.export:
+        call.output.models.clear()  # the table is the equations
+        return call.emit(derivation.report())
     is_latex = call.output.asked_format == "latex" or (not call.output.asked_format and call.output.suffix == ".tex")
     call.output.write([(derivation.latex() if is_latex else derivation.text()).encode()])
 

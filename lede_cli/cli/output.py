@@ -5,23 +5,24 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from lede_cli.cli.messages import is_coloured
 from lede_cli.cli.streams import for_reading, is_closed_pipe
-from lede_cli.errors import OutputError, UsageError
+from lede_cli.errors import Note, OutputError, UsageError
 from lede_cli.optional import is_installed, needs
-from lede_cli.report import PICTURE_SUFFIXES
+from lede_cli.report import EXPORTS, PICTURE_SUFFIXES, SUFFIX_LIST, SUFFIXES
 
 if TYPE_CHECKING:
+    from lede_cli.language.files import Request
     from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
 
-_SUFFIXES = {".csv": "csv", ".json": "json", ".tex": "latex", ".md": "markdown", ".txt": "table", "": "table"}
-
 
 class Output:
+    """A web page also shows the `title`, and the `models`, `notes` and `printed` text that the command gathers here."""
+
     def __init__(
         self, path: str | None, format: str | None, table: str | None, digits: int | None, plot: str | None = None
     ) -> None:
@@ -31,6 +32,10 @@ class Output:
         self.is_folder = self.path is not None and (self.path.endswith(("/", os.sep)) or os.path.isdir(self.path))
         self.asked_format = format
         self.plot = plot
+        self.title = "lede"
+        self.models: list[Request] = []
+        self.notes: list[Note] = []
+        self.printed: list[str] = []
         if plot and plot != "-" and not plot.lower().endswith(PICTURE_SUFFIXES):
             raise UsageError(
                 f"--plot saves .png, .svg or .pdf, not {plot}; to draw in the terminal, put it after the model"
@@ -46,11 +51,14 @@ class Output:
 
     @property
     def format(self) -> str:
-        if not self.asked_format and self.suffix not in _SUFFIXES:
-            raise UsageError(
-                f"-o cannot tell a format from `{self.suffix}`: use .csv, .json, .tex, .md or .txt, or --format"
-            )
-        return self.asked_format or _SUFFIXES[self.suffix]
+        if not self.asked_format and self.suffix not in SUFFIXES:
+            raise UsageError(f"-o cannot tell a format from `{self.suffix}`: use {SUFFIX_LIST}, or --format")
+        return self.asked_format or SUFFIXES[self.suffix]
+
+    @property
+    def export(self) -> str | None:
+        """`xlsx`, `mat` or `html`, if that is what is asked for."""
+        return None if self.asked_format or self.is_folder else EXPORTS.get(self.suffix)
 
     def check_in_advance(self, tables: list[str]) -> None:
         """So that long work is not lost to a slip in where it should go."""
@@ -65,7 +73,8 @@ class Output:
             if not os.path.isdir(os.path.dirname(path) or "."):
                 raise OutputError(f"cannot write {path}: there is no folder {os.path.dirname(path)}")
 
-    def emit(self, report: Report) -> None:
+    def emit(self, report: Report, pictures: Sequence[tuple[str, Picture]] = ()) -> None:
+        """`pictures` are for a web page, beside the report's own."""
         from lede_cli.report.files import write_files
         from lede_cli.report.formats import only, render
 
@@ -82,6 +91,11 @@ class Output:
                 for t in report.tables
             )
             write_files(files, make_folders=True)
+        elif self.path and self.export:
+            from lede_cli.tasks.exports import Origin, exported
+
+            origin = Origin(self.title, self.models, self.notes, pictures, "".join(self.printed))
+            write_files([(self.path, [exported(report, self.export, self.digits, origin)])])
         else:
             width = 80 if self.path else shutil.get_terminal_size().columns
             chunks = render(report, self.format, self.digits, width, not self.path and is_coloured(sys.stdout))
@@ -106,6 +120,8 @@ class Output:
     def write(self, chunks: Iterable[bytes]) -> None:
         from lede_cli.report.files import write_files
 
+        if self.export:
+            raise UsageError(f"this command gives text, not tables, so it cannot write {self.suffix}")
         try:
             if self.path:
                 write_files([(self.path, chunks)])

@@ -32,6 +32,8 @@ class _Screen:
         self._last = ""
 
     def print(self, text: str, is_error: bool) -> None:
+        if self._output.export == "html":
+            self._output.printed.append(text)
         stream = sys.stdout if self._takes_text and not is_error else sys.stderr
         if stream.isatty():
             text = "\n".join(map(printable, text.expandtabs().split("\n")))
@@ -106,7 +108,12 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
 def _emit_tables(call: Invocation, result: Run) -> None:
     output, report = call.output, result.report()
     # What was done is still worth having, but a single file must not pass for the whole result.
-    if report.tables and not (result.errors and output.path and not output.is_folder):
+    if output.export and not result.errors:
+        output.models += result.models
+        if not report.tables and output.export != "html":
+            call.notify(Note(f"the run made no table, so {output.path} is empty", warning=True))
+        output.emit(report, result.pictures() if output.export == "html" and not output.table else ())
+    elif report.tables and not (result.errors and output.path and not output.is_folder):
         call.emit(report)
         if not (output.is_folder or output.table) and output.format == "csv":
             call.notify(Note("CSV holds only the first table; -o DIR/ writes them all"))
@@ -125,7 +132,7 @@ def _save_workspace(call: Invocation, result: Run, path: str) -> None:
 
 def _draw(call: Invocation, result: Run, gallery: str | None, aside: bool) -> None:
     if not gallery:
-        if count := result.picture_count:
+        if call.output.export != "html" and (count := result.picture_count):
             call.notify(
                 Note(
                     f"the run has {counted(count, 'figure')}; --plot figures.pdf draws {'them' if count > 1 else 'it'}"

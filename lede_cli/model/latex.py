@@ -3,48 +3,151 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
+import sympy as sp
 from sympy.printing.latex import LatexPrinter, greek_letters_set
 
 from lede_cli.model.functions import OPERATIONS, Expr
-from lede_cli.model.symbols import Symbols
+from lede_cli.model.model import Equation, SymbolicModel
+from lede_cli.model.symbols import Symbols, evaluated, written_size
 
 _GREEK = (greek_letters_set - {"omicron", "lamda"}) | {"lambda"}
 _GREEK |= {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _COMPARISONS = {"lt": "<", "le": r"\le", "eq": "=", "ne": r"\ne"}
+_OPERATORS = "exp log sin cos tan sinh cosh tanh".split()
+_WORDS = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
+_LARGEST_SHOWN = 2_000
+
+
+def _literal(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]", r"\\_", name)
 
 
 def _word(word: str) -> str:
     return f"\\{word}" if word in _GREEK else word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
 
 
-class _Printer(LatexPrinter):
-    """Names are spelt from their letters. A file's own TeX names are not used: they could run any command."""
+def _factors(product: Expr, is_below: bool = False) -> Iterator[tuple[Expr, bool]]:
+    """Each factor, and whether it divides."""
+    if product.is_Mul:
+        for factor in product.args:
+            yield from _factors(factor, is_below)
+    elif product.is_Pow and product.exp == -1 and not is_below:
+        yield from _factors(product.base, True)
+    elif product.is_Pow and product.exp.is_Number and product.exp < 0 and not is_below:
+        yield sp.Pow(product.base, -product.exp, evaluate=False), True
+    elif product.is_Rational and not product.is_Integer:
+        yield from ((sp.Integer(product.p), is_below), (sp.Integer(product.q), not is_below))
+    else:
+        yield product, is_below
 
-    def __init__(self, symbols: Symbols) -> None:
+
+class _Printer(LatexPrinter):
+    """Terms and factors keep their order, so an equation that was not evaluated reads as it was written.
+
+    Names are spelt from their letters. A file's own TeX names are not used: they could run any command.
+    """
+
+    def __init__(self, symbols: Symbols, names: dict[str, str] | None = None) -> None:
         super().__init__({"order": "none"})
-        self._symbols = symbols
+        self._symbols, self._names = symbols, names or {}
 
     def _print_Symbol(self, symbol: Expr, style: str = "plain") -> str:
         name, shift = self._symbols.dates.get(symbol, (symbol.name, 0))
-        head, *subscripts = map(_word, re.findall(r"[A-Za-z0-9]+", name) or ["x"])
+        name = self._names.get(name, name)
+        # Otherwise `c_` would look like `c`, and a parameter `c_t` like c at date t.
+        is_plain = _WORDS.fullmatch(name) and not name.endswith("_t")
+        head, *subscripts = map(_word, name.split("_")) if is_plain else [rf"\mathit{{{_literal(name)}}}"]
         if shift is None:
             head = rf"\bar{{{head}}}"
         elif symbol in self._symbols.dates:
             subscripts.append(f"t{shift:+d}" if shift else "t")
         return f"{head}_{{{','.join(subscripts)}}}" if subscripts else head
 
-    def _print_Function(self, call: Expr, exp: str | None = None) -> str:
+    def _bracketed(self, expression: Expr) -> str:
+        return rf"\left({self._print(expression)}\right)"
+
+    def _print_Add(self, total: Expr, order: object = None) -> str:
+        terms = [self._print(term) for term in total.args]
+        # sympy puts a number first, but α − 1 reads better than −1 + α.
+        if total.args[0].is_Number and terms[0].startswith("-"):
+            terms.append(terms.pop(0))
+        return " ".join([terms[0], *(f"- {t[1:].lstrip()}" if t.startswith("-") else f"+ {t}" for t in terms[1:])])
+
+    def _product(self, factors: list[Expr], is_alone: bool) -> str:
+        text = ""
+        for factor in factors:
+            tex = (
+                self._bracketed(factor)
+                if factor.is_Add and not (is_alone and len(factors) == 1)
+                else self._print(factor)
+            )
+            gap = (
+                r" \cdot " if tex[0].isdigit() else r" \, " if r"\mathit" in tex[:7] + text.rpartition(" ")[2] else " "
+            )
+            text += gap * bool(text) + tex
+        return text or "1"
+
+    def _print_Mul(self, product: Expr) -> str:
+        above: list[Expr] = []
+        below: list[Expr] = []
+        is_negative = False
+        for factor, is_below in _factors(product):
+            if factor.is_Number and factor.is_extended_negative:
+                factor, is_negative = -factor, not is_negative
+            if factor is not sp.S.One:
+                (below if is_below else above).append(factor)
+        top = self._product(above, bool(below))
+        return "- " * is_negative + (rf"\frac{{{top}}}{{{self._product(below, True)}}}" if below else top)
+
+    def _print_Pow(self, power: Expr) -> str:
+        base, exponent = power.args
+        if exponent == -1:
+            return rf"\frac{{1}}{{{self._print(base)}}}"
+        if exponent is sp.S.Half:
+            return rf"\sqrt{{{self._print(base)}}}"
+        is_bare = base.is_Symbol or (base.is_Integer and base >= 0)
+        raised = f"{exponent.p}/{exponent.q}" if exponent.is_Rational and exponent.q > 1 else self._print(exponent)
+        return f"{self._print(base) if is_bare else self._bracketed(base)}^{{{raised}}}"
+
+    def _print_Float(self, number: Expr) -> str:
+        digits, _, exponent = f"{float(number):.15g}".partition("e")
+        return digits + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return r"\exp\left(1\right)"
+
+    def _print_Function(self, call: Expr) -> str:
         name = OPERATIONS.get(call.func, call.func.__name__)
         arguments = [self._print(argument) for argument in call.args]
         if name in _COMPARISONS:
-            text = rf"\left[{arguments[0]} {_COMPARISONS[name]} {arguments[1]}\right]"
-        else:
-            text = rf"\mathrm{{{name}}}\left({', '.join(arguments)}\right)"
-        return f"{text}^{{{exp}}}" if exp else text
+            return rf"\left[{arguments[0]} {_COMPARISONS[name]} {arguments[1]}\right]"
+        operator = f"\\{name}" if name in _OPERATORS else rf"\mathrm{{{_literal(name)}}}"
+        return rf"{operator}\left({', '.join(arguments)}\right)"
 
-    _print_erf = _print_erfc = _print_polygamma = _print_Function
+    # sympy's e^x would be taken for a power of the shock e.
+    _print_ExpBase = _print_log = _print_gamma = _print_erf = _print_erfc = _print_polygamma = _print_Function
 
 
 def latex_text(expression: Expr, symbols: Symbols) -> str:
     return _Printer(symbols).doprint(expression)
+
+
+def _name(equation: Equation) -> str:
+    kinds = [tag for tag in ("static", "dynamic") if tag in equation.tags]
+    kinds += [f"{tag} {equation.tags[tag]}" for tag in ("bind", "relax") if tag in equation.tags]
+    kinds += [f"unless {equation.bound.variable} is at its bound"] if equation.bound else []
+    return ", ".join([str(equation.label.name), *kinds])
+
+
+def model_equations(model: SymbolicModel) -> Iterator[tuple[str, str | None]]:
+    """Each equation's name and LaTeX, which is None if it is too long to show or is only found in numbers."""
+    helpers = {v.name: f"expected_{n}" for n, v in enumerate(model.variables, 1) if v.role == "helper"}
+    printer = _Printer(model.symbols, helpers)
+    for equation in (*model.equations, *(form for form in model.forms if "bind" in form.tags)):
+        if equation.tags.get("condition") == "" or written_size(equation.residual) > _LARGEST_SHOWN:
+            yield _name(equation), None
+        else:
+            left = evaluated(equation.left) if "condition" in equation.tags else equation.left
+            yield _name(equation), f"{printer.doprint(left)} = {printer.doprint(equation.right)}"

@@ -28,6 +28,10 @@ def render(
         from lede_cli.report.terminal import Terminal
 
         return map(str.encode, Terminal(width, colour, digits).lines(report))
-    from lede_cli.report import documents
+    if format == "latex":
+        from lede_cli.report.tex import latex
 
-    return map(str.encode, (documents.latex if format == "latex" else documents.markdown)(report, digits))
+        return map(str.encode, latex(report, digits))
+    from lede_cli.report.documents import markdown
+
+    return map(str.encode, markdown(report, digits))

@@ -11,7 +11,7 @@ from lede_cli.report.pictures import MOST_PANELS, Multiples, Picture
 _PANELS_ON_A_PAGE = 24
 
 
-def _pages(pictures: Sequence[tuple[str, Picture]]) -> Iterator[tuple[str, Picture]]:
+def paged(pictures: Sequence[tuple[str, Picture]]) -> Iterator[tuple[str, Picture]]:
     for name, picture in pictures:
         if isinstance(picture, Multiples) and len(picture.panels) > MOST_PANELS:
             for start in range(0, len(picture.panels), _PANELS_ON_A_PAGE):
@@ -29,7 +29,7 @@ def gallery_files(pictures: Sequence[tuple[str, Picture]], target: str) -> list[
     """Paths with their contents. `target` is `DIR/`, or ends in .pdf, .png or .svg. No pictures make no files."""
     from lede_cli.report.figures import document, page
 
-    pages = list(_pages(pictures))
+    pages = list(paged(pictures))
     stem, suffix = os.path.splitext(target)
     if target.endswith(("/", os.sep)):
         paths = [os.path.join(target, _file_name(n, len(pages), name)) for n, (name, _) in enumerate(pages, 1)]

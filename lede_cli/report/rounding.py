@@ -8,7 +8,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import printable
-from lede_cli.report.table import Cell, Formula, Rows
+from lede_cli.report.table import Cell, Formula, Rows, Table
 
 MISSING = "-"
 _NOISE = 1e-13
@@ -52,3 +52,8 @@ def texts(part: Rows, digits: int) -> list[list[str]]:
     ends = [[cell_text(cell, digits) for cell in cells] for cells in part.trailing or [()] * len(keys)]
     by_period = bool(part.keys and part.keys[0]) and type(part.keys[0][-1]) is int
     return [key + row + end for key, row, end in zip(keys, _numbers(part.values, digits, by_period), ends)]
+
+
+def heading(table: Table) -> str:
+    """The title of a table whose groups are shown together."""
+    return table.title + (f" each {table.keys[0]}" if table.grouped else "")

@@ -18,11 +18,12 @@ from lede_cli.model.model import Equation, SymbolicModel
 from lede_cli.model.printing import mod_text
 from lede_cli.model.symbols import evaluated, replaced, written_size
 from lede_cli.problem.problem import Problem
-from lede_cli.report import documents
+from lede_cli.report.table import Formula, Report, record_table
 from lede_cli.script.path_setup import horizon
 from lede_cli.script.steady import point_of
 
 _LARGEST_EQUATION = 20_000
+_EXPECTATION = "Each equation holds in expectation at t."
 
 
 def _quoted(text: str) -> str:
@@ -98,23 +99,30 @@ class Derivation:
         for owner, discount, carried in self._model.transversality:
             yield owner, self._tidy(discount), sp.powsimp(self._tidy(carried), combine="exp", deep=True)
 
-    def latex(self) -> str:
-        """A displayed array, which needs no package."""
-
+    def _formulas(self) -> Iterator[tuple[str, Formula]]:
         def math(expression: Expr) -> str:
             return latex_text(expression, self._model.symbols)
 
-        rows = [
-            rf"\mbox{{{documents.latex_text(name)}}} & \displaystyle {math(a)} = {math(b)}"
-            for name, a, b in self.equations
-        ]
-        rows += [
-            rf"\mbox{{{documents.latex_text(owner)}: transversality}} & \displaystyle "
-            rf"\lim_{{t \to \infty}} E_0 \left({math(discount)}\right)^t \left({math(carried)}\right) = 0"
-            for owner, discount, carried in self._limits()
-        ]
-        body = " \\\\[2ex]\n".join(rows)
-        return f"% Each equation holds in expectation at t.\n\\[\n\\begin{{array}}{{ll}}\n{body}\n\\end{{array}}\n\\]\n"
+        for name, a, b in self.equations:
+            yield name, Formula.of(f"{mod_text(a)} = {mod_text(b)}", f"{math(a)} = {math(b)}")
+        for owner, discount, carried in self._limits():
+            factor = math(sp.Pow(discount, sp.Symbol("t"), evaluate=False))
+            limit = rf"\lim_{{t \to \infty}} E_0 {factor} \left({math(carried)}\right) = 0"
+            yield (
+                f"{owner}: transversality",
+                Formula.of(f"E ({mod_text(discount)})^t * ({mod_text(carried)}) -> 0", limit),
+            )
+
+    def report(self) -> Report:
+        """The equations as the one table `equations`, with the columns `name` and `equation`."""
+        rows = list(self._formulas())
+        return Report([record_table("equations", "Equations", ["name", "equation"], rows.copy)], [_EXPECTATION])
+
+    def latex(self) -> str:
+        """One display, with long equations broken to fit a page. It needs the package amsmath."""
+        from lede_cli.report.tex import equations
+
+        return equations(((name, formula.latex) for name, formula in self._formulas()), _EXPECTATION)
 
     def text(self) -> str:
         """A .mod file that Dynare runs too."""

@@ -69,6 +69,7 @@ class Run:
 
         def run_model(request: Request, workspace: DynareWorkspace, kept: dict[str, Any]) -> None:
             script = load_script(request, notify)
+            run.models.append(request)
             fixed = {name: value for name, value in values.items() if name in script.model.parameter_numbers}
             sizes = {name: value for name, value in deviations.items() if name in script.model.shocks}
             unused.difference_update(fixed, sizes)
@@ -93,8 +94,11 @@ class Run:
         return run
 
     def _start(self, notify: Notify, log: bool, shown: Shown, record: Record) -> None:
+        if isinstance(log, str):
+            raise UsageError("a run gives what the file asks for, and so nothing in percent")
         self._notify, self._log, self._shown, self._record = notify, log, shown, record
         self.errors = record.errors
+        self.models: list[Request] = []
         self._passed_over: list[str] = []
 
     def _run_model(self, execution: Execution) -> None:
