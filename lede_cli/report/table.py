@@ -57,6 +57,8 @@ class Table(NamedTuple):
     of the first column. `digits` is their default number of decimals, and `excerpt` is what
     they show in place of a long table that was not asked for by name. `trailing` columns, such as
     dates, follow the values.
+
+    The terminal leaves out a table that is `retold` by the report's lead, as equations.
     """
 
     name: str
@@ -70,6 +72,7 @@ class Table(NamedTuple):
     repeated: int | None = None
     excerpt: Table | None = None
     trailing: Sequence[str] = ()
+    retold: bool = False
 
     @property
     def columns(self) -> list[str]:

@@ -32,7 +32,7 @@ class Terminal:
     def lines(self, report: Report) -> Iterator[str]:
         paragraphs = itertools.chain(
             (self._wrapped(sentence) for sentence in report.lead),
-            (block for table in report.tables for block in self._table(table)),
+            (block for table in report.tables if not (table.retold and report.lead) for block in self._table(table)),
         )
         for position, paragraph in enumerate(paragraphs):
             yield "\n" * bool(position) + "\n".join(paragraph) + "\n"
