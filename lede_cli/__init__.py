@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from lede_cli.api.model import Model, expand, load, repair
     from lede_cli.api.rendering import plot, render, save
     from lede_cli.api.solution import Solution
+    from lede_cli.api.variants import in_order, variants
 
 released.install()
 
@@ -53,6 +54,7 @@ __all__ = [
     "UsageError",
     "VerdictError",
     "expand",
+    "in_order",
     "load",
     "plot",
     "render",
@@ -60,6 +62,7 @@ __all__ = [
     "run",
     "save",
     "solve_matrices",
+    "variants",
 ]
 
 # Imported on first use, so that `lede --help` loads no numerical library.
@@ -74,6 +77,8 @@ _HOMES = {
     "render": "rendering",
     "save": "rendering",
     "run": "folders",
+    "variants": "variants",
+    "in_order": "variants",
 }
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from lede_cli.api.observed import ModelWithData
-    from lede_cli.problem.problem import Problem
+    from lede_cli.problem.problem import Log, Problem
     from lede_cli.tasks.decomposition import Decomposition
     from lede_cli.tasks.estimate import Estimate, Progress
     from lede_cli.tasks.identification import Identification
@@ -23,7 +23,7 @@ Data = str | os.PathLike[str] | Mapping[str, Any] | Any
 
 class DataMethods(abc.ABC):
     @abc.abstractmethod
-    def _reading_on(self, goal: str, values: Values, std: Values | None, log: bool) -> Problem: ...
+    def _reading_on(self, goal: str, values: Values, std: Values | None, log: Log) -> Problem: ...
 
     def with_data(
         self,
@@ -42,7 +42,7 @@ class DataMethods(abc.ABC):
         xls_sheet: str | int | None = None,
         xls_range: str | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> ModelWithData:
         """The model at the file's first `estimation` or `calib_smoother`, with `data` in place of its `datafile`.

@@ -2,35 +2,32 @@
 
 from __future__ import annotations
 
-import copy
-import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from lede_cli.api.calibrated import CalibratedModel
 from lede_cli.api.data_methods import Data, DataMethods
+from lede_cli.api.loaded import LoadedModel, finite
+from lede_cli.api.loaded import PathLike as PathLike
+from lede_cli.api.loaded import Values as Values
 from lede_cli.api.policy_methods import PolicyMethods
 from lede_cli.api.solution import Solution
-from lede_cli.compiled.records import sunspot_names
-from lede_cli.errors import LedeWarning, ModelError, Note, Notify, SteadyStateError, UsageError, VerdictError
+from lede_cli.errors import LedeWarning, ModelError, Note, Notify, SteadyStateError, VerdictError
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
 from lede_cli.problem import loading
 from lede_cli.released import keeps_released_attributes
 from lede_cli.report.named import Names, position, positions
-from lede_cli.script.execution import Execution
-from lede_cli.script.state import ParameterValues
 from lede_cli.tasks.dynare.opening import Sandbox
 
 if TYPE_CHECKING:
     from lede_cli.api.posterior import Posterior
     from lede_cli.model.model import SymbolicModel
+    from lede_cli.problem.problem import Log
     from lede_cli.problem.start import Start
     from lede_cli.report.table import Report
-    from lede_cli.script.draw_files import PosteriorDraws
     from lede_cli.tasks.check import Check
     from lede_cli.tasks.closed_forms import ClosedForms
     from lede_cli.tasks.compare import Comparison
@@ -46,10 +43,7 @@ if TYPE_CHECKING:
     from lede_cli.tasks.steady import SteadyState
     from lede_cli.tasks.sweep import Sweep
 
-Values = Mapping[str, float]
-PathLike = str | os.PathLike[str]
 REGIMES = ("commitment", "discretion")
-_NOTES_KEPT = 200
 
 
 def warn(note: Note) -> None:
@@ -118,14 +112,14 @@ def repair(
     from lede_cli.mending.trials import GivenFile
     from lede_cli.tasks.repair import Repairs
 
-    fixed = {name: _finite(name, value) for name, value in (values or {}).items()}
+    fixed = {name: finite(name, value) for name, value in (values or {}).items()}
     return Repairs(
         GivenFile(request_for(path, text, defines, include_dirs, True), fixed, {}, None, Sandbox().open), notify
     )
 
 
 @keeps_released_attributes
-class Model(PolicyMethods, DataMethods):
+class Model(LoadedModel, PolicyMethods, DataMethods):
     """A model file, with its `variables`, `shocks` and `parameters` as tuples of names. `load` makes one.
 
     Each method takes the same four arguments beside its own, and leaves the model as it was:
@@ -133,32 +127,12 @@ class Model(PolicyMethods, DataMethods):
     - `values`, a mapping, and `**parameters` replace the file's parameter values, and what the file computes from
       them follows. Use the mapping for a name such as `lambda`: `model.solve({"lambda": 0.3}, beta=0.98)`.
     - `std` replaces shocks' standard deviations: `std={"e": 0.02}`.
-    - `log` gives log deviations for the variables whose steady state is positive.
+    - `log` gives log deviations for the variables whose steady state is positive. With `log="percent"`,
+      responses, paths and standard deviations are 100 times those; a rule stays in log deviations.
     """
-
-    def __init__(self, request: Request, notify: Notify) -> None:
-        self.request = request
-        self.notes: list[Note] = []
-        self.sandbox = Sandbox(cached=request.cached)
-        self.params: ParameterValues | None = None
-        self._listener = notify
-        self._others: dict[Request, Model] = {}
-        self.script = loading.load_script(request, self.notify)
-        compiled = self.script.model
-        self.name = request.name
-        self.variables = compiled.shown
-        self.shocks = compiled.shocks
-        derived = {name for chain in compiled.chains for name in chain}
-        self.parameters = tuple(name for name in compiled.parameter_numbers if name not in derived)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
-
-    def notify(self, note: Note) -> None:
-        """Keep a note in `notes` and pass it to the listener, unless it was seen before."""
-        if note not in self.notes:
-            self.notes[:] = [*self.notes[1 - _NOTES_KEPT :], note]
-            self._listener(note)
 
     @cached_property
     def symbolic(self) -> SymbolicModel:
@@ -173,41 +147,6 @@ class Model(PolicyMethods, DataMethods):
         written = [equation for equation in self.symbolic.equations if "static" not in equation.tags]
         return [sympy.Eq(equation.left, equation.right, evaluate=False) for equation in written]
 
-    def execution(self, values: Values, std: Values | None, sandbox: Sandbox | None = None) -> Execution:
-        """A fresh run of the file, with these parameter values and standard deviations in place of its own."""
-        fixed = {name: _finite(name, value) for name, value in values.items()}
-        deviations = {name: _finite(name, value) for name, value in (std or {}).items()}
-        for name in fixed:
-            position(name, self.parameters, "parameter")
-        for name, value in deviations.items():
-            if name not in sunspot_names(self.script.model.sunspot_carriers):
-                position(name, self.shocks, "shock")
-            if any(name == chain.shock for chain in self.script.model.chains):
-                raise UsageError(f"the size of `{name}` follows from its markov block")
-            if not 0 <= value < 1e150:
-                raise UsageError(f"`{name}` cannot have a standard deviation of {value:g}")
-        return Execution(self.script, fixed, deviations, self.notify, (sandbox or self.sandbox).open, None, self.params)
-
-    def with_params(self, params: PathLike | Values) -> Model:
-        """The same model, with these values put in place at its computing statement, as `--params` does.
-
-        `params` is a CSV file with the columns `parameter` and `value`, Dynare's mode file, or a mapping of names such
-        as `beta`, `stderr e` and `corr e u`. Unlike `values`, they do not reach the file's earlier assignments.
-        """
-        from lede_cli.script.parameter_files import read_params
-
-        other = copy.copy(self)
-        if isinstance(params, Mapping):
-            other.params = ParameterValues("params", tuple(params), tuple(_finite(*pair) for pair in params.items()))
-        else:
-            other.params = read_params(params)
-        if other.params.names is None and not self.request.goal:
-            from lede_cli.script.estimated import named_values
-
-            names = named_values(self._reading_on("data", {}, None, False).execution, other.params)
-            other.params = other.params._replace(names=tuple(names))
-        return other
-
     def posterior(
         self,
         draws: PathLike | Estimate,
@@ -217,7 +156,7 @@ class Model(PolicyMethods, DataMethods):
         data: Data = None,
         progress: Callable[[float, float], None] | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> Posterior:
         """The model at each of the draws, for results with bands: `posterior(model.estimate()).irf()`.
@@ -237,51 +176,8 @@ class Model(PolicyMethods, DataMethods):
             progress,
         )
 
-    def with_draws(self, draws: PosteriorDraws) -> Model:
-        """As `with_params` for the first of the draws, over any values that this model was given before."""
-        other, earlier = copy.copy(self), self.params
-        values = dict(zip(earlier.names or (), earlier.values)) if earlier else {}
-        values |= dict(zip(draws.names, draws.values[0].tolist()))
-        other.params = ParameterValues(
-            draws.source, tuple(values), tuple(values.values()), bool(earlier and earlier.is_mode_file)
-        )
-        return other
-
-    def _reread(self, request: Request) -> Model:
-        if request == self.request:
-            return self
-        if request not in self._others:
-            self._others[request] = Model(request, self.notify)
-        other = copy.copy(self._others[request])
-        other.sandbox, other.params = self.sandbox, self.params
-        return other
-
-    def _reading_on(self, goal: str, values: Values, std: Values | None, log: bool) -> CalibratedModel:
-        execution = self._reread(self.request._replace(goal=goal, whole=False)).execution(values, std)
-        listener = None
-        if execution.script.matlab or "oo_" in execution.script.source.text:
-            from lede_cli.tasks.statements import on_the_way
-
-            listener = on_the_way(execution)
-        return CalibratedModel.at_first_computation(execution, log, listener=listener)
-
-    def at(
-        self,
-        values: Values | None = None,
-        /,
-        *,
-        std: Values | None = None,
-        log: bool = False,
-        **parameters: float,
-    ) -> CalibratedModel:
-        """The model as it stands at the file's first computing statement, or at its end.
-
-        Use it to get several results from one steady state.
-        """
-        return CalibratedModel.at_first_computation(self.execution({**(values or {}), **parameters}, std), log)
-
     def steady(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> SteadyState:
         """f(y, y, y) = 0 for the n levels y: `steady()["k"]`, and `steady().parameters["beta"]`.
 
@@ -290,7 +186,7 @@ class Model(PolicyMethods, DataMethods):
         return self.at(values, std=std, log=log, **parameters).steady()
 
     def linearize(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> Linearization:
         """E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0, with each α n × n and β n × m.
 
@@ -299,7 +195,7 @@ class Model(PolicyMethods, DataMethods):
         return self.at(values, std=std, log=log, **parameters).linearize()
 
     def check(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> Check:
         """det(α0 z² + α1 z + α2) = 0: the `roots`, and the `verdict` that follows, whatever it is."""
         return self.at(values, std=std, log=log, **parameters).check()
@@ -314,7 +210,7 @@ class Model(PolicyMethods, DataMethods):
         msv: int | None = None,
         repairs: bool = False,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> Solution:
         """z(t) = A z(t−1) + B ε(t), with A n × n and B n × m: the unique stable solution, or a `VerdictError`.
@@ -335,7 +231,7 @@ class Model(PolicyMethods, DataMethods):
             ) from None
 
     def repair(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> Repairs:
         """Small edits of the file after which it solves, the likeliest first: `.rows`, and `.apply(1)` for its bytes.
 
@@ -355,7 +251,7 @@ class Model(PolicyMethods, DataMethods):
         states_only: bool = False,
         limit: int | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> MsvSolutions:
         """Every real n × n matrix A with α0 A² + α1 A + α2 = 0: the minimal state variable solutions.
@@ -366,7 +262,7 @@ class Model(PolicyMethods, DataMethods):
         return self.at(values, std=std, log=log, **parameters).msv(stable=stable, states_only=states_only, limit=limit)
 
     def explain(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> Report:
         """Each root, whether it is solved forward or backward, and the restrictions of the saddle path."""
         return self.at(values, std=std, log=log, **parameters).explain()
@@ -381,7 +277,7 @@ class Model(PolicyMethods, DataMethods):
         start: Start = None,
         shocks: ShockInput = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> Series:
         """f(y(t+1), y(t), y(t−1), x(t)) = 0 for t = 1 … periods, with x known in advance, as period × variable.
@@ -399,7 +295,7 @@ class Model(PolicyMethods, DataMethods):
         periods: int | None = None,
         shocks: ShockInput = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> PiecewisePath:
         """The piecewise linear path under `occbin_constraints`: `.piecewise["y"]`, `.linear["y"]`, `.regimes["zlb"]`.
@@ -444,7 +340,7 @@ class Model(PolicyMethods, DataMethods):
         nodes: int = 5,
         progress: Callable[[float, float], None] | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> GlobalSolution:
         """y = g(states, Markov state) on a grid, by time iteration: `solve_globally()["c"]` has an axis for each.
@@ -457,7 +353,7 @@ class Model(PolicyMethods, DataMethods):
         return GlobalSolution(self.at(values, std=std, log=log, **parameters), grid or {}, nodes, progress)
 
     def derive(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> Derivation:
         """The model with its first-order conditions written out: `.text()`, `.latex()` and `.equations`."""
         from lede_cli.tasks.derive import Derivation
@@ -478,7 +374,7 @@ class Model(PolicyMethods, DataMethods):
         variables: Names = None,
         shocks: Names = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> Comparison[Solution]:
         """The planner under commitment and under discretion: `solutions`, `responses` and `losses` by regime.
@@ -492,7 +388,7 @@ class Model(PolicyMethods, DataMethods):
         return Comparison(solutions, periods, variables, shocks)
 
     def closed_forms(
-        self, values: Values | None = None, /, *, std: Values | None = None, log: bool = False, **parameters: float
+        self, values: Values | None = None, /, *, std: Values | None = None, log: Log = False, **parameters: float
     ) -> ClosedForms:
         """The linear system and its rule as formulas: `.linearization()` and `.rule()` give sympy matrices."""
         from lede_cli.tasks.closed_forms import ClosedForms
@@ -510,7 +406,7 @@ class Model(PolicyMethods, DataMethods):
         scheduler: str | None = None,
         progress: Callable[[int, int], None] | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> Sweep:
         """The verdict at each point of a grid of parameter values: `sweep(grid).results()`.
@@ -521,14 +417,5 @@ class Model(PolicyMethods, DataMethods):
         from lede_cli.tasks.sweep import Sweep
 
         return Sweep(
-            self.execution({**(values or {}), **parameters}, std), log, grid, reports, jobs, scheduler, progress
+            self._uncalibrated({**(values or {}), **parameters}, std), log, grid, reports, jobs, scheduler, progress
         )
-
-
-def _finite(name: str, value: float) -> float:
-    try:
-        if math.isfinite(value):
-            return float(value)
-    except TypeError:
-        pass
-    raise UsageError(f"the value of `{name}` must be a finite number, not {value!r}")

@@ -10,7 +10,7 @@ from lede_cli.api.data_methods import Data, Values
 
 if TYPE_CHECKING:
     from lede_cli.api.observed import ModelWithData
-    from lede_cli.problem.problem import Problem
+    from lede_cli.problem.problem import Log, Problem
     from lede_cli.problem.start import Start
     from lede_cli.tasks.conditional import ConditionalForecast
     from lede_cli.tasks.simple_rule import OptimalRule
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 class PolicyMethods(abc.ABC):
     @abc.abstractmethod
-    def _reading_on(self, goal: str, values: Values, std: Values | None, log: bool) -> Problem: ...
+    def _reading_on(self, goal: str, values: Values, std: Values | None, log: Log) -> Problem: ...
 
     def osr(
         self, values: Values | None = None, /, *, seed: int = 0, std: Values | None = None, **parameters: float
@@ -29,7 +29,12 @@ class PolicyMethods(abc.ABC):
         """
         from lede_cli.tasks.simple_rule import OptimalRule
 
-        return OptimalRule(self._reading_on("osr", {**(values or {}), **parameters}, std, False), seed)
+        problem = self._reading_on("osr", {**(values or {}), **parameters}, std, False)
+        if problem.execution.targets:
+            from lede_cli.problem.calibration import require_unmoved
+
+            require_unmoved(problem, (entry.name for entry in problem.execution.state.rule.parameters), "`osr`")
+        return OptimalRule(problem, seed)
 
     def conditional_forecast(
         self,
@@ -43,7 +48,7 @@ class PolicyMethods(abc.ABC):
         level: float = 0.9,
         after: ModelWithData | None = None,
         std: Values | None = None,
-        log: bool = False,
+        log: Log = False,
         **parameters: float,
     ) -> ConditionalForecast:
         """E z(t), where surprises in the shocks `using` hold some variables on the paths `given`: `.mean["y"]`.

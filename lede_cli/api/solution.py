@@ -126,15 +126,17 @@ class Solution(SolvedModel):
         shocks: ShockInput = None,
         start: Start = None,
         variables: Names = None,
+        among: Sequence[str] = (),
     ) -> Series:
         """z(t) = A z(t−1) + B ε(t), plus the steady state, as period × variable: `simulate()["y"]` is one path.
 
         ε is drawn from `seed`, after `burn` periods that are dropped, unless `shocks` gives it as a CSV file or a
         mapping of shocks to series. `periods` is then their length, else 200. `start` has levels for period 0.
+        Models that are given the same list of shocks as `among` get the same draws for those that they share.
         """
         from lede_cli.tasks.simulation import simulate
 
-        return simulate(self, periods, seed, burn, shocks, start, variables)
+        return simulate(self, periods, seed, burn, shocks, start, variables, among)
 
     def forecast(
         self, periods: int = 20, *, start: Start = None, level: float = 0.9, variables: Names = None

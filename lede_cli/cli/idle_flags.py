@@ -49,8 +49,12 @@ def idle_flags(command: str, given: Mapping[str, Any], model: Model) -> Iterator
             yield f"{_FLAGS.get(key, '--' + key)} has no effect {why}"
     if command == "moments" and given["shocks"]:
         yield "the moments cover all shocks: --shock only picks the columns of the decompositions"
-    if unread := [name for name in given.get("values", ()) if not model.script.reads_parameter(name)]:
-        yield f"--set has no effect for {listing(unread)}, which nothing in the model reads"
+    for key, flag in (("values", "--set"), ("varied", "--vary")):
+        if unread := [name for name in given.get(key, ()) if not model.script.reads_parameter(name)]:
+            yield f"{flag} has no effect for {listing(unread)}, which nothing in the model reads"
+    sizes = [name for name in given.get("varied", ()) if name.removeprefix("stderr ") in model.shocks]
+    if sizes and "deviations" in whys:
+        yield f"--vary has no effect for {listing(sizes)} {whys['deviations']}"
 
 
 def _idle_here(command: str, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -62,7 +66,7 @@ def _idle_here(command: str, given: Mapping[str, Any]) -> Iterator[tuple[str, st
         for key in ("seed", "deviations") if is_first_order else ("seed",):
             yield key, "when every shock comes from --shocks"
     if command == "sweep" and not given["reports"]:
-        yield from dict.fromkeys(("deviations", "log"), "on the verdicts; add a --report").items()
+        yield from dict.fromkeys(("deviations", "log", "percent"), "on the verdicts; add a --report").items()
     if given.get("variables") and (command not in ("irf", "run") or given["shocks"]):
         yield "everything", "when the command line lists what to show"
     output = given["output"] or ""

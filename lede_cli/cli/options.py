@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from lede_cli.cli.completion import model_names
-from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.invocation import IN_PERCENT, Invocation
+from lede_cli.cli.numbers import Number, axes, number, varied
 from lede_cli.errors import LedeError, Note
 from lede_cli.flags import offering
 from lede_cli.report import FORMATS
@@ -32,10 +33,7 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
     values = {}
     for pair in given:
         name, _equals, text = pair.partition("=")
-        try:
-            values[name.strip()] = float(text)
-        except ValueError:
-            values[name.strip()] = math.nan
+        values[name.strip()] = number(text, context)
         if not math.isfinite(values[name.strip()]):
             raise click.BadParameter(f"expected {option.metavar} with a number, not {pair!r}")
     return values
@@ -73,12 +71,20 @@ READING = [
         help="Write a file, in the format of its suffix; DIR/ gets every table as CSV.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="No notes or progress."),
-    click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
+    click.option("--no-cache", is_flag=True, is_eager=True, help="Neither read nor write the cache."),
 ]
 VALUES = [
     numbers_by_name("--set", "values", "NAME=VALUE", "Replace a parameter's value. Repeatable.", "parameters"),
     numbers_by_name("--std", "deviations", "SHOCK=VALUE", "Replace a shock's standard deviation.", "shocks"),
     click.option("--params", type=click.Path(readable=False), metavar="FILE", help="Values from a CSV or a mode file."),
+    click.option(
+        "--calibrate",
+        "targets",
+        metavar="PARAMETER:EQUATION",
+        multiple=True,
+        help='Find the parameter for which the steady state meets the equation, as in "psi:n=1/3". Repeatable.',
+        shell_complete=model_names("parameters", ":"),
+    ),
 ]
 TABLES = [
     click.option(
@@ -93,7 +99,7 @@ TABLES = [
 ]
 LIMITS = click.option(
     "--limits",
-    type=click.FloatRange(0, 1e9, min_open=True),
+    type=Number(0, 1e9, min_open=True),
     metavar="FACTOR",
     help="Multiply the limits on MATLAB code.",
 )
@@ -144,25 +150,15 @@ WORKERS = [
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 ]
-_MOST_GRID_POINTS = 10_000_000
-
-
-def _axes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[float]]:
-    axes = {}
-    for text in given:
-        name, _equals, span = text.partition("=")
-        try:
-            first, last, length = span.split(":")
-            low, high, count = float(first), float(last), int(length)
-        except ValueError:
-            low = high = count = 0
-        if not 1 <= count <= _MOST_GRID_POINTS or not math.isfinite(high - low) or name in axes:
-            raise click.BadParameter(
-                f"expected {option.metavar}, once for each name, with N from 1 to 10 million: {text!r}"
-            )
-        # Rounding to 15 digits turns 0.30000000000000004 into the 0.3 that was meant.
-        axes[name] = [float(f"{low + (high - low) * step / max(count - 1, 1):.15g}") for step in range(count)]
-    return axes
+VARY = click.option(
+    "--vary",
+    "varied",
+    metavar="NAME=A,B,C",
+    multiple=True,
+    callback=varied,
+    help="Compare these values of a parameter, or of `stderr SHOCK`.",
+    shell_complete=model_names("parameters", "="),
+)
 
 
 def grid(metavar: str, help: str, kind: str, required: bool = False) -> Decorator:
@@ -171,7 +167,7 @@ def grid(metavar: str, help: str, kind: str, required: bool = False) -> Decorato
         metavar=metavar,
         multiple=True,
         required=required,
-        callback=_axes,
+        callback=axes,
         help=help,
         shell_complete=model_names(kind, "="),
     )
@@ -184,7 +180,7 @@ def periods(help: str) -> Decorator:
 def command(
     *own: Decorator, shared: list[Decorator] = SHARED, name: str | None = None, several: bool = False
 ) -> Callable[[Any], click.Command]:
-    """A command whose function takes an `Invocation`, then its own options."""
+    """A command whose function takes an `Invocation`, then its own options. With `several` it compares models."""
 
     def decorate(function: Any) -> click.Command:
         @functools.wraps(function)
@@ -201,7 +197,14 @@ def command(
 
         file, metavar = click.Path(readable=False, allow_dash=True), "MODEL..." if several else "MODEL"
         model = click.argument("path", type=file, nargs=-1 if several else 1, required=True, metavar=metavar)
-        for option in reversed([model, *own, *shared]):
+        # Where it means nothing, --percent is taken only to be refused with the reason.
+        percent = click.option(
+            "--percent",
+            is_flag=True,
+            hidden=(name or function.__name__) not in IN_PERCENT,
+            help="Deviations as 100 times those of --log.",
+        )
+        for option in reversed([model, *own, *[VARY] * several, *[percent] * (shared is SHARED), *shared]):
             callback = option(callback)
         return click.command(name)(callback)
 

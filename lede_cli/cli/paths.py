@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import click
 
 from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.numbers import Number
 from lede_cli.cli.options import CHOICE, DATA, ORDER, PLOT, POSTERIOR, command, list_of_names, numbers_by_name, periods
 from lede_cli.errors import Note, UsageError
+
+if TYPE_CHECKING:
+    from lede_cli.api.model import Model
+    from lede_cli.tasks.forecast import Forecast
+    from lede_cli.tasks.series import Series
 
 _FROM = numbers_by_name("--from", "start", "VAR=LEVEL", "A variable's level in period 0. Repeatable.", "variables")
 _SHOCKS = click.option(
@@ -34,28 +42,34 @@ def statespace(call: Invocation) -> None:
     ORDER,
     *CHOICE,
     PLOT,
+    several=True,
 )
 def simulate(
     call: Invocation, periods: int | None, seed: int, burn: int, file: str | None, start: dict[str, float]
 ) -> None:
     """A simulated history, in levels."""
-    calibrated = call.calibrated()
-    series = call.solution(calibrated).simulate(
-        periods, seed=seed, burn=burn, shocks=file, start=start, variables=call.shown(calibrated)
-    )
-    call.emit(series.report())
+
+    def compute(model: Model) -> Series:
+        calibrated = call.calibrated(model)
+        among = call.variants.shocks_drawn() if call.variants and (burn or not file) else ()
+        return call.solution(calibrated).simulate(
+            periods, seed=seed, burn=burn, shocks=file, start=start, variables=call.shown(calibrated), among=among
+        )
+
+    call.emit_each(compute)
 
 
 @command(
     periods("How many periods.  [default: 20]"),
     _FROM,
-    click.option("--level", type=float, default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
+    click.option("--level", type=Number(), default=0.9, metavar="P", help="The band's probability.  [default: 0.9]"),
     *CHOICE,
     click.option("--given", type=click.Path(readable=False), metavar="FILE", help="Hold variables on these paths."),
     list_of_names("--using", "using", "E,U", "The shocks that hold them.", "shocks"),
     *DATA,
     POSTERIOR,
     PLOT,
+    several=True,
 )
 def forecast(
     call: Invocation,
@@ -70,23 +84,26 @@ def forecast(
         raise UsageError("a forecast from data starts where the data end: leave out --from, --sunspot and --msv")
     if given or using:
         return _conditional(call, periods, start, level, given, using)
-    if call.has_posterior:
-        with call.posterior() as posterior:
-            is_from_data = (call.has_data and posterior.with_data.sample) or posterior.starts_from_data(start)
-            variables = call.shown(posterior.with_data.problem if is_from_data else posterior.calibrated)
-            mixed = posterior.forecast(periods or 20, start=start, level=level, variables=variables)
-        return call.emit(mixed.report())
-    if call.has_data:
-        model = call.with_data()
-        return call.emit(model.forecast(periods or 20, level=level, variables=call.shown(model.problem)).report())
-    calibrated = call.calibrated()
-    if calibrated.execution.script.mentions("conditional_forecast_paths"):
-        call.notify(Note("this forecast holds nothing; --using SHOCK holds the file's `conditional_forecast_paths`"))
-    call.emit(
-        call.solution(calibrated)
-        .forecast(periods or 20, start=start, level=level, variables=call.shown(calibrated))
-        .report()
-    )
+
+    def compute(model: Model) -> Forecast:
+        if call.has_posterior:
+            with call.posterior(model) as posterior:
+                is_from_data = (call.has_data and posterior.with_data.sample) or posterior.starts_from_data(start)
+                variables = call.shown(posterior.with_data.problem if is_from_data else posterior.calibrated)
+                return posterior.forecast(periods or 20, start=start, level=level, variables=variables)
+        if call.has_data:
+            observed = call.with_data(model)
+            return observed.forecast(periods or 20, level=level, variables=call.shown(observed.problem))
+        calibrated = call.calibrated(model)
+        if calibrated.execution.script.mentions("conditional_forecast_paths"):
+            model.notify(
+                Note("this forecast holds nothing; --using SHOCK holds the file's `conditional_forecast_paths`")
+            )
+        return call.solution(calibrated).forecast(
+            periods or 20, start=start, level=level, variables=call.shown(calibrated)
+        )
+
+    call.emit_each(compute, goal="data" if call.has_data and not call.has_posterior else "")
 
 
 def _conditional(
@@ -99,19 +116,22 @@ def _conditional(
 ) -> None:
     if call.has_posterior or not call.wants_plain_solution:
         raise UsageError("a conditional forecast is of one unique solution: leave out --posterior, --sunspot and --msv")
-    model = call.model(call.request()._replace(goal="data" if call.has_data else "conditional"))
-    result = model.conditional_forecast(
-        given,
-        using,
-        call.values,
-        periods=periods,
-        start=start,
-        level=level,
-        after=call.with_data(model) if call.has_data else None,
-        std=call.deviations,
-        log=call.log,
-    )
-    call.emit(result.showing(call.shown(result.problem)).report())
+
+    def compute(model: Model) -> Forecast:
+        result = model.conditional_forecast(
+            given,
+            using,
+            call.values,
+            periods=periods,
+            start=start,
+            level=level,
+            after=call.with_data(model) if call.has_data else None,
+            std=call.deviations,
+            log=call.log,
+        )
+        return result.showing(call.shown(result.problem))
+
+    call.emit_each(compute, goal="data" if call.has_data else "conditional")
 
 
 @command(
@@ -120,13 +140,16 @@ def _conditional(
     _FROM,
     _SHOCKS,
     PLOT,
+    several=True,
 )
 def path(call: Invocation, periods: int | None, linear: bool, start: dict[str, float], file: str | None) -> None:
     """The nonlinear perfect-foresight path."""
-    calibrated = call.calibrated()
-    call.emit(
-        calibrated.path(periods, linear=linear, start=start, shocks=file, variables=call.shown(calibrated)).report()
-    )
+
+    def compute(model: Model) -> Series:
+        calibrated = call.calibrated(model)
+        return calibrated.path(periods, linear=linear, start=start, shocks=file, variables=call.shown(calibrated))
+
+    call.emit_each(compute)
 
 
 @command(periods("How many periods.  [default: the file's, or 100]"), _SHOCKS, PLOT)

@@ -25,8 +25,9 @@ if TYPE_CHECKING:
 class _Screen:
     """Tables and the code's own text, in the order in which they come."""
 
-    def __init__(self, output: Output) -> None:
-        self._output = output
+    def __init__(self, call: Invocation) -> None:
+        self._call = call
+        self._output = output = call.output
         self._takes_text = not output.is_folder and output.format == "table"
         self.takes_tables = self._takes_text and not (output.path or output.table)
         self._last = ""
@@ -45,7 +46,7 @@ class _Screen:
 
     def show(self, report: Report) -> None:
         self._write({"": "", "text": "\n\n"}.get(self._last, "\n"))
-        self._output.emit(report)
+        self._call.emit(report)
         self._last = "table"
 
     def _write(self, text: str) -> None:
@@ -67,7 +68,7 @@ class _Screen:
 )
 def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | None, write: bool) -> None:
     """Do a file's own statements, or a MATLAB script's, in order."""
-    from lede_cli.api.folders import is_driver, once
+    from lede_cli.api.folders import is_driver, once, refuse_targets
     from lede_cli.script.parameter_files import read_params
     from lede_cli.tasks.dynare.opening import Sandbox
     from lede_cli.tasks.run import Run
@@ -78,19 +79,21 @@ def run(call: Invocation, strict: bool, workspace: str | None, gallery: str | No
     if gallery:
         gallery = os.path.join(gallery, "") if os.path.isdir(gallery) else gallery
         Output(None, None, None, None, gallery + "figure.png" * gallery.endswith(("/", os.sep)))
-    request, screen = call.request()._replace(whole=True), _Screen(call.output)
+    request, screen = call.request()._replace(whole=True), _Screen(call)
     sandbox = Sandbox(write, call.limits, screen.print, request.cached)
     shown = chooser(call.variables, call.shocks, not call.everything)
     listener = screen.show if screen.takes_tables else None
     progress = functools.partial(phases_bar, call.quiet)
+    log = bool(call.log)
     if is_driver(request.name):
+        refuse_targets(call.targets)
         notify, params = once(call.notify), read_params(call.params) if call.params else None
         result = Run.of_driver(
-            request, sandbox, notify, call.values, call.deviations, call.log, shown, strict, listener, params, progress
+            request, sandbox, notify, call.values, call.deviations, log, shown, strict, listener, params, progress
         )
     else:
         execution = call.model(request).execution(call.values, call.deviations, sandbox)
-        result = Run(execution, call.log, shown, strict, listener, progress)
+        result = Run(execution, log, shown, strict, listener, progress)
     if not screen.takes_tables:
         _emit_tables(call, result)
     elif result.count and not (result.has_printed or result.errors or workspace or gallery):
@@ -131,6 +134,8 @@ def _save_workspace(call: Invocation, result: Run, path: str) -> None:
 
 
 def _draw(call: Invocation, result: Run, gallery: str | None, aside: bool) -> None:
+    from lede_cli.report.ordering import panels_in_order
+
     if not gallery:
         if call.output.export != "html" and (count := result.picture_count):
             call.notify(
@@ -138,7 +143,7 @@ def _draw(call: Invocation, result: Run, gallery: str | None, aside: bool) -> No
                     f"the run has {counted(count, 'figure')}; --plot figures.pdf draws {'them' if count > 1 else 'it'}"
                 )
             )
-    elif not (pictures := result.pictures()):
+    elif not (pictures := [(name, panels_in_order(p, call.variables or ())) for name, p in result.pictures()]):
         call.notify(Note("--plot has no effect, as the file draws nothing"))
     elif gallery == "-":
         for _, picture in pictures:

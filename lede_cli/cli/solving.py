@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.numbers import Number
 from lede_cli.cli.options import (
     CHOICE,
     LIMITS,
@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from lede_cli.api.calibrated import CalibratedModel
     from lede_cli.api.model import Model
     from lede_cli.tasks.closed_forms import ClosedForms
+    from lede_cli.tasks.moments import Moments
+    from lede_cli.tasks.posterior_bands import Bands
+    from lede_cli.tasks.responses import Responses
+    from lede_cli.tasks.steady import SteadyState
 
 
 @command(ORDER, SYMBOLIC, *CHOICE, PLOT)
@@ -80,11 +84,15 @@ def repair(call: Invocation, rank: int | None) -> None:
     call.output.write([repairs.apply(rank)])
 
 
-@command()
+@command(several=True)
 def steady(call: Invocation) -> None:
     """The steady state, parameters and residuals."""
-    calibrated = call.calibrated()
-    call.emit(calibrated.steady().report(call.shown(calibrated)))
+
+    def compute(model: Model) -> SteadyState:
+        calibrated = call.calibrated(model)
+        return calibrated.steady().showing(call.shown(calibrated))
+
+    call.emit_each(compute)
 
 
 @command(SYMBOLIC)
@@ -98,7 +106,7 @@ def linearize(call: Invocation, symbolic: bool) -> None:
 
 @command(
     periods("How many periods.  [default: the file's, or 40]"),
-    click.option("--size", type=float, metavar="X", help="The shock's size, in its own units."),
+    click.option("--size", type=Number(), metavar="X", help="The shock's size, in its own units."),
     click.option("--cumulative", is_flag=True, help="Sum the responses over time."),
     click.option("--bubbles", is_flag=True, help="Add the explosive path of each explosive root."),
     ORDER,
@@ -112,24 +120,21 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
 
     Several models are set side by side, and overlaid by --plot.
     """
-    from lede_cli.tasks.responses import overlay
 
-    if call.has_posterior:
-        with call.posterior() as posterior:
-            variables, shocks = call.shown(posterior.calibrated), call.shown_shocks(posterior.calibrated)
-            bands = posterior.irf(
-                periods, size=size, cumulative=cumulative, order=call.order, variables=variables, shocks=shocks
-            )
-        return call.emit(bands.report())
-    models = {}
-    for path in call.paths:
-        calibrated = call.calibrated(call.model(call.request(path)))
+    def compute(model: Model) -> Responses | Bands[Responses]:
+        if call.has_posterior:
+            with call.posterior(model) as posterior:
+                variables, shocks = call.shown(posterior.calibrated), call.shown_shocks(posterior.calibrated)
+                return posterior.irf(
+                    periods, size=size, cumulative=cumulative, order=call.order, variables=variables, shocks=shocks
+                )
+        calibrated = call.calibrated(model)
         shocks = call.shown_shocks(calibrated)
-        models[path] = call.solution(calibrated).irf(
+        return call.solution(calibrated).irf(
             periods, size=size, cumulative=cumulative, bubbles=bubbles, variables=call.shown(calibrated), shocks=shocks
         )
-    stems = {Path(path).stem: responses for path, responses in models.items()}
-    call.emit(overlay(stems if len(stems) == len(models) else models) if len(models) > 1 else models[path].report())
+
+    call.emit_each(compute)
 
 
 @command(
@@ -149,24 +154,26 @@ def irf(call: Invocation, periods: int | None, size: float | None, cumulative: b
     ORDER,
     *CHOICE,
     POSTERIOR,
+    several=True,
 )
 def moments(
     call: Invocation, lags: int | None, filter: str | None, horizons: list[int] | None, pruning: bool | None
 ) -> None:
     """Exact means, variances, correlations and decompositions."""
-    if call.has_posterior:
-        with call.posterior() as posterior:
-            variables = call.shown(posterior.calibrated)
-            bands = posterior.moments(
-                lags, filter=filter, horizons=horizons, pruning=pruning, order=call.order, variables=variables
-            )
-        return call.emit(bands.report(call.shocks))
-    calibrated = call.calibrated()
-    call.emit(
-        call.solution(calibrated)
-        .moments(lags, filter=filter, horizons=horizons, pruning=pruning, variables=call.shown(calibrated))
-        .report(call.shocks)
-    )
+
+    def compute(model: Model) -> Moments | Bands[Moments]:
+        if call.has_posterior:
+            with call.posterior(model) as posterior:
+                variables = call.shown(posterior.calibrated)
+                return posterior.moments(
+                    lags, filter=filter, horizons=horizons, pruning=pruning, order=call.order, variables=variables
+                )
+        calibrated = call.calibrated(model)
+        return call.solution(calibrated).moments(
+            lags, filter=filter, horizons=horizons, pruning=pruning, variables=call.shown(calibrated)
+        )
+
+    call.emit_each(compute, lambda result, model: result.report(call.asked_shocks(model.shocks)))
 
 
 COMMANDS = [solve, check, repair, steady, linearize, irf, moments]

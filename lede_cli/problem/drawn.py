@@ -28,6 +28,7 @@ def problem_at(problem: Problem, values: Mapping[str, float], quiet: bool) -> Pr
     with execution.in_view():
         _ = moved.system
     _check_logs(problem, moved)
+    _check_targets(problem, moved)
     return moved
 
 
@@ -37,9 +38,18 @@ def _check_logs(first: Problem, moved: Problem) -> None:
         raise ModelError(f"the steady state of {listing(names)} is positive at only some draws; leave out --log")
 
 
+def _check_targets(first: Problem, moved: Problem) -> None:
+    if first.execution.targets:
+        from lede_cli.problem.calibration import require_same_targets
+
+        require_same_targets(first, moved)
+
+
 def observed_at(estimation: Estimation, values: Mapping[str, float], quiet: bool) -> ObservedModel:
     start = dict(zip(estimation.names, estimation.start.tolist()))
     model = estimation.with_values(start | _free(estimation.problem, values), quiet)
     if estimation.log:
-        _check_logs(estimation.problem, Problem(model.problem.execution, estimation.command, True))
+        _check_logs(estimation.problem, Problem(model.problem.execution, estimation.command, estimation.log))
+    if estimation.execution.targets:
+        _check_targets(estimation.problem_at_start(), model.problem)
     return model

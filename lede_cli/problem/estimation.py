@@ -231,6 +231,10 @@ class Estimation:
         estimated.place(execution, values, self.command.at if self.command else 0)
         return execution
 
+    def problem_at_start(self) -> Problem:
+        """The model at `start`, not yet solved."""
+        return Problem(self.execution_at(dict(zip(self.names, self.start.tolist()))), self.command)
+
     def at(self, values: Array | None = None, quiet: bool = False) -> ObservedModel:
         """The model at these estimated values, or at `start`. Raises the usual error if it has no unique solution."""
         values = self.start if values is None else np.asarray(values, float)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
-from lede_cli.errors import ModelError, Note, ignore, listing
+from lede_cli.errors import ModelError, Note, UsageError, ignore, listing
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
 from lede_cli.problem.defaults import Defaults
@@ -24,6 +24,8 @@ from lede_cli.solvers.linear.system import LinearSystem
 from lede_cli.solvers.steady.static_system import StaticSystem
 
 MakeSolver = Callable[[Execution], Solver]
+# True asks for log deviations, and "percent" for 100 times those.
+Log = bool | Literal["percent"]
 
 
 class Problem:
@@ -36,11 +38,14 @@ class Problem:
     is_regime_known = False
 
     def __init__(
-        self, execution: Execution, command: s.Command | None, log: bool = False, make_solver: MakeSolver = solver_for
+        self, execution: Execution, command: s.Command | None, log: Log = False, make_solver: MakeSolver = solver_for
     ) -> None:
+        if isinstance(log, str) and log != "percent":
+            raise UsageError(f'`log` is True, False or "percent", not {log!r}')
         self.execution = execution
         self.command = command
         self.log = log
+        self.is_percent = log == "percent"
         self.notify = execution.notify
         self.defaults = Defaults(execution, command)
         self._make_solver = make_solver
@@ -49,7 +54,7 @@ class Problem:
 
     @classmethod
     def at_first_computation(
-        cls, execution: Execution, log: bool, make_solver: MakeSolver = solver_for, listener: Listener | None = None
+        cls, execution: Execution, log: Log, make_solver: MakeSolver = solver_for, listener: Listener | None = None
     ) -> Self:
         """Run the file up to its first computing statement, or to its end. `listener` does those on the way."""
         runner = Runner(execution, listener) if listener else Runner(execution)
@@ -63,9 +68,7 @@ class Problem:
     def rerun(self, values: Mapping[str, float], guess: Array | None = None) -> Self:
         """The same file, quietly, with further parameter values and a steady state to start from."""
         old = self.execution
-        execution = Execution(
-            old.script, {**old.fixed, **values}, old.deviations, ignore, old.open_workspace, guess, old.params
-        )
+        execution = old.afresh(values, ignore, old.open_workspace, guess)
         return self.at_first_computation(execution, self.log, self._make_solver)
 
     def in_levels(self) -> Self:
@@ -104,7 +107,8 @@ class Problem:
             if self.defaults.loglinear:
                 message = f"`loglinear` needs a positive steady state, which {listing(others)} lacks"
                 raise ModelError(message, self.defaults.place("loglinear"), ["Remove it, and use --log instead."])
-            self.notify(Note(f"left in levels, for lack of a positive steady state: {listing(others)}"))
+            units = "in percentage points (100 times the change in level)" if self.is_percent else "left in levels"
+            self.notify(Note(f"{units}, for lack of a positive steady state: {listing(others)}"))
         positive[count:] = False
         return positive
 
@@ -134,6 +138,11 @@ class Problem:
     def covariance(self) -> Array:
         """Of the shocks, m × m."""
         return shocks.covariance(self.execution)
+
+    def refuse_percent(self, what: str) -> None:
+        """For a result that holds no deviations to scale."""
+        if self.is_percent:
+            raise UsageError(f"{what} cannot be given in percent; ask for logs instead")
 
     def refuse_under_discretion(self, what: str) -> None:
         """For a result that needs the planner's conditions as equations."""

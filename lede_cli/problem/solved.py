@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from lede_cli.solvers.perturbation.second_order import Quadratic
     from lede_cli.solvers.perturbation.third_order import Cubic
 
+PERCENT = "percent deviations"
+
 
 @keeps_released_attributes
 class RuleInfo(NamedTuple):
@@ -42,6 +44,7 @@ class RuleInfo(NamedTuple):
     problem: Problem | None
     choice: str = ""
     extended: LinearSystem | None = None
+    is_percent: bool = False
 
     @classmethod
     def of(cls, problem: Problem) -> RuleInfo:
@@ -57,7 +60,13 @@ class RuleInfo(NamedTuple):
             notify=problem.notify,
             system=problem.system,
             problem=problem,
+            is_percent=problem.is_percent,
         )
+
+    @property
+    def scale(self) -> float:
+        """What a deviation is multiplied by when it is reported. The rule itself is never scaled."""
+        return 100.0 if self.is_percent else 1.0
 
     def caption(self, name: str) -> str:
         return self.problem.model.caption(name) if self.problem else name
@@ -107,6 +116,11 @@ class SolvedModel:
     def units(self) -> str:
         """`deviations` or `log deviations`."""
         return "log deviations" if self.info.logged.any() else "deviations"
+
+    @property
+    def reported_units(self) -> str:
+        """Those of responses and moments."""
+        return PERCENT if self.info.is_percent else self.units
 
     def natural_rule(self, factor: Array) -> Rule:
         """The rule with each variable's usual movement as its unit, given the factor of the shocks' covariance."""

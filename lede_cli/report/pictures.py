@@ -65,6 +65,11 @@ class Panel(NamedTuple):
     bars: Sequence[Line] = ()
     shades: Sequence[Shade] = ()
 
+    @property
+    def name(self) -> str:
+        """The variable's, from a title such as `output (y)`."""
+        return self.title[self.title.rfind("(") + 1 : -1] if self.title.endswith(")") else self.title
+
     def stacked(self) -> list[tuple[Array, Array]]:
         """The bottoms and tops of each of `bars`. Positive values pile up from zero, and negative ones down."""
         above, below, edges = np.zeros(1), np.zeros(1), []

@@ -18,6 +18,7 @@ from lede_cli.script.script import Script
 from lede_cli.script.state import ParameterValues, Scalar, State
 
 if TYPE_CHECKING:
+    from lede_cli.script.targets import Target
     from lede_cli.script.workspace import DynareWorkspace
 
 # As a `guess`: start from the file's own values, but give up as soon as with a guess.
@@ -32,6 +33,7 @@ class Execution:
     """`fixed` and `deviations` are what `--set` and `--std` give. `guess` is a steady state to try first.
 
     The file's assignments give way to `fixed` up to its first computing statement. There, `params` are put in place.
+    `targets` are those of `--calibrate`, which `problem/calibration.py` meets by adding to `fixed`.
     """
 
     def __init__(
@@ -43,6 +45,7 @@ class Execution:
         open_workspace: OpenWorkspace,
         guess: Array | None = None,
         params: ParameterValues | None = None,
+        targets: tuple[Target, ...] = (),
     ) -> None:
         self.script = script
         self.model = model = script.model
@@ -52,6 +55,7 @@ class Execution:
         self.open_workspace = open_workspace
         self.guess = guess
         self.params = params
+        self.targets = targets
         self.state = State(script.unassigned.copy(), [0.0] * len(model.names), dict(fixed))
         for name, value in fixed.items():
             self.state.parameters[model.parameter_numbers[name]] = value
@@ -68,6 +72,13 @@ class Execution:
             from lede_cli.script.external import ExternalFunctions
 
             self.model = model.calling(ExternalFunctions(script, self.workspace))
+
+    def afresh(
+        self, values: Mapping[str, float], notify: Notify, open_workspace: OpenWorkspace, guess: Array | None
+    ) -> Execution:
+        """Another run from the top of the file, with further parameter values."""
+        fixed = {**self.fixed, **values}
+        return Execution(self.script, fixed, self.deviations, notify, open_workspace, guess, self.params, self.targets)
 
     def copy(self) -> Execution:
         """With a state of its own, which later statements leave alone."""

@@ -24,7 +24,7 @@ def expected_objective(solution: SolvedModel) -> tuple[float, float]:
     rows = np.flatnonzero(objective.hessian.any(axis=0))
     weights = (objective.hessian * problem.units * problem.units[:, None])[np.ix_(rows, rows)] / 2
     moments = Moments(solution, 0, filter="none", variables=[solution.variables[row] for row in rows])
-    per_period = objective.value + float((weights * moments.covariance.values).sum())
+    per_period = objective.value + float((weights * moments.covariance.values).sum()) / solution.info.scale**2
     if objective.discount == 1:
         return per_period, np.nan
     rule, shrink = solution.rule, np.sqrt(objective.discount)

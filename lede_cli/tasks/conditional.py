@@ -102,7 +102,7 @@ class ConditionalForecast(Forecast):
         mean[rows] = np.where(np.isnan(targets.T), mean[rows], targets.T)
         errors = np.where(np.isnan(mean), np.nan, found.errors.T[:count] * plain.scales[:, None])
         self._set_band(info.shown, mean, errors, level)
-        self._captions = info.captions(np.arange(count))
+        self._captions, self.units = info.captions(np.arange(count)), plain.units
         values = np.zeros((len(covariance), periods))
         values[controlled] = found.shocks.T
         self.shocks = Named(values, shock=info.shocks)
@@ -116,6 +116,14 @@ class ConditionalForecast(Forecast):
         other._captions = info.captions(positions(variables, info.shown, "variable"))
         other._periods = min(periods or self._periods, self._periods)
         return other
+
+    def axis(self) -> tuple[Array, str]:
+        """The periods' places in a picture, and its label."""
+        return self.plain.axis()
+
+    def baseline(self, number: int) -> float | None:
+        """Where a picture marks this variable's steady state."""
+        return self.plain.baseline(number)
 
     def from_known_state(self, is_held: bool) -> Conditioned:
         """With no doubt about period 0; and unless `is_held`, with every variable free."""
@@ -140,8 +148,8 @@ class ConditionalForecast(Forecast):
         if isinstance(plain, ForecastFromData):
             return (value - info.steady[row]) * plain.scales[row] + plain.baselines[row]
         if problem and info.logged[row] and not problem.defaults.loglinear:
-            return float(deviations(problem, np.array([row]), np.array([value]))[0])
-        return value
+            return float(deviations(problem, np.array([row]), np.array([value]))[0]) * info.scale
+        return (value - info.steady[row]) * info.scale if info.is_percent else value
 
     def _immovable(self, stuck: Immovable, names: tuple[str, ...]) -> ModelError:
         variables = [name for name, is_stuck in zip(names, stuck.stuck) if is_stuck]

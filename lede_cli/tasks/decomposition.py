@@ -66,6 +66,8 @@ class Decomposition(Named):
 
     @property
     def _units(self) -> str:
+        if self._history.model.estimation.problem.is_percent:
+            return self._history.units
         return "log deviations" if self._history.is_logged else "deviations"
 
     def _picture(self) -> Multiples:

@@ -46,12 +46,11 @@ class Forecast:
         check_cells(periods, len(rule.impact), len(info.shocks) + 4)
         offsets, self.units = level_units(info)
         pushes = _announced(solution, periods)
-        mean = (
-            rule_paths.driven(rule, initial_states(info, rule.lagged, start), pushes)[:periods, rows] + offsets[rows]
-        ).T
-        self._set_band(picked(info.shown, rows), mean, _shock_errors(solution, periods, rows), level)
+        path = rule_paths.driven(rule, initial_states(info, rule.lagged, start), pushes)[:periods, rows]
+        mean = (path * info.scale + offsets[rows]).T
+        self._set_band(picked(info.shown, rows), mean, _shock_errors(solution, periods, rows) * info.scale, level)
         self._captions, self.baselines, self._periods = info.captions(rows), offsets[rows], periods
-        self.scales, self.last_root = np.ones(len(rows)), np.zeros((len(rule.lagged), 0))
+        self.scales, self.last_root = np.full(len(rows), info.scale), np.zeros((len(rule.lagged), 0))
 
     def rows(self, keys: Sequence[str], values: Array) -> Rows:
         """For a table with a row for each period."""
@@ -89,6 +88,19 @@ class Forecast:
     @property
     def _bands(self) -> str:
         return f"bands: one standard error, and {100 * self.level:g}%"
+
+    def outline(self) -> Multiples:
+        """The means with their outer bands alone, to be laid over other forecasts."""
+        x, label = self.axis()
+        panels = [
+            Panel(
+                caption,
+                [Line("", x, self.mean[name], (self.lower[name], self.upper[name]))],
+                self.baseline(self.mean.axes["variable"].index(name)),
+            )
+            for name, caption in self._captions.items()
+        ]
+        return Multiples(panels, f"{label} (bands: {100 * self.level:g}%)", self.units)
 
     def report(self) -> Report:
         """The tables of `lede forecast`."""
@@ -144,6 +156,7 @@ class ForecastFromData(Forecast):
         self.past, self._periods = history.levels(found.variables, model.offsets).T, periods
         self.dates = history.dates.following(periods).labels if history.dates else None
         history.warn_of_unknown(self.mean.values.T, "its forecast is left empty")
+        self._captions = history.captions
         self.scales, self.baselines, self.units = history.scales, history.baselines, history.units
         self.last_root, self.date_column = found.last_root, history.date_column
 

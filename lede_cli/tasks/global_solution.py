@@ -63,6 +63,7 @@ class GlobalSolution:
         problem.note_relaxed_regime(warning=True)
         if not 2 <= nodes <= 400:
             raise UsageError("a process needs from 2 to 400 nodes")
+        problem.refuse_percent("a global solution")
         if problem.log or problem.defaults.loglinear:
             problem.notify(Note("a global solution is reported in levels"))
         self._problem, model = problem, problem.model

@@ -28,10 +28,12 @@ class History:
         self.names, self.captions = picked(info.shown, self.rows), info.captions(self.rows)
         self.scales = np.ones(len(self.rows))
         if model.estimation.log and not problem.defaults.loglinear:
-            logged = Problem(problem.execution, problem.command, log=True)
+            logged = Problem(problem.execution, problem.command, model.estimation.log)
             logged.point = problem.point
             info = info._replace(logged=logged.logged)
             self.scales = 1 / logged.units[self.rows]
+        info = info._replace(is_percent=model.estimation.problem.is_percent)
+        self.scales *= info.scale
         offsets, self.units = level_units(info)
         self.baselines, self.is_logged = offsets[self.rows], bool(info.logged[self.rows].any())
         self._is_observed = model.space.observed[:, None] == self.rows

@@ -14,6 +14,7 @@ from lede_cli.problem.defaults import LAGS
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.report.named import Named, check_cells, picked, positions
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
+from lede_cli.script.arithmetic import number_in
 from lede_cli.solvers.linear.filters import Filtered, parse_filter
 from lede_cli.solvers.linear.moments import LOADING_TOLERANCE, SecondMoments, Unfiltered, stationary_part, without_roots
 from lede_cli.solvers.linear.movement import NOISE, without_dust
@@ -41,9 +42,9 @@ class Moments:
         if pruning and solution.order == 1:
             info.notify(Note("pruning changes nothing at order 1" + "; add --order 2 or 3" * is_offered("--order")))
         self.pruned = bool(solution.curved and (problem and problem.defaults.pruning if pruning is None else pruning))
-        self._solution = solution
+        self._solution, self._scale = solution, info.scale
         self._rows = rows = positions(variables, info.shown, "variable")
-        self._filter = kind = parse_filter(filter)
+        self._filter = kind = parse_filter(filter, number_in)
         self.variables = picked(info.shown, rows)
         self.shocks = info.shocks
         self.lags = lags
@@ -128,17 +129,17 @@ class Moments:
     @cached_property
     def variance(self) -> Named:
         """By variable: the diagonal of Σ = A Σ A′ + B Ω B′, after any filter."""
-        return self._named(self._variances)
+        return self._named(self._variances * self._scale**2)
 
     @cached_property
     def std(self) -> Named:
         """By variable: the square root of the variance."""
-        return self._named(np.sqrt(self._variances))
+        return self._named(np.sqrt(self._variances) * self._scale)
 
     def _matrices(self, lags: int) -> Array:
         check_cells(lags + 1, len(self._rows), len(self._rows))
         exists = np.sign(self._variances)
-        return self._engine.autocovariances(lags, diagonal=False) * exists * exists[:, None]
+        return self._engine.autocovariances(lags, diagonal=False) * (self._scale**2 * exists) * exists[:, None]
 
     @cached_property
     def covariance(self) -> Named:
@@ -148,7 +149,7 @@ class Moments:
     @cached_property
     def correlation(self) -> Named:
         """Σ_ij / (σ_i σ_j), variable × variable."""
-        scales = np.sqrt(self._divisors)
+        scales = np.sqrt(self._divisors) * self._scale
         return self._named((self.covariance.values / scales / scales[:, None]).clip(-1, 1), other=self.variables)
 
     @cached_property
@@ -201,7 +202,8 @@ class Moments:
         def shares() -> Array:
             return self.variance_decomposition.values[:, chosen]
 
-        title = "Exact moments" + (" of log deviations" if self._solution.info.logged.any() else "")
+        units = self._solution.reported_units
+        title = "Exact moments" + (f" of {units}" if units != "deviations" else "")
         title += f", pruned at order {self._solution.order}" if self.pruned else ""
         title += f" ({self._filter.description})" if self._filter else ""
         decomposition = matrix_table(

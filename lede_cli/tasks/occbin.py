@@ -9,6 +9,7 @@ from lede_cli.arrays import Array
 from lede_cli.errors import LimitError, Note, UsageError
 from lede_cli.problem.piecewise import PiecewiseModel, constraints_of, spells
 from lede_cli.problem.problem import Problem
+from lede_cli.problem.solved import PERCENT
 from lede_cli.report.named import Names, picked, position, positions
 from lede_cli.report.pictures import Line, Multiples, Panel, Shade
 from lede_cli.report.table import Report, Table, apart_from, hidden, record_table
@@ -42,6 +43,8 @@ class PiecewisePath:
         captions = {name: model.caption(name) for name in picked(model.shown, rows)}
         logged, steady = self.problem.logged[rows], self.problem.point.variables[rows]
         offsets, scales = np.where(logged, 0, steady), np.where(logged, steady, 1)
+        if self.problem.is_percent:
+            offsets, scales = np.zeros(len(rows)), scales / 100
 
         def series(name: str, title: str, path: Array) -> Series:
             values = path[:, rows] / scales + offsets
@@ -54,6 +57,8 @@ class PiecewisePath:
 
     @property
     def _units(self) -> str:
+        if self.problem.is_percent:
+            return PERCENT
         logged = self.problem.logged[: len(self.problem.model.shown)]
         return "log deviations" if logged.all() else "log deviations or levels" if logged.any() else "levels"
 
@@ -102,7 +107,8 @@ class PiecewisePath:
                 lines, baseline = [Line("piecewise", x, self.shocks[:, model.shocks.index(name)])], 0.0
             else:
                 row = position(name, model.shown, "variable")
-                steady = 0.0 if self.problem.logged[row] else float(self.problem.point.variables[row])
+                is_deviation = self.problem.logged[row] or self.problem.is_percent
+                steady = 0.0 if is_deviation else float(self.problem.point.variables[row])
                 shift = 0.0 if with_constant else steady
                 lines = [
                     Line("piecewise", x, self.piecewise[name] - shift),

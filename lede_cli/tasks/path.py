@@ -10,6 +10,7 @@ from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
 from lede_cli.errors import LedeError, ModelError, Note, SearchError, UsageError, ignore, lines_of, listing
 from lede_cli.problem.problem import Problem
+from lede_cli.problem.solved import PERCENT
 from lede_cli.problem.solving import solve
 from lede_cli.problem.start import Start, apply_start
 from lede_cli.report.named import positions
@@ -88,6 +89,9 @@ def perfect_foresight(
         with np.errstate(all="ignore"):
             shown[logged], steady[logged, None] = np.log(shown[logged] / base), np.log(steady[logged, None] / base)
         shown[np.isinf(shown)] = np.nan
+    if problem.is_percent:
+        origin = problem.levels if problem.defaults.loglinear else np.where(problem.logged, 0, problem.levels)
+        shown, steady, units = 100 * (shown - origin[:, None]), 100 * (steady - origin), PERCENT
     captions = {model.shown[row]: model.caption(model.shown[row]) for row in rows}
     title, span = f"Perfect-foresight path, in {units}", range(trajectory.periods + 1)
     series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]))

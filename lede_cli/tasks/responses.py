@@ -49,7 +49,7 @@ class Responses(Named):
                 yield Rows([(shock, period + 1) for period in range(paths.shape[1])], paths.T)
 
         table = Table("irf", "Responses to", ["shock", "period"], self.variables, parts, grouped=True)
-        return Report([table], [self.description], lambda: _picture({"": self}))
+        return Report([table], [self.description], lambda: responses_picture({"": self}))
 
     def line(self, label: str, shock: str, variable: str) -> Line:
         """One response, ready to be drawn."""
@@ -59,21 +59,13 @@ class Responses(Named):
 
 def overlay(models: Mapping[str, Responses], key: str = "model") -> Report:
     """Several models' responses in one table, with a first column `key`, and in one picture."""
-    variables = list(dict.fromkeys(name for responses in models.values() for name in responses.variables))
+    from lede_cli.report.overlay import stacked, union
 
-    def parts() -> Iterator[Rows]:
-        for label, responses in models.items():
-            shocks, _, periods = responses.values.shape
-            values = np.full((shocks * periods, len(variables)), np.nan)
-            columns = [variables.index(name) for name in responses.variables]
-            values[:, columns] = responses.values.transpose(0, 2, 1).reshape(len(values), len(columns))
-            yield Rows([(label, shock, period + 1) for shock in responses.shocks for period in range(periods)], values)
-
-    table = Table("irf", "Responses under", [key, "shock", "period"], variables, parts, grouped=True)
-    return Report([table], list(dict.fromkeys(r.description for r in models.values())), lambda: _picture(models))
+    tables = stacked({label: responses.report().tables for label, responses in models.items()}, key)
+    return Report(tables, union([r.description] for r in models.values()), lambda: responses_picture(models))
 
 
-def _picture(models: Mapping[str, Responses]) -> Multiples:
+def responses_picture(models: Mapping[str, Responses]) -> Multiples:
     """A row of panels for each shock; or, if that would be too many, a line for each shock."""
     shocks = {name: r.caption(name) for r in models.values() for name in r.shocks}
     variables = {name: r.caption(name) for r in models.values() for name in r.variables}
@@ -81,9 +73,10 @@ def _picture(models: Mapping[str, Responses]) -> Multiples:
     # Bands would hide each other, so they get panels of their own for as long as those fit.
     is_crowded = len(shocks) * len(variables) > 60 if first.band else len(variables) > 5 or len(shocks) > 6
     by_line = len(shocks) == 1 or is_crowded
-    if len(models) == 1 and shocks and by_line and "bubble_1" not in shocks:
+    units = " or ".join(dict.fromkeys(r.units for r in models.values()))
+    if list(models) == [""] and shocks and by_line and "bubble_1" not in shocks:
         panels = [Panel(title, [first.line(shocks[s], s, name) for s in shocks]) for name, title in variables.items()]
-        return Multiples(panels, "period", first.units)
+        return Multiples(panels, "period", units)
     panels = [
         Panel(title, lines, row=caption)
         for shock, caption in shocks.items()
@@ -94,8 +87,12 @@ def _picture(models: Mapping[str, Responses]) -> Multiples:
             ]
         )
     ]
+    if len(shocks) == 1:
+        return Multiples(
+            [panel._replace(row="") for panel in panels], f"period after {next(iter(shocks.values()))}", units
+        )
     is_grid = len(variables) <= 5 and len(panels) == len(shocks) * len(variables)
-    return Multiples(panels, "period", first.units, len(variables) if is_grid else None)
+    return Multiples(panels, "period", units, len(variables) if is_grid else None)
 
 
 def impulse_responses(
@@ -129,9 +126,10 @@ def impulse_responses(
     if size is None and info.problem and info.problem.defaults.options.flag("relative_irf"):
         hint = "; --size sets the size of the shock" * is_offered("--size")
         info.notify(Note(f"the file's `relative_irf` is not applied{hint}"))
-    units = f"cumulative {solution.units}" if cumulative else solution.units
+    units = f"cumulative {solution.reported_units}" if cumulative else solution.reported_units
     with np.errstate(all="ignore"):
         paths = paths.cumsum(axis=2) if cumulative else paths
+        paths = paths * info.scale if info.is_percent else paths
     if solution.order == 3 and solution.curved:
         cause += ", on average over the ergodic distribution"
     return Responses(

@@ -11,7 +11,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import ModelError, Note, Notify, UsageError, listing
-from lede_cli.problem.solved import RuleInfo
+from lede_cli.problem.solved import PERCENT, RuleInfo
 from lede_cli.report.named import position
 from lede_cli.report.pictures import Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
@@ -55,19 +55,22 @@ class Series:
                 yield Rows([(number,) for number in range(period, period + len(values))], values)
                 period += len(values)
 
-        def picture() -> Multiples:
-            x = np.array(self.periods)
-            panels = [
-                Panel(caption, [Line("", x, path)], float(baseline))
-                for caption, path, baseline in zip(self._captions.values(), self.values.T, self._baselines)
-            ]
-            return Multiples(panels, "period", self._title.partition(", in ")[2])
+        return Report([Table(self._name, self._title, ["period"], self.variables, parts)], picture=self.outline)
 
-        return Report([Table(self._name, self._title, ["period"], self.variables, parts)], picture=picture)
+    def outline(self) -> Multiples:
+        """A panel for each variable."""
+        x = np.array(self.periods)
+        panels = [
+            Panel(caption, [Line("", x, path)], float(baseline))
+            for caption, path, baseline in zip(self._captions.values(), self.values.T, self._baselines)
+        ]
+        return Multiples(panels, "period", self._title.partition(", in ")[2])
 
 
 def level_units(info: RuleInfo) -> tuple[Array, str]:
-    """What to add to a deviation to report it, and the units that result."""
+    """What to add to a deviation, once it is times `info.scale`, to report it; and the units that result."""
+    if info.is_percent:
+        return np.zeros(len(info.steady)), PERCENT
     if info.problem and info.problem.defaults.loglinear:
         return info.steady, "logs"
     words = "log deviations" if info.logged[: len(info.shown)].all() else "log deviations or levels"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,7 +19,14 @@ _CELLS_AT_ONCE = 100_000
 
 
 def simulate(
-    solution: SolvedModel, periods: int | None, seed: int, burn: int, shocks: ShockInput, start: Start, variables: Names
+    solution: SolvedModel,
+    periods: int | None,
+    seed: int,
+    burn: int,
+    shocks: ShockInput,
+    start: Start,
+    variables: Names,
+    among: Sequence[str] = (),
 ) -> Series:
     """z(t) = A z(t−1) + B ε(t), in levels. `Solution.simulate` describes the arguments."""
     info = solution.info
@@ -45,13 +52,13 @@ def simulate(
     batch = max(_CELLS_AT_ONCE // len(solution.variables), 100)
 
     def parts() -> Iterator[Array]:
-        draw, advance = sampler(solution, seed, factor, first), solution.stepper(first)
+        draw, advance = sampler(solution, seed, factor, first, among), solution.stepper(first)
         for begin in range(0, burn, batch):
             advance(draw(min(batch, burn - begin)))
         for begin in range(0, length, batch):
             count, known = min(batch, length - begin), table[begin : begin + batch]
             innovations = np.pad(known[:count], ((0, max(count - len(known), 0)), (0, 0))) if given else draw(count)
-            yield advance(innovations)[:, rows] + offsets[rows]
+            yield advance(innovations)[:, rows] * info.scale + offsets[rows]
 
     return Series(
         "simulation", f"Simulation, in {units}", info.captions(rows), offsets[rows], range(1, length + 1), parts
@@ -62,8 +69,15 @@ def explosion_warning(period: int, cure: str, place: Place | None) -> Note:
     return Note(f"the unpruned simulation explodes by period {period}; to keep it stable, {cure}", place, warning=True)
 
 
-def sampler(solution: SolvedModel, seed: int, factor: Array, start: Array) -> Callable[[int], Array]:
-    """A function that draws the next so many periods' shocks: normal, or whatever takes a chain to its next state."""
+def sampler(
+    solution: SolvedModel, seed: int, factor: Array, start: Array, among: Sequence[str] = ()
+) -> Callable[[int], Array]:
+    """A function that draws the next so many periods' shocks: normal, or whatever takes a chain to its next state.
+
+    A number is drawn for each of `among` too, so that models with other shocks get the same draws for those they share.
+    """
+    drawn = list(dict.fromkeys((*among, *solution.shocks)))
+    own = [drawn.index(name) for name in solution.shocks] if among else slice(None)
     generator, problem = np.random.default_rng(seed), solution.info.problem
     walks = []
     for stand_in in problem.model.chains if problem else ():
@@ -76,7 +90,7 @@ def sampler(solution: SolvedModel, seed: int, factor: Array, start: Array) -> Ca
         walks.append((solution.shocks.index(stand_in.shock), walk, mean, persistence, [gap * problem.units[variable]]))
 
     def draw(periods: int) -> Array:
-        shocks = generator.standard_normal((periods, len(factor))) @ factor.T
+        shocks = generator.standard_normal((periods, len(drawn)))[:, own] @ factor.T
         for column, walk, mean, persistence, last in walks:
             gaps = np.concatenate((last, walk(periods) - mean))
             shocks[:, column], last[0] = gaps[1:] - persistence * gaps[:-1], gaps[-1]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
+from typing import Self
 
 import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
-from lede_cli.report.named import Named, picked, positions
+from lede_cli.report.named import Named, Names, picked, positions
 from lede_cli.report.table import Cell, Report, Table, hidden, matrix_table, record_table
 
 
@@ -21,11 +23,18 @@ class SteadyState(Named):
         self._model = model
         self._point = point
         self._in_logs = in_logs
+        self._shown: Names = None
+
+    def showing(self, variables: Names) -> Self:
+        """The same steady state, whose table has these variables."""
+        other = copy.copy(self)
+        other._shown = variables
+        return other
 
     def report(self, variables: Iterable[str] | None = None) -> Report:
         """The tables of `lede steady`."""
         model = self._model
-        rows = positions(variables, model.shown, "variable")
+        rows = positions(self._shown if variables is None else variables, model.shown, "variable")
         title = "Steady state, in logs" if self._in_logs else "Steady state"
         values = matrix_table(
             "steady_state",

@@ -11,8 +11,20 @@ import numpy as np
 
 from lede_cli import workers
 from lede_cli.arrays import Array
-from lede_cli.errors import LedeError, ModelError, Note, Notify, SteadyStateError, UsageError, counted, ignore
-from lede_cli.problem.problem import Problem
+from lede_cli.errors import (
+    LedeError,
+    ModelError,
+    Note,
+    Notify,
+    SearchError,
+    SteadyStateError,
+    UsageError,
+    counted,
+    ignore,
+    listing,
+)
+from lede_cli.problem.calibration import calibrated
+from lede_cli.problem.problem import Log, Problem
 from lede_cli.problem.solving import solve
 from lede_cli.report.named import position
 from lede_cli.report.pictures import VerdictMap
@@ -21,6 +33,7 @@ from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
 from lede_cli.script.script import Script
 from lede_cli.script.state import ParameterValues
 from lede_cli.script.steady import is_stated
+from lede_cli.script.targets import Target
 from lede_cli.tasks.moments import Moments
 
 VERDICTS = ("unique", "indeterminate", "none", "singular", "no_steady_state", "failed")
@@ -45,10 +58,11 @@ class _Job(NamedTuple):
     fixed: Mapping[str, float]
     deviations: Mapping[str, float]
     open_workspace: OpenWorkspace
-    log: bool
+    log: Log
     axes: dict[str, Array]
     reports: list[tuple[str, str]]
     params: ParameterValues | None
+    targets: tuple[Target, ...]
     guess: Array | None = None
 
     @property
@@ -62,13 +76,17 @@ class _Job(NamedTuple):
 
     def problem(self, point: Iterable[float], guess: Array | None, notify: Notify = ignore) -> Problem:
         fixed = {**self.fixed, **dict(zip(self.axes, point))}
-        return Problem.at_first_computation(
-            Execution(self.script, fixed, self.deviations, notify, self.open_workspace, guess, self.params), self.log
+        execution = Execution(
+            self.script, fixed, self.deviations, notify, self.open_workspace, guess, self.params, self.targets
         )
+        return Problem.at_first_computation(calibrated(execution, tell=False) if self.targets else execution, self.log)
 
     def chunk(self, start: int) -> Chunk:
         points = self.points(start, start + CHUNK).tolist()
-        verdicts, values = np.zeros(len(points), np.int8), np.full((len(points), len(self.reports)), np.nan)
+        verdicts, values = (
+            np.zeros(len(points), np.int8),
+            np.full((len(points), len(self.reports) + len(self.targets)), np.nan),
+        )
         previous = row_start = self.guess
         failure = ""
         for number, point in enumerate(points):
@@ -77,15 +95,16 @@ class _Job(NamedTuple):
             try:
                 problem = self.problem(point, row_start if starts_row else previous)
                 if self._may_have_strayed(problem):
-                    with contextlib.suppress(SteadyStateError):
+                    with contextlib.suppress(SearchError if self.targets else SteadyStateError):
                         afresh = self.problem(point, NO_GUESS)
                         problem = afresh if afresh.determinacy.rule else problem
                 previous = problem.point.variables
                 row_start = previous if starts_row else row_start
+                values[number, len(self.reports) :] = [problem.execution.fixed[t.parameter] for t in self.targets]
                 verdict = "failed"
                 verdict = problem.determinacy.verdict
                 if verdict == "unique" and self.reports:
-                    values[number] = self._reported(problem)
+                    values[number, : len(self.reports)] = self._reported(problem)
             except LedeError as error:
                 verdict = "failed" if verdict == "unique" else verdict
                 failure = failure or error.message
@@ -112,7 +131,7 @@ class Sweep:
     def __init__(
         self,
         execution: Execution,
-        log: bool,
+        log: Log,
         grid: Mapping[str, Iterable[float]],
         reports: Sequence[str],
         jobs: int,
@@ -124,6 +143,9 @@ class Sweep:
             position(name, list(execution.model.parameter_numbers), "parameter")
             if not len(axis) or not np.isfinite(axis).all():
                 raise UsageError(f"the grid of `{name}` must hold finite numbers")
+        self.calibrated = [target.parameter for target in execution.targets]
+        if both := [name for name in self.calibrated if name in self.axes]:
+            raise UsageError(f"{listing(both)} cannot be both swept and calibrated")
         self.size = math.prod(map(len, self.axes.values()))
         if not self.axes or self.size > MOST_POINTS:
             raise UsageError(f"a sweep needs a grid of at least one parameter, and at most {MOST_POINTS:,} points")
@@ -138,6 +160,7 @@ class Sweep:
             self.axes,
             asked,
             execution.params,
+            execution.targets,
         )
         self._job = self._job._replace(guess=self._first_guess(execution))
         self._notify, self._jobs, self._scheduler, self._progress = execution.notify, jobs, scheduler, progress
@@ -175,11 +198,11 @@ class Sweep:
             self._notify(Note(f"{counted(failed, 'point')} failed; at the first, {failure}"))
 
     def results(self) -> tuple[Array, Array]:
-        """The verdicts in the grid's shape, and the reports along one more axis."""
+        """The verdicts in the grid's shape, and along one more axis the reports, then the `calibrated` values."""
         self._kept = list(self.chunks())
         verdicts = np.array(VERDICTS)[np.concatenate([chunk.verdicts for chunk in self._kept])]
         values = np.concatenate([chunk.values for chunk in self._kept])
-        return verdicts.reshape(self._job.shape), values.reshape(*self._job.shape, len(self.reports))
+        return verdicts.reshape(self._job.shape), values.reshape(*self._job.shape, values.shape[1])
 
     def _picture(self) -> VerdictMap:
         if len(self.axes) > 2:
@@ -195,7 +218,10 @@ class Sweep:
                 points = self._job.points(number * CHUNK, (number + 1) * CHUNK).tolist()
                 yield Rows([(*point, VERDICTS[code]) for point, code in zip(points, chunk.verdicts)], chunk.values)
 
-        return Report([Table("sweep", "Sweep", [*self.axes, "verdict"], self.reports, parts)], picture=self._picture)
+        return Report(
+            [Table("sweep", "Sweep", [*self.axes, "verdict"], [*self.reports, *self.calibrated], parts)],
+            picture=self._picture,
+        )
 
 
 def _parsed_report(text: str, variables: Sequence[str]) -> tuple[str, str]:

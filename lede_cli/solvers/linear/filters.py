@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,11 +39,11 @@ class Filter(NamedTuple):
         return np.roots([1, -2 + 1j / math.sqrt(self.smoothing), 1]) if self.smoothing else np.zeros(0)
 
 
-def parse_filter(text: str) -> Filter | None:
+def parse_filter(text: str, number: Callable[[str], float] = float) -> Filter | None:
     """`none`, `hp=1600` or `band=6:32`."""
     kind, _, value = text.strip().lower().partition("=")
     try:
-        numbers = [float(part) for part in (value or {"hp": "1600", "band": "6:32"}.get(kind, "0")).split(":")]
+        numbers = [number(part) for part in (value or {"hp": "1600", "band": "6:32"}.get(kind, "0")).split(":")]
     except ValueError:
         numbers = []
     if kind == "none" and not value:
