@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -72,18 +73,18 @@ class ModelWithData(Estimation):
         """The mode of p(values | data) ∝ likelihood × prior, and draws from it. See `Model.estimate`."""
         from lede_cli.tasks.estimate import Estimate
 
-        self._require_lasting_targets("estimation")
+        self._require_lasting_targets(self.names, "estimation")
         return Estimate(self, draws, chains, seed, jobs, scheduler, progress)
 
     def identify(self) -> Identification:
         """Whether each estimated value moves the observables' means and autocovariances in a way of its own."""
         from lede_cli.tasks.identification import Identification
 
-        self._require_lasting_targets("the check of identification")
+        self._require_lasting_targets(self.names or self.model.parameter_numbers, "the check of identification")
         return Identification(self)
 
-    def _require_lasting_targets(self, doer: str) -> None:
+    def _require_lasting_targets(self, names: Iterable[str], doer: str) -> None:
         if self.execution.targets:
             from lede_cli.problem.calibration import require_unmoved
 
-            require_unmoved(self.problem_at_start(), self.names or self.model.parameter_numbers, doer)
+            require_unmoved(self.problem_at_start(), names, doer)

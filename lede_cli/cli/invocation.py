@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from lede_cli.cli.idle_flags import idle_flags
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lede_cli.language.files import Request
     from lede_cli.mending.trials import GivenFile
     from lede_cli.problem.problem import Log, Problem
+    from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
     from lede_cli.tasks.variants import Result
 
@@ -32,7 +33,7 @@ R = TypeVar("R", bound="Result")
 SAMPLE_OPTIONS = """first_obs nobs presample prefilter loglinear logdata lik_init diffuse_filter xls_sheet
     xls_range""".split()
 IN_PERCENT = "irf moments simulate forecast path occbin smooth decompose compare sweep".split()
-_FOR_PEOPLE = ("table", "latex", "markdown", "html")
+_FOR_PEOPLE = ("table", "latex", "markdown", "html", "xlsx")
 
 
 class Invocation:
@@ -254,11 +255,13 @@ class Invocation:
 
         return among(wanted, names, kind)
 
-    def emit(self, report: Report) -> None:
+    def emit(self, report: Report, pictures: Sequence[tuple[str, Picture]] = ()) -> None:
+        """People get the variables in the order of --var, and programs in that of declaration."""
         if self.variables and self.variables[1:]:
-            from lede_cli.report.ordering import in_order
+            from lede_cli.report.ordering import in_order, panels_in_order
 
             ordered = in_order(report, self.variables)
             is_for_people = not self.output.is_folder and self.output.format in _FOR_PEOPLE
             report = ordered if is_for_people else report._replace(picture=ordered.picture)
-        self.output.emit(report)
+            pictures = [(name, panels_in_order(picture, self.variables)) for name, picture in pictures]
+        self.output.emit(report, pictures)

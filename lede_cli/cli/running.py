@@ -115,7 +115,7 @@ def _emit_tables(call: Invocation, result: Run) -> None:
         output.models += result.models
         if not report.tables and output.export != "html":
             call.notify(Note(f"the run made no table, so {output.path} is empty", warning=True))
-        output.emit(report, result.pictures() if output.export == "html" and not output.table else ())
+        call.emit(report, result.pictures() if output.export == "html" and not output.table else ())
     elif report.tables and not (result.errors and output.path and not output.is_folder):
         call.emit(report)
         if not (output.is_folder or output.table) and output.format == "csv":

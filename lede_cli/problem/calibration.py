@@ -43,8 +43,9 @@ def calibrated(
     search = _Search(execution, reach, open_workspace or execution.open_workspace)
     found = dict(zip(search.names, search.solution().tolist()))
     values = listing((f"{name} = {value:.10g}" for name, value in found.items()), 100, "")
+    units = " in levels, though `loglinear` shows logs" * search.shows_logs
     if tell:
-        execution.notify(Note(f"calibrated {values}, so that {_equations(execution.targets)}"))
+        execution.notify(Note(f"calibrated {values}, so that {_equations(execution.targets)}{units}"))
     if tell and (turned := [name for name, own in zip(search.names, search.own) if own * found[name] < 0]):
         message = f"calibration changed the sign of {listing(turned)}; check that the target makes sense"
         execution.notify(Note(message, warning=True))
@@ -71,7 +72,8 @@ class _Search:
         self._targets, self._guess = execution.targets, execution.guess
         self.names = [target.parameter for target in execution.targets]
         self._numbers = [execution.model.parameter_numbers[name] for name in self.names]
-        self.has_endval, self.own = False, np.full(len(self.names), np.nan)
+        self.has_endval = self.shows_logs = False
+        self.own = np.full(len(self.names), np.nan)
 
     def _problem(self, values: Iterable[float], guess: Array | None) -> Problem:
         return self._reach(self._execution.afresh(dict(zip(self.names, values)), ignore, self._open_workspace, guess))
@@ -87,7 +89,7 @@ class _Search:
             if not math.isclose(given, kept, rel_tol=1e-12):
                 message = f"`{name}` cannot be calibrated, as the file sets it along with the steady state"
                 raise SearchError(message, None, ["Calibrate a parameter that it is computed from."])
-        self._guess = problem.point.variables
+        self._guess, self.shows_logs = problem.point.variables, problem.defaults.loglinear
         return sides
 
     def _starts(self) -> Iterator[Array]:
@@ -154,6 +156,7 @@ class _Search:
         if loose := [name for name, is_loose in zip(self.names, best.loose) if is_loose]:
             return SearchError(f"{wanted}: the targets do not pin down {listing(loose)} separately", None, details)
         details.append("The target may be out of the model's reach. If not, give the search another start with --set.")
+        details += ["A target is in levels, though `loglinear` shows logs."] * self.shows_logs
         return SearchError(f"{wanted}: no such value was found", None, details)
 
 
