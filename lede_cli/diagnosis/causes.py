@@ -107,7 +107,8 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
         lines = lines_of(
             places if len(places) <= 4 else _places(model, tracing.leading(first.equations, rows)) or places
         )
-        return [f"{growing} grows by {root} a period ({lines}), and nothing can jump to offset it."]
+        verb = "grows by" if first.root.real > 0 else "is multiplied by"
+        return [f"{growing} {verb} {root} a period ({lines}), and nothing can jump to offset it."]
     if excess < 0 and len(names) == 1:
         sets = f"{lines_of(places).capitalize()} sets only the expectation of `{names[0]}`"
         return [f"{sets}, so today's `{names[0]}` is free; the spare root is {root}."]
@@ -115,13 +116,12 @@ def _describe(model: CompiledModel, fault: Fault) -> list[str]:
     count = counted(abs(excess), "explosive root").replace("1 ", "one ", abs(excess) == 1)
     fault_words = f"lacks {count}" if excess < 0 else f"has {count} too many"
     findings = [f"{block} {fault_words}; the nearest is {root_text(nearest)}."]
-    for mode in fault.modes[:2] if len(names) > 3 else ():
+    for rank, mode in enumerate(fault.modes[:2] if len(names) > 3 else ()):
         movers = listing(variable_names(model, tracing.leading(mode.variables, columns, 3)))
         lines = lines_of(_places(model, tracing.leading(mode.equations, rows, 3)) or places)
         side = "stable but comes from leads" if excess < 0 else "explosive but comes from lags"
-        findings.append(
-            f"The likeliest culprit, the root {root_text(mode.root)}, is {side}: mostly of {movers} ({lines})."
-        )
+        which = "The next" if rank else "The likeliest culprit"
+        findings.append(f"{which}, the root {root_text(mode.root)}, is {side}: mostly of {movers} ({lines}).")
     return findings
 
 

@@ -42,4 +42,13 @@ def is_persistence(name: str) -> bool:
 
 def is_share(name: str) -> bool:
     """Capital's share, the rate of depreciation, and their like."""
-    return bool(re.fullmatch(r"c?al+(?:p+h+|f)a*|del+t+a*|share|habit|calvo", name, re.IGNORECASE))
+    return is_depreciation(name) or bool(re.fullmatch(r"c?al+(?:p+h+|f)a*|share|habit|calvo", name, re.IGNORECASE))
+
+
+def is_depreciation(name: str) -> bool:
+    return bool(re.fullmatch(r"c?del+(?:t+a*)?", name, re.IGNORECASE))
+
+
+def without_bar(name: str) -> str:
+    """The variable whose steady state a parameter such as `Rbar` or `pi_ss` is."""
+    return re.sub(r"(?<=.)_?(?:bar|ss|star|target)$", "", name, flags=re.IGNORECASE)

@@ -45,7 +45,9 @@ class Move(NamedTuple):
 def is_natural(name: str, value: float, new: float) -> bool:
     """Whether an economist could accept `new` in place of `value`: on its side of zero, and in its usual range."""
     if naming.is_discount_factor(name) and value > 0.8:
-        return 0.9 < new <= 1.001
+        return 0.9 < new < 0.9995 or (value > 1 and 0.9 < new <= 1.001)
+    if naming.is_share(name) and 0 < value < 1:
+        return value / 2 < new < min(1.5 * value, 1)
     if naming.is_persistence(name) or naming.is_share(name):
         return (0.02 < new <= 1.001) or (value < 0 and -1.001 <= new < 0)
     return not value or 1 / 20 < new / value < 20
@@ -53,7 +55,10 @@ def is_natural(name: str, value: float, new: float) -> bool:
 
 @np.errstate(all="ignore")
 def repairs(failed: FailedModel, faults: list[Fault], first: Collection[str] = (), most: int = 2) -> list[Move]:
-    """The parameters in `first` are tried first and at any value. Others must stay natural, and the nearest win."""
+    """The parameters in `first` are tried first, and at any value that does not turn them negative.
+
+    Others must stay natural, and the nearest win.
+    """
     return _Search(failed, faults, first).moves(most)
 
 
@@ -80,13 +85,17 @@ class _Search:
 
     def moves(self, most: int) -> list[Move]:
         found: dict[str, Move] = {}
-        for _, _, name, step in sorted(self._steps_to_circle()):
+        steps = self._steps_to_circle()
+        # The root that a parameter carries over the circle need not be the one that was blamed.
+        for name in filter(naming.is_for_inflation, self.first):
+            steps.append((False, np.inf, name, max(1.3 - self._value(name), 0.3)))
+        for _, _, name, step in sorted(steps):
             value = self._value(name)
             if name in found or len(found) == most:
                 continue
             is_free = name in self.first
             edge = self._crossing(name, step) if is_free or is_natural(name, value, value + step / 2) else None
-            if edge and (is_free or is_natural(name, value, edge)):
+            if edge and not edge < 0 < value and (is_free or is_natural(name, value, edge)):
                 found[name] = Move(name, value, edge)
         return list(found.values())
 
@@ -118,7 +127,9 @@ class _Search:
                 if 1e-7 < abs(slope) * max(abs(value), 0.1) < np.inf and self.failed.cut < 1e6:
                     gap = self.failed.cut - abs(mode.root)
                     step = float((gap + np.copysign(1e-4, gap)) / slope)
-                    steps.append((name not in self.first, abs(step) / max(abs(value), 0.05), name, step))
+                    # A discount factor is nearer to 1 than to 0, and its changes count against that gap.
+                    scale = max(abs(1 - value), 1e-3) / 5 if naming.is_discount_factor(name) else max(abs(value), 0.05)
+                    steps.append((name not in self.first, abs(step) / scale, name, step))
         return steps
 
     def _parameters_by_nearness(self) -> list[str]:

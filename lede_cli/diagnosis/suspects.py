@@ -10,6 +10,7 @@ from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.compiled.usage import Usage, missing_exps, usages
 from lede_cli.diagnosis.suspects_dates import Dates, Findings
+from lede_cli.diagnosis.suspects_values import out_of_range, overruled_guesses
 from lede_cli.errors import Place
 from lede_cli.solvers.linear.responses import propagate
 from lede_cli.solvers.linear.rule import Rule
@@ -18,7 +19,7 @@ _FLIPS = 8
 
 
 class Suspect(NamedTuple):
-    """A variable or shock in the equation at `place`, and why it looks wrong."""
+    """A variable, shock or parameter in the equation at `place`, and why it looks wrong."""
 
     place: Place
     variable: str
@@ -31,10 +32,17 @@ class Suspect(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def suspects(model: CompiledModel, point: Point, rule: Rule | None = None, sizes: Array | None = None) -> list[Suspect]:
+def suspects(
+    model: CompiledModel,
+    point: Point,
+    rule: Rule | None = None,
+    sizes: Array | None = None,
+    guesses: Array | None = None,
+) -> list[Suspect]:
     """In the order of the file. `point` is the steady state, and `sizes` are the shocks' standard deviations.
 
-    Without a rule the responses are not judged, and without sizes every shock counts.
+    Without a rule the responses are not judged, and without sizes every shock counts. `guesses` are those
+    from which the steady state was searched for.
     """
     equations = usages(model)
     dates = Dates(model, point, equations)
@@ -49,6 +57,7 @@ def suspects(model: CompiledModel, point: Point, rule: Rule | None = None, sizes
         ("discount", dates.discount_factors()),
         ("logs", _mixed_logs(model, equations)),
         ("negative", _negatives(model, point, dates)),
+        ("guess", overruled_guesses(model, point, point.variables if guesses is None else guesses)),
         ("idle", _idle_shocks(model, dates, rule, active)),
         ("flips", _flips(model, dates, rule, active)),
     ]
@@ -56,6 +65,8 @@ def suspects(model: CompiledModel, point: Point, rule: Rule | None = None, sizes
     for kind, findings in finders:
         for row, source, reason in findings:
             found.setdefault((row, source), Suspect(model.labels[row].place, model.names[source], kind, reason))
+    for rank, (row, name, reason) in enumerate(out_of_range(model, point, equations), 1):
+        found[row, -rank] = Suspect(model.labels[row].place, name, "range", reason)
     return [found[key] for key in sorted(found)]
 
 

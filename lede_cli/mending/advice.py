@@ -17,7 +17,7 @@ from lede_cli.problem.failure import move_advice, sunspot_advice
 from lede_cli.problem.problem import Problem
 
 WELL_FOUNDED = 3.6
-_WORTH_SHOWING = 7.0
+_WORTH_SHOWING = 6.0
 _CLOSE_SECOND = 1.5
 _MOST_LINES = 4
 
@@ -87,7 +87,8 @@ def _for_verdict(
         moves = [move for move in moves if f"`{move.name}` " in lines[0]]
         details = [*lines, *move_advice(moves), *diagnosis.findings[:1]]
     else:
-        details = [*found.doubts, *diagnosis.findings, *move_advice(moves), *lines]
+        named = [move for move in moves if any(f"`{move.name}`" in doubt for doubt in found.doubts)]
+        details = [*found.doubts, *diagnosis.findings, *move_advice(named or moves), *lines]
         if diagnosis.faults and not lines and not moves:
             details.append("No small edit was found to help, and no plausible value of one parameter.")
     if problem.determinacy.verdict == "indeterminate":

@@ -8,11 +8,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from lede_cli.arrays import Array
 from lede_cli.diagnosis.naming import is_for_inflation
 from lede_cli.diagnosis.repairs import Move
+from lede_cli.diagnosis.suspects import suspects
 from lede_cli.errors import LimitError
 from lede_cli.language.source import Source
-from lede_cli.mending import reading, rewrites, sense, values
+from lede_cli.mending import rates, reading, redundancy, rewrites, sense, values
 from lede_cli.mending.draft import Draft
 from lede_cli.mending.edits import Edit
 from lede_cli.mending.equations import Candidate, ForVerdict, for_steady_state
@@ -26,6 +28,8 @@ from lede_cli.script.steady import is_stated
 
 _KEPT_FOR_TRIALS = 0.4
 _CONVINCING = 1.2
+_NEW_SUSPECT = 1.5
+_BESIDE_PASSIVE = 2.5
 
 
 class Candidates:
@@ -38,16 +42,29 @@ class Candidates:
         self.moves: list[Move] = []
         self.doubts: list[str] = []
 
-    def oddness(self, mended: Problem) -> float:
+    def oddness(self, edit: Edit, mended: Problem) -> float:
         """The cost of what the mended model's solution shows."""
+        if self._draft and edit.reason == redundancy.REASON and not redundancy.loses_nothing(self._draft, mended):
+            return math.inf
         odd = 0.0
         if self._failed.problem and self._failed.has_verdict:
             odd += sense.solution_oddness(mended.determinacy, self._failed.problem.determinacy.roots)
+            odd += _NEW_SUSPECT * (_odd_dates(mended) > _odd_dates(self._failed.problem))
         elif len(self._guesses):
             odd += sense.solution_oddness(mended.determinacy, np.zeros(0)) / 3
         if len(self._guesses) == len(mended.point.variables):
-            odd += sense.distance(mended.point.variables, self._guesses)
+            odd += sense.distance(mended.point.variables, self._guesses_with(mended))
         return odd
+
+    def _guesses_with(self, mended: Problem) -> Array:
+        """A guess that is written as a parameter moves with it."""
+        assert self._draft
+        guesses, model = self._guesses.copy(), mended.model
+        for index, variable in enumerate(model.variables):
+            step = self._draft.assignment("guess", variable.name)
+            if step and (number := model.parameter_numbers.get(step.text.strip())) is not None:
+                guesses[index] = mended.point.parameters[number]
+        return guesses
 
     def all(self, source: Source) -> Iterator[Candidate]:
         error, problem, draft = self._failed.error, self._failed.problem, self._draft
@@ -62,7 +79,8 @@ class Candidates:
             yield from _plain(self._uncompiled(draft, at))
             return
         levels, model = Levels(draft, problem, self._trials), problem.model
-        self.doubts = values.doubts(draft, levels.values)
+        is_indeterminate = self._failed.has_verdict and problem.determinacy.verdict == "indeterminate"
+        self.doubts = values.doubts(draft, levels.values, is_indeterminate)
         yield from _plain(values.missing_values(draft, problem) if at is not None else ())
         lacking = [
             name for number in model.used_parameters if math.isnan(levels.values[name := model.parameters[number].name])
@@ -73,6 +91,7 @@ class Candidates:
 
     def _uncompiled(self, draft: Draft, at: int | None) -> Iterator[Edit]:
         yield from reading.declarations(draft)
+        yield from redundancy.removals(draft)
         if at is None:
             return
         yield from reading.foreign_notation(draft, at)
@@ -100,19 +119,24 @@ class Candidates:
         if not self._failed.has_verdict:
             found += for_steady_state(draft, levels.values, stated, is_exact, trials, self._share(0.6))
             found += _plain(levels.formula_edits(self._floor) if stated else ())
+            found += _plain(levels.logarithms("formula" if stated else "guess"))
         else:
             found += _plain(rewrites.timing_rewrites(draft))
             if is_guessed and is_exact:
                 found += for_steady_state(draft, levels.values, False, True, trials, self._share(0.5))
             found += ForVerdict(draft, problem, None if stated else levels.values, trials).candidates(self._floor)
-            suspects = values.out_of_range(draft, levels.values)
-            if suspects or min((edit.cost + foreseen for edit, foreseen in found), default=9) > _CONVINCING:
+            unsuited = values.out_of_range(draft, levels.values)
+            if unsuited or min((c.edit.cost + c.foreseen for c in found), default=9) > _CONVINCING:
                 passive = [
                     name for name in draft.named("parameters") if is_for_inflation(name) and levels.values[name] < 1
                 ]
-                self.moves = parameter_moves(problem, [*suspects, *passive])
+                self.moves = parameter_moves(problem, [*unsuited, *passive])
                 found += _plain(edit for move in self.moves if (edit := values.move_edit(draft, move)))
-        yield from found
+        # Many edits of a rule happen to strengthen it. A coefficient that is plainly too low explains more.
+        passive_edits = [c for c in found if not c.foreseen and values.is_about_passive_policy(c.edit)]
+        for candidate in found:
+            is_rival = passive_edits and candidate not in passive_edits
+            yield candidate._replace(edit=candidate.edit.dearer(_BESIDE_PASSIVE)) if is_rival else candidate
 
     def _share(self, share: float) -> int:
         """The work that will be left when this share of what is allowed for screening is spent."""
@@ -122,11 +146,23 @@ class Candidates:
         """Another value needs no reading or compiling, so these are screened by solving."""
         script, case, floor = self._failed.script, self._case, self._share(0.3)
         edits = [*values.range_edits(draft, levels.values), *values.formula_edits(draft, levels.values)]
+        edits += rates.parameter_edits(draft, levels.values)
+        unsuited = values.out_of_range(draft, levels.values)
+        if self._failed.has_verdict:
+            used = [name for name in draft.named("parameters") if any(name in e.names for e in draft.equations)]
+            edits += values.switched_on(draft, levels.values, used)
         for name, value, edit in sorted(edits, key=lambda found: found[2].cost):
             is_affordable = script and self._trials.left > floor and name not in case.fixed
             changed = case._replace(fixed={**case.fixed, name: value})
             if script and is_affordable and not self._trials.of_script(changed, script).error:
-                yield Candidate(edit)
+                yield Candidate(edit, is_proven=True)
+            elif is_affordable and name in unsuited and len(unsuited) > 1 and self._failed.has_verdict:
+                yield Candidate(edit, 2.0)  # it may be one of two mistakes
+
+
+def _odd_dates(problem: Problem) -> int:
+    found = suspects(problem.model, problem.point)
+    return sum(suspect.kind in ("stock", "euler", "process", "date") for suspect in found)
 
 
 def _plain(edits: Iterable[Edit]) -> Iterator[Candidate]:

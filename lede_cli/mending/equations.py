@@ -10,7 +10,7 @@ import numpy as np
 
 from lede_cli.diagnosis import tracing
 from lede_cli.diagnosis.causes import diagnose
-from lede_cli.mending import sense
+from lede_cli.mending import rates, sense
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.dynamics import Dynamics
 from lede_cli.mending.edits import Edit
@@ -25,15 +25,17 @@ from lede_cli.problem.problem import Problem
 _HOLDS = 1e-6
 _FARTHEST = 9.0
 _MOST_CREDIT = 2.5
+_ELSEWHERE = 1.5
 # For an equation with more than arithmetic in it, which only a trial can judge.
 _UNSCREENED = 3.0
 
 
 class Candidate(NamedTuple):
-    """`foreseen` is the further cost that a trial is expected to find."""
+    """`foreseen` is the further cost that a trial is expected to find. One that `is_proven` is known to solve."""
 
     edit: Edit
     foreseen: float = 0.0
+    is_proven: bool = False
 
 
 def rows_of(draft: Draft, problem: Problem) -> dict[Statement, int]:
@@ -81,6 +83,15 @@ class _Edited:
         except Unsketchable:
             return None
 
+    def muting(self, roots: dict[Statement, int]) -> float:
+        """The cost of an edit that makes an equation hold by multiplying what moves in it by 0."""
+        muted = 0
+        for equation, root in roots.items():
+            if equation in self.misfits:
+                before = self.sketch.slopes(self.sketch.lowered(residual_of(equation)))
+                muted += sum(slope == 0 != before.get(key, 0) for key, slope in self.sketch.slopes(root).items())
+        return 2.5 * min(muted, 3)
+
     def agreement(self, roots: dict[Statement, int]) -> float:
         """The cost of an edit, judged by how well its equations then hold at guesses."""
         before = max((self.misfits.get(equation, 0.0) for equation in roots), default=0.0)
@@ -109,6 +120,7 @@ def for_steady_state(
         if trials.left < floor:
             return
         edits = [*slips(draft, statement), *missing_parts(draft, statement)]
+        edits += rates.equation_edits(draft, statement, values)
         trials.spend(15 * len(edits))
         if gaps and statement.kind == "equation":
             trials.spend(300 * len(statement.text))
@@ -121,9 +133,11 @@ def for_steady_state(
                 continue
             if is_stated and all(abs(at.sketch.value(root)) < 1e-5 for root in roots.values()):
                 odd = sum(sense.equation_oddness(draft, e, at.sketch.slopes(root)) for e, root in roots.items())
-                yield Candidate(edit.dearer(min(odd, 3.0) - 3.0 + draft.strangeness(statement, edit)))
+                yield Candidate(
+                    edit.dearer(min(odd, 3.0) - 3.0 + at.muting(roots) + draft.strangeness(statement, edit))
+                )
             elif not is_stated and (cost := at.agreement(roots)) < 0:
-                yield Candidate(edit.dearer(cost + draft.strangeness(statement, edit)), 1.0)
+                yield Candidate(edit.dearer(cost + at.muting(roots) + draft.strangeness(statement, edit)), 1.0)
 
 
 class ForVerdict:
@@ -146,9 +160,12 @@ class ForVerdict:
         problem = self._problem
         if problem.determinacy.verdict == "singular":
             return dict.fromkeys(tracing.dependence(problem.system)[0].tolist(), 3.5)
-        blame = dict.fromkeys(range(problem.model.dynamic), 1.5)
+        blame = dict.fromkeys(range(problem.model.dynamic), _ELSEWHERE)
         diagnosis = diagnose(problem.model, problem.system, problem.determinacy)
         for fault in diagnosis.faults:
+            if fault.part.determinacy.explosive and not fault.part.determinacy.needed:
+                # What grows by its own lags is not mended from afar, though a fault elsewhere may offset it.
+                blame = {row: cost + 2.0 * (cost == _ELSEWHERE) for row, cost in blame.items()}
             shares = np.max([mode.equations / mode.equations.max() for mode in fault.modes] or [1.0], axis=0)
             for row, share in zip(fault.part.block.rows.tolist(), np.broadcast_to(shares, len(fault.part.block.rows))):
                 blame[row] = min(-0.25 * math.log(share + 1e-9), 0.7) + 4.0 * diagnosis.is_pegged

@@ -71,7 +71,10 @@ class Gaps:
                 re.findall(r"\w+", draft.code[max(change.start - 14, statement.start) : change.end + 14].split(";")[0])
             )
         )
-        return Edit((change,), 5.0 + cost + 20.0 * (statement.name in words), f"`{text}` may be missing")
+        cost += 3.0 * bool(re.search(rf"[-+]\s*{re.escape(text)}\s*$", draft.code[statement.start : change.start]))
+        return Edit(
+            (change,), 5.0 + cost + 20.0 * (statement.name in words), f"`{change.new.strip(' *')}` may be missing"
+        )
 
     def _matching(self, value: float) -> list[tuple[str, float]]:
         """The more that match, the less a match means."""

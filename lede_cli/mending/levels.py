@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import Point
+from lede_cli.errors import listing
 from lede_cli.language import syntax as s
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, replacement, wrapping
@@ -35,6 +36,8 @@ class Levels:
     def __init__(self, draft: Draft, problem: Problem, trials: Trials) -> None:
         self._draft, self._execution, self._model, self._trials = draft, problem.execution, problem.model, trials
         self.steps = [*draft.of_kind("guess"), *draft.of_kind("formula")]
+        fixed = problem.execution.fixed
+        self._calibration = [step for step in draft.of_kind("parameter") if step.name not in fixed]
         self.values = self.run({})
 
     def run(self, replaced: dict[Statement, s.Expression | float], given: Values | None = None) -> Values:
@@ -43,7 +46,7 @@ class Levels:
         levels: list[Scalar] = [(given or {}).get(name, 0.0) for name in model.names]
         evaluate = self._execution.evaluator(parameters, levels)
         self._trials.spend(100 + 25 * len(self.steps) + 5000 * self._execution.script.calls_matlab)
-        for step in self.steps:
+        for step in [*self._recomputed(replaced), *self.steps]:
             assert isinstance(step.node, s.Assignment)
             new, names = replaced.get(step, step.node.value), step.node.names
             for name, value in zip(names, [new] if isinstance(new, float) else evaluate.outputs(new, len(names))):
@@ -55,6 +58,14 @@ class Levels:
                     evaluate.temporaries[name] = value
         named = [*zip(model.parameter_numbers, parameters), *zip(model.names, levels), *evaluate.temporaries.items()]
         return dict.fromkeys(self._draft.kinds, math.nan) | {name: _number(value) for name, value in named}
+
+    def _recomputed(self, replaced: Container[Statement]) -> Iterator[Statement]:
+        """The assignments to parameters that are replaced, or that read one which is."""
+        moved: set[str] = set()
+        for step in self._calibration:
+            if step in replaced or (moved and step.names & moved):
+                moved.add(step.name)
+                yield step
 
     def sides(self, values: Values) -> Array:
         """Of each static equation."""
@@ -89,7 +100,9 @@ class Levels:
 
         def residuals(value: float) -> Array:
             sides = self.sides(self._with(name, step, value))
-            return np.asarray(sides[:, 0] - sides[:, 1])
+            # A parameter moves every level at once, and the gaps must not seem to close because all shrink.
+            sizes = np.abs(sides).sum(axis=1) + 0.01 if step and step.kind == "parameter" else 1.0
+            return np.asarray((sides[:, 0] - sides[:, 1]) / sizes)
 
         own = self.values[name]
         value = next((v for v in (own, -own, 1.0, 0.3, own / 10, own * 10) if np.isfinite(residuals(v)).all()), None)
@@ -125,7 +138,7 @@ class Levels:
         names = {
             word for slot in slots if slot < model.sides.inputs for word in re.findall(r"\w+", model.input_name(slot))
         }
-        for step in reversed(self.steps):
+        for step in reversed([*self._calibration, *self.steps]):
             if step.name in names:
                 found.append(step)
                 names |= step.names
@@ -133,13 +146,15 @@ class Levels:
 
     def formula_edits(self, floor: int) -> Iterator[Edit]:
         """Edits of one step after which every equation holds, until the work left is `floor`."""
-        steps, halfway = self._suspects(), (self._trials.left + floor) // 2
+        yield from self._omitted_formulas()
+        suspects, halfway = self._suspects(), (self._trials.left + floor) // 2
+        steps = [step for step in suspects if step.kind != "parameter" or step.names]
         targets = {step: self.target(step.name, step) for step in steps if self._trials.left > halfway}
         culprits = {step: target for step, target in targets.items() if target is not None}
         found = False
         for step in [*culprits, *(step for step in steps if step not in culprits)]:
-            if found and step not in culprits:
-                return
+            if step not in culprits and (found or step.kind == "parameter"):
+                continue
             edits = slips(self._draft, step)
             if step in culprits:
                 self._trials.spend(20_000 + 300 * len(step.text))
@@ -151,8 +166,55 @@ class Levels:
                 if (node := self._draft.parsed(step, edit)) and self.holds(self.run({step: node})):
                     found = True
                     yield edit._replace(reason=f"in the value of `{step.name}`, {edit.reason}").dearer(
-                        self._draft.strangeness(step, edit) - 3.6
+                        self._draft.strangeness(step, edit) - (2.6 if step.kind == "parameter" else 3.6)
                     )
+        for step in suspects:
+            if step not in steps and not found and self._trials.left > floor:
+                yield from self._unrounded(step)
+
+    def _unrounded(self, step: Statement) -> Iterator[Edit]:
+        """For a number that must agree exactly with others, and was written to a few digits."""
+        own, digits = self.values.get(step.name, 0.0), re.fullmatch(r"\d*\.(\d{2,})\s*", step.text)
+        exact = self.target(step.name, step) if digits else None
+        if digits and exact and abs(exact - own) < min(10.0 ** -len(digits[1]), 0.01 * own):
+            reason = f"`{step.name}` = {own:g} is rounded, but the steady state needs it exactly"
+            yield replacement(step.start, step.start + digits.end(1), f"{exact:.12g}", 3.0, reason)
+
+    def _omitted_formulas(self) -> Iterator[Edit]:
+        """For a variable that `steady_state_model` leaves at 0: the right side of its equation, or else a number."""
+        draft, formulas = self._draft, self._draft.of_kind("formula")
+        given = {step.name for step in self.steps}
+        omitted = (
+            [name for name in draft.named("var") if name not in given and draft.dates[name, 0]] if formulas else []
+        )
+        for name in omitted[:6]:
+            if value := self.target(name, None):
+                at, reason = formulas[-1].end + 1, f"`{name}` has no formula in steady_state_model, so it is 0"
+                shows = next(
+                    m.start for item in draft.of_kind("equation", "local") for m in item.variables if m.name == name
+                )
+                for equation in draft.equations:
+                    left, _, right = " ".join(equation.text.split()).partition("=")
+                    if left.strip() == name and sum(m.name == name for m in equation.variables) == 1:
+                        undated = re.sub(r"(?<=\w)\(\s*[-+]?\d+\s*\)", "", right).strip()
+                        yield Edit((Change(at, at, f" {name} = {undated};"),), 0.0, reason, equation.at)
+                yield Edit((Change(at, at, f" {name} = {value:.12g};"),), 1.0, reason, shows)
+
+    def logarithms(self, kind: str) -> Iterator[Edit]:
+        """For formulas or guesses that give levels throughout, where the equations are in logs."""
+        draft = self._draft
+        last = {step.name: step for step in draft.of_kind(kind) if draft.wrappers[step.name, "exp"]}
+        steps = [step for name, step in last.items() if self.values[name] > 0 and not step.text.startswith("log")]
+        if len(steps) < 2:
+            return
+        logs = {step.name: math.log(self.values[step.name]) for step in steps}
+        before, after = (_badness(self.misfits(values)) for values in (self.values, self.values | logs))
+        if after < 0.6 * before:
+            # At the end of the block, as formulas before it may read the levels.
+            at = draft.of_kind(kind)[-1].end + 1
+            reason = f"the values of {listing(logs, 4)} are levels, but the equations have their logs"
+            text = "".join(f" {name} = log({name});" for name in logs)
+            yield Edit((Change(at, at, text),), 1.0, reason, steps[0].at)
 
     def guess_edits(self, floor: int) -> Iterator[Edit]:
         """Other guesses, each the likelier the nearer it brings the equations to holding."""

@@ -26,6 +26,7 @@ _HABITS = (
     (r"_?(?:[\[{]\s*t?|\(\s*t)\s*([-+]?)\s*(\d+)\s*[\]})]", r"(\1\2)", "a date is a number in round brackets"),
     (r"\bE(?:_?t)?\s*[\[{(]((?:[^\[\]{}()]|\([^()]*\))*)[\]})]", r"(\1)", "every equation holds in expectation"),
     (r"[\[{]([^\[\]{}=']*)[\]}]", r"(\1)", "only round brackets group terms"),
+    (r"\b(exp|log)\(\s*(\w+)\s*\)(\(\s*[-+]?\d+\s*\))", r"\1(\2\3)", "a date goes directly after its variable"),
     (r"\bmodel\s+linear\b", "model(linear)", "the option goes in brackets"),
     (r"(?m)^([ \t]*)#(?=[^=\n]*$)", r"\1//", "a comment starts with `//`"),
 )

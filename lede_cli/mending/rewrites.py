@@ -34,12 +34,16 @@ def timing_rewrites(draft: Draft) -> Iterator[Edit]:
             reason = f"the law of motion of `{name}` is dated ahead: date it one period earlier"
             cost = 0.0 if is_alone and is_shocked and is_on_left else 3.0 if is_alone or accumulates else 5.0
             cost += 4.0 * any(mention.shift < 0 for mention in equation.variables if mention.name == name)
+            cost += 0.5 * (name in stocks)  # declaring the stock says nearly the same
             edit = Edit(tuple(redating(mention, mention.shift - 1) for mention in equation.variables), cost, reason)
             processes += [edit] if cost < 1 else []
             yield edit
             if not is_alone and accumulates:
-                own = (mention for mention in equation.variables if mention.name == name)
-                yield Edit(tuple(redating(mention, mention.shift - 1) for mention in own), 3.0, reason)
+                own = [mention for mention in equation.variables if mention.name == name]
+                reason = f"`{name}` is dated ahead in its law of motion, though today's flows make today's stock"
+                # Where other equations lag the stock, they already follow this convention.
+                cost = 1.5 if is_lagged and equation.subject == lead else 3.0
+                yield Edit(tuple(redating(mention, mention.shift - 1) for mention in own), cost, reason)
     sure = [name for name, (cost, _) in stocks.items() if cost <= 2.5]
     for names in [*([name] for name in stocks), *([sure] if len(sure) > 1 else [])]:
         yield _as_stocks(draft, names, *stocks[names[0]])
@@ -47,6 +51,12 @@ def timing_rewrites(draft: Draft) -> Iterator[Edit]:
         parts = [*processes, *([_as_stocks(draft, sure, *stocks[sure[0]])] if sure else [])]
         changes = tuple(change for part in parts for change in part.changes)
         yield Edit(changes, 1.5, "these laws of motion are dated ahead: date each one period earlier")
+    for equation in draft.equations:
+        if (left := equation.subject) and left.shift == -1:
+            own = [mention for mention in equation.variables if mention.name == left.name]
+            if {mention.shift for mention in own} == {-1, 0}:
+                reason = f"`{left.name}` is dated one period earlier than the rest of its equation"
+                yield Edit(tuple(redating(mention, mention.shift + 1) for mention in own), 3.0, reason)
     for command in draft.blocks("predetermined_variables"):
         if twice := [entry.name for entry in command.entries if draft.dates[entry.name, -1]]:
             reason = f"{listing(twice)} is lagged twice: by its date, and by `predetermined_variables`"
@@ -75,7 +85,7 @@ def without_exps(draft: Draft) -> Iterator[Edit]:
 
 
 def level_processes(draft: Draft, values: Mapping[str, float]) -> Iterator[Edit]:
-    """For a process around 0 whose variable is used as a factor."""
+    """For a process around 0 whose variable is used as a factor, or guessed to be 1."""
     statements = draft.of_kind("equation", "local")
     for law in draft.equations:
         if not law.subject or {m.name for m in law.variables} != {law.subject.name} or law.subject.within:
@@ -87,7 +97,8 @@ def level_processes(draft: Draft, values: Mapping[str, float]) -> Iterator[Edit]
             or re.match(r"\s*[*/^]", draft.code[m.end : m.end + 9])
             for m in others
         )
-        if is_factor and not any(mention.within == "exp" for mention in others) and _is_around_zero(draft, law, values):
+        is_level = is_factor or values[name] == 1
+        if is_level and not any(mention.within == "exp" for mention in others) and _is_around_zero(draft, law, values):
             doubt = 3.0 * (values[name] == 0)
             reason = f"line {draft.source.place(law.at).line} gives `{name}` a mean of 0, but it is used as a level"
             yield Edit(wrapped(law.variables, "log"), 1.5 + doubt, reason)

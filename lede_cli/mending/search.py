@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from lede_cli.diagnosis.causes import diagnose
 from lede_cli.errors import LedeError, ModelErrors, Place, ignore
 from lede_cli.language.program import expanded, read_program
 from lede_cli.language.source import Source
@@ -56,12 +58,12 @@ class Search:
             return []
         found: list[Repair] = []
         tried: set[bytes] = set()
-        for edit, foreseen in sorted(self.candidates.all(source), key=lambda c: c.edit.cost + c.foreseen):
+        for edit, foreseen, is_proven in sorted(self.candidates.all(source), key=lambda c: c.edit.cost + c.foreseen):
             bar = min(_FAR_FETCHED, found[0].cost + _BEHIND_THE_BEST) if found else _FAR_FETCHED
-            if (tried and self._trials.left < 0) or edit.cost + foreseen >= (
-                found[-1].cost if found[most - 1 :] else bar
-            ):
+            if edit.cost + foreseen >= (found[-1].cost if found[most - 1 :] else bar):
                 break
+            if tried and self._trials.left < 0 and (found or not is_proven):
+                continue
             text = rewritten(self._case.request, source, edit.changes)
             if text and text.after not in tried:
                 tried.add(text.after)
@@ -73,7 +75,8 @@ class Search:
         case = self._case._replace(request=text.request(self._case.request))
         trial, place = self._trials.of_file(case), source.place(edit.offset)
         if trial.problem and not trial.error:
-            return Repair(text, place, edit.reason, edit.cost + self.candidates.oddness(trial.problem), trial.problem)
+            cost = edit.cost + self.candidates.oddness(edit, trial.problem)
+            return Repair(text, place, edit.reason, cost, trial.problem)
         if (
             edit.cost < _PLAIN
             and self._depth < _MOST_SLIPS
@@ -88,7 +91,12 @@ class Search:
         return None
 
     def _is_progress(self, case: GivenFile, trial: Trial) -> bool:
-        """Whether a file that could not be read has got further, so that it has a second mistake."""
+        """Whether the file has got further, so that it has a second mistake."""
+        if self._failed.script and trial.problem and trial.has_verdict:
+            earlier = self._failed.problem if self._failed.has_verdict else None
+            return earlier is None or _excess(trial.problem) < _excess(earlier)
+        if self._failed.script and self._failed.error and trial.error:
+            return self._failed.error.exit_code == 1 != trial.error.exit_code
         if self._failed.script or not (self._failed.error and trial.error):
             return False
         before, after = (errors_of(error) for error in (self._failed.error, trial.error))
@@ -101,6 +109,12 @@ class Search:
             read_program(case.request, ignore)
             return True
         return bool(first and now and now[:3] > (first.file, first.line, first.column + 2))
+
+
+def _excess(problem: Problem) -> float:
+    """The roots too many or too few, block by block, as two faults may cancel. Infinite if it is singular."""
+    parts = [fault.part.determinacy for fault in diagnose(problem.model, problem.system, problem.determinacy).faults]
+    return sum(max(abs(part.explosive - part.needed), 1) for part in parts) or math.inf
 
 
 def _distinct(repairs: list[Repair]) -> list[Repair]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from lede_cli.compiled.records import dated
-from lede_cli.diagnosis.naming import is_inflation, is_interest_rate
+from lede_cli.diagnosis.naming import is_discount_factor, is_inflation, is_interest_rate
+from lede_cli.errors import listing
 from lede_cli.mending.draft import Draft, Statement
 from lede_cli.mending.edits import Change, Edit, replacement, wrapping
 from lede_cli.mending.outline import Bracket, Mention, Operand, Run
@@ -39,9 +41,17 @@ def _dates(draft: Draft, statement: Statement) -> Iterator[Edit]:
             cost += 1.0 * (not draft.dates[name, new]) + 2.0 * (new in own and len(own) == 2)
             if statement.subject and name == statement.subject.name and set(own) == {old, new}:
                 cost += 3.0
+            if old < 0 < new and set(own) == {old, 0} and _is_discounted(draft, statement, mention):
+                cost -= 3.0
             if mention == statement.subject:
                 cost += 1.5 if not old else -1.5 if not new else 0
             yield Edit((redating(mention, new),), cost, f"`{dated(name, old)}` may be meant as `{dated(name, new)}`")
+
+
+def _is_discounted(draft: Draft, statement: Statement, mention: Mention) -> bool:
+    """Whether it directly follows the discount factor, as what lies ahead does."""
+    factor = re.search(r"(\w+)\s*[*/]\s*(?:\(|1\s*/|exp\(|\s)*$", draft.code[statement.start : mention.start])
+    return bool(factor and is_discount_factor(factor[1]))
 
 
 def _signs(draft: Draft, statement: Statement) -> Iterator[Edit]:
@@ -139,12 +149,21 @@ def _functions(draft: Draft, statement: Statement) -> Iterator[Edit]:
         is_process = statement.kind == "equation" and {mention.name for mention in statement.variables} == {name}
         in_exp = 0 if is_process else draft.wrappers[name, "exp"]
         is_usual = in_exp >= max(draft.wrappers[name, ""] - len(bare), 1)
+        if draft.kinds[name] == "varexo" and len(bare) == 1 and _is_factor(statement, bare[0]):
+            reason = f"the shock `{name}` has a mean of 0, so as a factor it needs exp()"
+            yield Edit(wrapped(bare, "exp"), 3.0, reason)
+            continue
         for group in [*([mention] for mention in bare), *([bare] if len(bare) > 1 else [])]:
             reason = f"`{name}` is inside exp() elsewhere, but not here" if in_exp else f"`{name}` may be a logarithm"
             yield Edit(wrapped(group, "exp"), 2.0 if is_usual else 4.0 if in_exp else 5.5, reason)
             if all(mention.within != "log" for mention in group):
                 cost = 3.0 if draft.wrappers[name, "log"] else 5.0 if len(group) == len(bare) else 7.0
                 yield Edit(wrapped(group, "log"), cost, f"`{name}` may be meant in logs here")
+    logs = [
+        m for m in statement.variables if not m.within and draft.wrappers[m.name, "exp"] >= draft.wrappers[m.name, ""]
+    ]
+    if statement.kind == "equation" and len(names := dict.fromkeys(mention.name for mention in logs)) > 1:
+        yield Edit(wrapped(logs, "exp"), 3.0, f"{listing(names, 4)} are inside exp() elsewhere, but not here")
     if statement.name:
         for function in ("log", "exp"):
             reason = f"{function}() may be missing around the whole"
@@ -153,6 +172,16 @@ def _functions(draft: Draft, statement: Statement) -> Iterator[Edit]:
     for bracket in statement.outline.brackets:
         if bracket.function in ("exp", "log"):
             yield Edit(unwrapping(bracket), 5.5, f"this {bracket.function}() may be one too many")
+
+
+def _is_factor(statement: Statement, mention: Mention) -> bool:
+    """Whether it multiplies a variable, and not only its own standard deviation."""
+    return any(
+        any(operand.core == mention.start for operand in term)
+        and any(term[0].start <= other.start < term[-1].end for other in statement.variables)
+        for run in statement.outline.runs
+        for term in run.terms
+    )
 
 
 def wrapped(mentions: list[Mention], function: str) -> tuple[Change, ...]:
@@ -164,6 +193,8 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
     for mention in statement.outline.mentions:
         name, kind = mention.name, draft.kinds[mention.name]
         is_repeated = sum(other[:2] == mention[:2] for other in statement.outline.mentions) > 1
+        is_paired = is_repeated and re.search(rf"\(\s*1\s*-\s*{name}\s*\)", statement.text) is not None
+        is_paired &= kind == "parameters" and draft.uses[name] <= 2
         others = [(ratio, other) for ratio, other in draft.similar(name) if is_formula or _is_kin(draft, name, other)]
         near = {other: ratio for ratio, other in others[: 7 if is_formula or is_repeated else 4]}
         near |= {
@@ -177,6 +208,8 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
                     8.0 - 4.0 * ratio - draft.idleness * (other in draft.unused and not is_formula) - 0.7 * is_repeated
                 )
                 cost += 2.5 * (draft.uses[name] == 1 and not is_repeated and not is_formula)
+                # Weights w and (1 − w) that agree were not typed by chance.
+                cost += 3.0 * (is_paired and other not in draft.unused)
                 if mention == statement.subject:
                     cost += 3.0 if draft.subjects[name] == 1 else -2.0 * (not draft.subjects[other])
                 unused = ", which nothing else uses" if other in draft.unused and not is_formula else ""

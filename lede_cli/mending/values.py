@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from lede_cli.diagnosis import naming
 from lede_cli.diagnosis.repairs import Move, is_natural
@@ -17,7 +17,9 @@ from lede_cli.mending.sketch import Sketch, Unsketchable
 from lede_cli.mending.slips import slips
 from lede_cli.problem.problem import Problem
 
-_USUAL = {"discount factor": 0.99, "persistence": 0.9, "share": 0.5, "response to inflation": 1.5}
+PASSIVE = "response to inflation"
+_IS_PASSIVE = "is a passive policy: the rate must move more than inflation does"
+_USUAL = {"discount factor": 0.99, "persistence": 0.9, "share": 0.5, PASSIVE: 1.5}
 
 
 def roles(draft: Draft) -> dict[str, str]:
@@ -41,8 +43,20 @@ def roles(draft: Draft) -> dict[str, str]:
                 is_rule = naming.is_interest_rate(subject) or (
                     naming.is_for_inflation(name) and (subject, 1) not in dates
                 )
-                found |= {name: "response to inflation"} if is_rule and not naming.is_inflation(subject) else {}
+                found |= {name: PASSIVE} if is_rule and not naming.is_inflation(subject) else {}
+    if PASSIVE not in found.values():
+        found = dict.fromkeys(_named_responses(draft), PASSIVE) | found
     return found | dict.fromkeys(filter(naming.is_discount_factor, parameters), "discount factor")
+
+
+def _named_responses(draft: Draft) -> Iterator[str]:
+    """Where a rule's shape hides the coefficient on inflation, its name may tell, as `phi_pi` does."""
+    for rule in draft.equations:
+        if rule.subject and naming.is_interest_rate(rule.subject.name) and all(m.shift < 1 for m in rule.variables):
+            is_smoothed = any(mention[:2] == (rule.subject.name, -1) for mention in rule.variables)
+            named = [n for n in rule.names if draft.kinds[n] == "parameters" and naming.is_for_inflation(n)]
+            if len(named) == 1 and (not is_smoothed or re.search(r"\(\s*1\s*-\s*\w+\s*\)", rule.text)):
+                yield named[0]
 
 
 def _is_plain_coefficient(draft: Draft, equation: Statement, name: str) -> bool:
@@ -70,22 +84,31 @@ def out_of_range(draft: Draft, values: Mapping[str, float]) -> dict[str, str]:
     return {
         name: role
         for name, role in roles(draft).items()
-        if (0 <= values[name] <= 1 if role == "response to inflation" else not -1 < values[name] < 1)
+        if (0 <= values[name] <= 1 if role == PASSIVE else not -1 < values[name] < 1)
     }
 
 
 def complaint(name: str, value: float, role: str) -> str:
-    if role == "response to inflation":
-        return f"`{name}` = {value:g} is a passive policy: the rate must move more than inflation does"
+    if role == PASSIVE:
+        return f"`{name}` = {value:g} {_IS_PASSIVE}"
     return f"`{name}` is a {role}, which should be below 1, but is {value:g}"
 
 
-def doubts(draft: Draft, values: Mapping[str, float]) -> list[str]:
+def is_about_passive_policy(edit: Edit) -> bool:
+    return edit.reason.endswith(_IS_PASSIVE)
+
+
+def doubts(draft: Draft, values: Mapping[str, float], is_indeterminate: bool) -> list[str]:
     """The numbers in the file that are plainly out of range, whether or not another value is enough to mend it."""
+    # A rule may answer the change in inflation too, with a coefficient that is rightly small.
+    responses = [name for name in draft.named("parameters") if naming.is_for_inflation(name) and values[name] > 0.2]
+    main = max(responses, key=values.__getitem__, default=None) if is_indeterminate else None
     return [
         f"On line {draft.source.place(statement.at).line}, {complaint(name, values[name], role)}."
         for name, role in out_of_range(draft, values).items()
-        if values[name] > 1 and (role != "share" or naming.is_share(name)) and (statement := _literal(draft, name))
+        if (name == main if role == PASSIVE else values[name] > 1)
+        and (role != "share" or naming.is_share(name))
+        and (statement := _literal(draft, name))
     ]
 
 
@@ -94,7 +117,7 @@ def _literal(draft: Draft, name: str) -> Statement | None:
     return statement if statement and not statement.names else None
 
 
-def _setting(statement: Statement, value: float, cost: float, reason: str) -> Edit:
+def setting(statement: Statement, value: float, cost: float, reason: str) -> Edit:
     return replacement(statement.start, statement.start + len(statement.text.rstrip()), f"{value:.6g}", cost, reason)
 
 
@@ -105,26 +128,28 @@ def range_edits(draft: Draft, values: Mapping[str, float]) -> Iterator[tuple[str
         value, statement = values[name], _literal(draft, name)
         if statement is None or name in draft.unused or not math.isfinite(value):
             continue
-        role, shifted = unsuited.get(name), value / (10 if value < 10 else 100)
+        role = unsuited.get(name)
+        is_percentage = value >= 10 or naming.is_depreciation(name)
+        shifted = value / (100 if is_percentage else 10)
         slipped = f"`{name}` = {value:g} may have its decimal point in the wrong place"
         reason = complaint(name, value, role) if role else slipped
-        if 2 <= value < 100:
+        if (1 if naming.is_depreciation(name) else 2) <= value < 100 and value != 1:
             yield (
                 name,
                 shifted,
-                _setting(statement, shifted, 0.0 if role else 2.0 if naming.is_persistence(name) else 6.0, reason),
+                setting(statement, shifted, 0.0 if role else 2.0 if naming.is_persistence(name) else 6.0, reason),
             )
-        if role:
+        if role and not naming.is_depreciation(name):
             cost = 1.0 if value != 1 and value < 2 else 3.5
             cost += 1.0 * (role == "share")
-            yield name, _USUAL[role], _setting(statement, _USUAL[role], cost, reason)
-        if role == "response to inflation":
-            yield name, 2.5, _setting(statement, 2.5, 2.0, reason)
+            yield name, _USUAL[role], setting(statement, _USUAL[role], cost, reason)
+        if role == PASSIVE:
+            yield name, 2.5, setting(statement, 2.5, 2.0, reason)
         elif not role and 1 < value < 1.3:
             yield (
                 name,
                 0.9,
-                _setting(
+                setting(
                     statement,
                     0.9,
                     3.0 if naming.is_persistence(name) else 7.0,
@@ -160,13 +185,40 @@ def move_edit(draft: Draft, move: Move) -> Edit | None:
     past = move.edge + math.copysign(0.1 * abs(move.edge), move.edge - move.value)
     past = float(f"{past:.2g}")
     statement = _literal(draft, move.name)
-    if statement is None or not is_natural(move.name, move.value, past):
+    is_response = naming.is_for_inflation(move.name) and roles(draft).get(move.name, PASSIVE) == PASSIVE
+    if statement and is_response and move.value < move.edge and 0.8 < move.edge < 1.2:
+        return setting(statement, _USUAL[PASSIVE], 2.0, complaint(move.name, move.value, PASSIVE))
+    reaches_one = move.value < 1 <= past and move.name in weights_in(draft)
+    if statement is None or reaches_one or not is_natural(move.name, move.value, past):
         return None
     cost = 6.5 + 1.5 * abs(math.log(abs(past / move.value))) if move.value else 6.5
-    if naming.is_for_inflation(move.name) and move.value < move.edge and 0.8 < move.edge < 1.2:
-        role = "response to inflation"
-        return _setting(statement, _USUAL[role], 2.5, complaint(move.name, move.value, role))
-    return _setting(statement, past, cost, f"the solution is unique {move}")
+    return setting(statement, past, cost, f"the solution is unique {move}")
+
+
+def switched_on(draft: Draft, values: Mapping[str, float], names: Iterable[str]) -> Iterator[tuple[str, float, Edit]]:
+    """For coefficients of 0, which cut a feedback that no small change would show. As `range_edits` gives."""
+    for name in names:
+        if values[name] == 0 and (statement := _literal(draft, name)):
+            value = _USUAL[PASSIVE] if naming.is_for_inflation(name) else 0.1
+            yield name, value, setting(statement, value, 4.0, f"`{name}` is 0, which switches its term off")
+
+
+def _reorderings(draft: Draft, assignments: list[Statement]) -> Iterator[Edit]:
+    """Move an assignment below those that it reads, or else those above it."""
+    first = {statement.name: statement for statement in reversed(assignments)}
+
+    def text(statement: Statement) -> str:
+        return draft.source.text[statement.at : statement.end + 1]
+
+    for statement in assignments:
+        late = [first[name] for name in statement.names if name in first and first[name].at > statement.at]
+        if late := sorted(late, key=lambda other: other.at):
+            reason = f"`{statement.name}` is computed before `{late[0].name}` has its value"
+            last = late[-1].end + 1
+            down = Change(statement.at, statement.end + 1, ""), Change(last, last, f" {text(statement)}")
+            yield Edit(down, 0.5, reason)
+            up = Change(statement.at, statement.at, "".join(f"{text(other)} " for other in late))
+            yield Edit((up, *(Change(other.at, other.end + 1, "") for other in late)), 0.6, reason)
 
 
 def missing_values(draft: Draft, problem: Problem) -> Iterator[Edit]:
@@ -175,18 +227,12 @@ def missing_values(draft: Draft, problem: Problem) -> Iterator[Edit]:
     for written, name, at in script.stray_assignments:
         if written != name:
             yield replacement(at, at + len(written), name, 0.5, f"`{written}` may be a misspelling of `{name}`")
-    assignments = draft.of_kind("parameter")
-    first = {statement.name: statement for statement in reversed(assignments)}
-    for statement in assignments:
-        late = [first[name] for name in sorted(statement.names) if name in first and first[name].at > statement.at]
-        if late:
-            last = max(other.end for other in late) + 1
-            text = draft.source.text[statement.at : statement.end + 1]
-            changes = Change(statement.at, statement.end + 1, ""), Change(last, last, f" {text}")
-            yield Edit(changes, 0.5, f"`{statement.name}` is computed before `{late[0].name}` has its value")
+    yield from _reorderings(draft, draft.of_kind("parameter"))
+    yield from _reorderings(draft, draft.of_kind("formula"))
+    assigned = {statement.name for statement in draft.of_kind("parameter")}
     known = roles(draft)
     for name, value in zip(model.parameter_numbers, problem.execution.state.parameters):
-        if isinstance(value, float) or name in first or name in draft.unused or draft.assignment("formula", name):
+        if isinstance(value, float) or name in assigned or name in draft.unused or draft.assignment("formula", name):
             continue
         declaring = (
             c for c in draft.blocks("parameters") if any(isinstance(e, s.Entry) and e.name == name for e in c.entries)

@@ -12,6 +12,7 @@ from lede_cli.compiled.usage import usages
 from lede_cli.errors import LedeError, Place, SteadyStateError, ignore, lines_of
 from lede_cli.language import syntax as s
 from lede_cli.script.execution import Execution
+from lede_cli.script.state import Scalar
 from lede_cli.script.steady_causes import Cause, missing_exp, odd_parameter
 from lede_cli.solvers.algebra.blocks import Block
 from lede_cli.solvers.steady.blame import better_guesses, misfits, odd_rows
@@ -85,10 +86,34 @@ def _bad_guess(execution: Execution, system: StaticSystem, guess: Array) -> Caus
     return None
 
 
-def _guess_places(execution: Execution) -> dict[str, Place]:
+def _guess_items(execution: Execution) -> list[list[s.Assignment]]:
     blocks = [command for command in execution.script.commands if command.keyword == "initval"]
-    items = [item for block in blocks for item in block.items if isinstance(item, s.Assignment)]
-    return {item.name: execution.place(item.at) for item in items}
+    return [[item for item in block.items if isinstance(item, s.Assignment)] for block in blocks]
+
+
+def _guess_places(execution: Execution) -> dict[str, Place]:
+    return {item.name: execution.place(item.at) for block in _guess_items(execution) for item in block}
+
+
+def written_guesses(execution: Execution) -> Array | None:
+    """The values of the file's one initval block, which `steady;` has replaced by now. None if they cannot be told."""
+    model, script, blocks = execution.model, execution.script, _guess_items(execution)
+    if len(blocks) != 1 or script.formulas is not None or script.has_steady_program or script.calls_matlab:
+        return None
+    # For a path, initval may hold a starting point that is far from the steady state on purpose.
+    if any(command.keyword in ("endval", "simul", "perfect_foresight_setup") for command in script.commands):
+        return None
+    levels: list[Scalar] = [0.0] * len(model.names)
+    evaluate = execution.evaluator(execution.state.parameters.copy(), levels)
+    for item in blocks[0]:
+        try:
+            (value,) = evaluate.outputs(item.value, 1)
+        except LedeError:
+            return None
+        if item.name not in model.sources or not isinstance(value, float):
+            return None
+        levels[model.sources[item.name]] = value
+    return np.array(levels[: len(model.variables)])
 
 
 def _with_odd_equation(error: SteadyStateError, system: StaticSystem, guess: Array) -> SteadyStateError:

@@ -58,6 +58,7 @@ class Check:
     def suspects(self) -> list[Suspect]:
         """What an economist would query, each with its `line`, `variable`, `kind` and `reason`."""
         from lede_cli.diagnosis.suspects import suspects
+        from lede_cli.script.search_causes import written_guesses
 
         if self._problem is None:
             return []
@@ -65,7 +66,8 @@ class Check:
             sizes = np.sqrt(self._problem.covariance().diagonal())
         except LedeError:
             sizes = None  # The verdict does not need the shocks' sizes.
-        return suspects(self._problem.model, self._problem.point, self._problem.determinacy.rule, sizes)
+        guesses = written_guesses(self._problem.execution)
+        return suspects(self._problem.model, self._problem.point, self._problem.determinacy.rule, sizes, guesses)
 
     def tables(self) -> list[Table]:
         """`summary` and `roots`."""

@@ -101,3 +101,18 @@ def test_the_table_is_last_is_shown_only_with_rows_and_leaves_the_exit_alone(cli
 
 def test_sizes_that_cannot_be_used_do_not_fail_the_check(cli):
     assert cli("check", text=RBC.replace("stderr 0.01", "stderr unknown_size")).code == 0
+
+
+def test_a_parameter_out_of_its_range_is_queried():
+    assert (4, "beta", "range") in found(RBC.replace("beta = 0.99", "beta = 1.01"))
+
+
+@pytest.mark.parametrize("ending", ["", "steady; stoch_simul(order=1);"])
+def test_the_one_equation_that_careful_guesses_do_not_fit_is_queried(ending):
+    text = """var y c g; varexo e; model;
+y = c + g;
+c = 0.8*y;
+log(g) = 0.1*log(0.2) + 0.9*log(g(-1)) + e;
+end; initval; y = 1; c = 0.8; g = 0.2; end;"""
+    assert found(text + ending) == []
+    assert found(text.replace("0.1*log(0.2)", "log(0.2)") + ending) == [(4, "g", "guess")]
