@@ -74,7 +74,7 @@ def run(arguments: Sequence[str]) -> int:
     allow_any_character()
     try:
         with _termination_as_interrupt():
-            return lede.main(list(arguments), "lede", standalone_mode=False) or 0
+            return lede.main(list(arguments), "lede", standalone_mode=False, obj=arguments) or 0
     except click.ClickException as error:
         shown = io.StringIO()
         error.show(shown)

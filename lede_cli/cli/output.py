@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from lede_cli.cli.messages import is_coloured
+import click
+
+from lede_cli.cli.messages import is_coloured, say
 from lede_cli.cli.streams import for_reading, is_closed_pipe
 from lede_cli.errors import Note, OutputError, UsageError
 from lede_cli.optional import is_installed, needs
@@ -18,6 +21,12 @@ if TYPE_CHECKING:
     from lede_cli.language.files import Request
     from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
+
+
+def _command_line() -> str:
+    """It says at what values a page was made."""
+    context = click.get_current_context(silent=True)
+    return shlex.join(["lede", *context.obj]) if context and context.obj else ""
 
 
 class Output:
@@ -94,7 +103,9 @@ class Output:
         elif self.path and self.export:
             from lede_cli.tasks.exports import Origin, exported
 
-            origin = Origin(self.title, self.models, self.notes, pictures, "".join(self.printed))
+            if self.export == "html" and (report.picture or pictures) and not is_installed("matplotlib"):
+                say("warning", f"{self.path} has no pictures, as drawing them {needs('matplotlib')}")
+            origin = Origin(self.title, self.models, self.notes, pictures, "".join(self.printed), _command_line())
             write_files([(self.path, [exported(report, self.export, self.digits, origin)])])
         else:
             width = 80 if self.path else shutil.get_terminal_size().columns

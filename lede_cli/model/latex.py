@@ -135,7 +135,7 @@ def latex_text(expression: Expr, symbols: Symbols) -> str:
 
 
 def _name(equation: Equation) -> str:
-    kinds = [tag for tag in ("static", "dynamic") if tag in equation.tags]
+    kinds: list[str] = [tag for tag in ("static", "dynamic") if tag in equation.tags]
     kinds += [f"{tag} {equation.tags[tag]}" for tag in ("bind", "relax") if tag in equation.tags]
     kinds += [f"unless {equation.bound.variable} is at its bound"] if equation.bound else []
     return ", ".join([str(equation.label.name), *kinds])

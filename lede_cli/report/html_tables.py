@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -28,6 +29,8 @@ def formula(tex: str, room: float) -> Markup:
     """MathML. `tex` is lede's own printing of an expression, never a user's TeX."""
     from latex2mathml.converter import convert
 
+    # TeX sets a thin space before the name of a function, and MathML does not.
+    tex = re.sub(r"(?<=[\w}] )(?=\\(exp|log|sin|cos|tan))", r"\\, ", tex)
     lines = [convert(r"\quad " * bool(n) + line) for n, line in enumerate(math_lines(tex, room))]
     return Markup("<br>".join(lines).replace('display="inline"', 'displaystyle="true"'))
 
@@ -106,8 +109,9 @@ def sentences(lead: Sequence[str]) -> Iterator[Markup]:
 
 def fragment(result: Table | Report, digits: int | None = None, most_rows: int = 20, most_columns: int = 20) -> str:
     """For a notebook's `_repr_html_`: what the terminal would show, with long and wide tables shortened."""
+    lead: Sequence[str] = ()
     if isinstance(result, Table):
-        lead, tables = (), [result]
+        tables = [result]
     else:
         lead, tables = result.lead, [table.excerpt or table for table in result.tables if table.shown]
     titled = Markup("<p><b>{}</b></p>\n{}")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from lede_cli.errors import Note, printable
+from lede_cli.errors import Note, UsageError, printable
 from lede_cli.optional import is_installed, needs
 from lede_cli.report.galleries import paged
 from lede_cli.report.html_tables import formula, joined, sentences, table_html
@@ -62,7 +62,7 @@ class Background(NamedTuple):
     """What a page shows beside a report.
 
     `models` pairs each file's name with its equations, each a name and its LaTeX, or None if it cannot be shown.
-    `pictures` are a run's, and `printed` is what its code printed.
+    `pictures` are a run's, and `printed` is what its code printed. `command` is the line that was typed.
     """
 
     title: str
@@ -70,6 +70,7 @@ class Background(NamedTuple):
     notes: Sequence[Note] = ()
     pictures: Sequence[tuple[str, Picture]] = ()
     printed: str = ""
+    command: str = ""
 
 
 def _folded(summary: str, content: Markup, is_open: bool) -> Markup:
@@ -91,7 +92,11 @@ def _equations(name: str, equations: Sequence[tuple[str, str | None]], is_only: 
     return _folded(name, table, is_only and len(equations) <= _MOST_OPEN_EQUATIONS)
 
 
-def _figures(pictures: Sequence[tuple[str, Picture]]) -> Iterator[Markup]:
+def _figures(report: Report, pictures: Sequence[tuple[str, Picture]]) -> Iterator[Markup]:
+    try:
+        pictures = [("", report.picture()), *pictures] if report.picture else pictures
+    except UsageError as error:
+        yield Markup("<p>This result has no picture: {}.</p>").format(error.message)
     if not pictures:
         return
     if not is_installed("matplotlib"):
@@ -123,16 +128,16 @@ def page(report: Report, digits: int | None, background: Background) -> bytes:
     """The tables that the terminal leaves out are there too, folded."""
     shown = [table.excerpt or table for table in report.tables if table.shown]
     extra = [table._replace(shown=False) for table in report.tables if table.excerpt or not table.shown]
-    pictures = [*([("", report.picture())] if report.picture else []), *background.pictures]
     printed = "\n".join(map(printable, background.printed.expandtabs().split("\n")))
     sections = {
         "Equations": [_equations(*model, len(background.models) == 1) for model in background.models],
-        "Pictures": list(_figures(pictures)),
+        "Pictures": list(_figures(report, background.pictures)),
         "Printed by the code": [Markup("<pre>{}</pre>").format(printed)] if printed.strip() else [],
         "Tables": [_table(table, digits) for table in shown],
         "Further tables": [_table(table, digits) for table in extra],
     }
     # The notes are read only now, as computing a table may add to them.
-    body = [*sentences(report.lead), *map(_note, dict.fromkeys(background.notes))]
+    body = [Markup("<p><code>{}</code></p>").format(printable(background.command))] if background.command else []
+    body += [*sentences(report.lead), *map(_note, dict.fromkeys(background.notes))]
     body += [Markup("<h2>{}</h2>\n{}").format(title, joined(parts)) for title, parts in sections.items() if parts]
     return _PAGE.format(title=printable(background.title), body=joined(body)).encode()

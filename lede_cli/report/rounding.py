@@ -56,4 +56,8 @@ def texts(part: Rows, digits: int) -> list[list[str]]:
 
 def heading(table: Table) -> str:
     """The title of a table whose groups are shown together."""
-    return table.title + (f" each {table.keys[0]}" if table.grouped else "")
+    if not table.grouped:
+        return table.title
+    title = table.title.removesuffix(f" {table.keys[0]}")
+    link = "" if title.endswith((" of", " to", " at", " for", " under")) else ", for"
+    return f"{title}{link} each {table.keys[0]}"

@@ -12,7 +12,7 @@ from scipy.io import savemat
 from scipy.io.matlab import MatWriteError
 
 from lede_cli.arrays import Array
-from lede_cli.errors import OutputError
+from lede_cli.errors import OutputError, printable
 from lede_cli.report.table import Cell, Table
 
 _LONGEST_NAME = 63
@@ -47,9 +47,14 @@ def _cell_array(cells: Sequence[Any]) -> Array:
     return array
 
 
+def _text(text: str) -> str:
+    """Octave reads one byte for each character, so it would lose the end of a text that has accents."""
+    return printable(text).ljust(len(printable(text).encode()))
+
+
 def _column(cells: Sequence[Cell]) -> Array:
     if any(isinstance(cell, str) for cell in cells):
-        return _cell_array(["" if c is None else str(c) if isinstance(c, str) else float(c) for c in cells])
+        return _cell_array(["" if c is None else _text(c) if isinstance(c, str) else float(c) for c in cells])
     is_logical = bool(cells) and all(isinstance(cell, bool) for cell in cells)
     return np.array(cells, bool if is_logical else float).reshape(-1, 1)
 
@@ -61,7 +66,7 @@ def _struct(table: Table) -> dict[str, Array]:
     values = np.vstack([part.values for part in parts]) if parts else np.zeros((0, len(table.values)))
     middle = [column[:, None] if values.dtype == float else _column(column.tolist()) for column in values.T]
     fields = matlab_names([*table.columns, "columns"])
-    return dict(zip(fields, [*keys, *middle, *ends, _cell_array(table.columns).T]))
+    return dict(zip(fields, [*keys, *middle, *ends, _column(table.columns).T]))
 
 
 def mat_file(tables: Sequence[Table]) -> bytes:

@@ -165,7 +165,8 @@ def _table(table: Table, digits: int | None, is_titled: bool) -> str:
     rows = [row for part in parts for row in part]
     columns = [_Column(cells) for cells in zip(table.columns, *rows)]
     repeated = [*range(len(table.keys) if table.repeated is None else table.repeated)]
-    size, blocks = _blocks(columns, repeated + [*range(len(columns) - len(table.trailing), len(columns))])
+    repeated += range(len(columns) - len(table.trailing), len(columns))
+    size, blocks = _blocks(columns, repeated)
     starts = {n for n in range(1, len(rows)) if table.grouped and rows[n][0] != rows[n - 1][0]}
     titles = itertools.chain([heading(table) * is_titled], itertools.repeat(""))
     written = [_block(block, size, title, starts) for block, title in zip(blocks, titles)]

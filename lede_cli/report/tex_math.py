@@ -218,7 +218,8 @@ def math_lines(tex: str, room: float) -> list[str]:
 
 def _line_end(pieces: Sequence[_Piece], start: int, room: float) -> int:
     """The cheapest break that fits, where a line left empty costs as much as a break between factors."""
-    used, choices = 0.0, []
+    used = 0.0
+    choices: list[tuple[float, int]] = []
     for end in range(start + 1, len(pieces) + 1):
         used += pieces[end - 1].width
         if used > room and choices:

@@ -50,9 +50,9 @@ _UNSET = re.compile(f"[^ -~{re.escape(''.join(_MARKS))}]")
 
 
 def _accented(mark: str) -> str | None:
-    letter, *accents = unicodedata.normalize("NFD", mark)
-    if letter.isascii() and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", mark)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     return None
 
 

@@ -21,6 +21,7 @@ class Origin(NamedTuple):
     notes: Sequence[Note] = ()
     pictures: Sequence[tuple[str, Picture]] = ()
     printed: str = ""
+    command: str = ""
 
 
 def _models(requests: Iterable[Request]) -> list[tuple[str, list[tuple[str, str | None]]]]:
@@ -48,4 +49,6 @@ def exported(report: Report, format: str, digits: int | None, origin: Origin) ->
     from lede_cli.report.pages import Background, page
 
     models = _models(origin.models)
-    return page(report, digits, Background(origin.title, models, origin.notes, origin.pictures, origin.printed))
+    return page(
+        report, digits, Background(origin.title, models, origin.notes, origin.pictures, origin.printed, origin.command)
+    )

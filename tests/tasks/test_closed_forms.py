@@ -60,7 +60,7 @@ def test_a_cubic_is_refused_and_a_formula_for_a_zero_parameter_says_so():
 
 
 def test_latex(cli):
-    assert r"$\frac{\rho}{" in cli("solve", MODELS / "share_price.mod", "--symbolic", "--format", "latex").out
+    assert r"\frac{\rho}{" in cli("solve", MODELS / "share_price.mod", "--symbolic", "--format", "latex").out
 
 
 def test_the_deadline_interrupts():

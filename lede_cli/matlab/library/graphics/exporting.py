@@ -6,6 +6,7 @@ import functools
 import os
 from collections.abc import Sequence
 
+from lede_cli.errors import OutputError
 from lede_cli.matlab.library.graphics.arguments import pairs, word
 from lede_cli.matlab.library.graphics.figures import Figures
 from lede_cli.matlab.library.graphics.handles import Graphic
@@ -14,6 +15,7 @@ from lede_cli.matlab.library.graphics.snapshots import drawing_of, name_of
 from lede_cli.matlab.runtime import Call, Library
 from lede_cli.matlab.unknown import known
 from lede_cli.matlab.values import Value, as_text, is_text
+from lede_cli.optional import is_installed, needs
 
 FUNCTIONS = Library()
 # MATLAB's names for the formats that matplotlib has, each with its suffix.
@@ -27,6 +29,8 @@ _SUFFIXES = {
 
 
 def _rendered(pages: Sequence[Graphic], suffix: str) -> bytes:
+    if not is_installed("matplotlib"):
+        raise OutputError(f"saving the code's figures {needs('matplotlib')}")
     from lede_cli.report.figures import document, page
 
     pictures = [(name_of(figure), drawing_of(figure)) for figure in pages]
