@@ -68,7 +68,7 @@ READING = [
         "-o",
         "--output",
         metavar="PATH",
-        help="Write a file, in the format of its suffix; DIR/ gets every table as CSV.",
+        help="Write a file: .csv, .json, .tex, .md, .txt, .xlsx, .mat or .html. DIR/ gets every table as CSV.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="No notes or progress."),
     click.option("--no-cache", is_flag=True, is_eager=True, help="Neither read nor write the cache."),
