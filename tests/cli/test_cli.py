@@ -140,7 +140,7 @@ def test_exit_codes_follow_the_verdict(cli, equations, code):
         (["--table", "polcy"], "did you mean `policy`"),
         (["--set", "beta=x"], "with a number"),
         (["--std", "e_u=-1"], "cannot have"),
-        (["-o", "out.xlsx"], "cannot tell a format"),
+        (["-o", "out.docx"], "cannot tell a format"),
     ],
 )
 def test_wrong_command_lines(cli, flags, message):
