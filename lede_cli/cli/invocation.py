@@ -118,7 +118,10 @@ class Invocation:
             positions(self.shocks, model.shocks + sunspot_names(self._given.get("sunspot") or ()), "shock")
         for message in idle_flags(self._command, self._given, model):
             model.notify(Note(message))
-        return (model.with_params(self.params) if self.params else model).calibrate(*self.targets)
+        try:
+            return (model.with_params(self.params) if self.params else model).calibrate(*self.targets)
+        except UsageError as error:
+            raise UsageError(f"in {request.name}, {error.message}") if self.paths[1:] else error from None
 
     def emit_each(
         self,

@@ -95,6 +95,7 @@ def test_a_failing_variant_is_named_and_nothing_is_written(cli, tmp_path):
         (["--vary", "e=1,-1"], "under `e=-1`"),
         (["--vary", "psi=1,2", "--calibrate", "psi:n=1/3"], "both varied and calibrated"),
         ([RBC], "more than once"),
+        ([NK, "--calibrate", "psi:n=1/3"], "new_keynesian.mod, in the target"),
     ],
 )
 def test_wrong_variants(cli, flags, message):
