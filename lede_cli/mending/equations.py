@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -84,13 +86,25 @@ class _Edited:
             return None
 
     def muting(self, roots: dict[Statement, int]) -> float:
-        """The cost of an edit that makes an equation hold by multiplying what moves in it by 0."""
+        """The cost of an edit that makes an equation hold by a factor or a power of 0."""
         muted = 0
         for equation, root in roots.items():
             if equation in self.misfits:
                 before = self.sketch.slopes(self.sketch.lowered(residual_of(equation)))
-                muted += sum(slope == 0 != before.get(key, 0) for key, slope in self.sketch.slopes(root).items())
+                after = self.sketch.slopes(root)
+                muted += sum(abs(before.get(key, 0)) > 0 and not abs(slope) > 0 for key, slope in after.items())
         return 2.5 * min(muted, 3)
+
+    def _lacks_a_guess(self, equation: Statement) -> bool:
+        """Whether it raises to a power a level that initval leaves at 0, which is reason enough for it to fail."""
+        code, runs = self._draft.code, equation.outline.runs
+        bases = [base for run in runs for base, power in pairwise(run.operands) if power.operator == "^"]
+        return any(
+            base.start <= mention.start < base.end and not re.search(r"[\w)]\s*[-+]", code[base.core : base.end])
+            for mention in equation.variables
+            if not mention.within and not self._draft.assignment("guess", mention.name)
+            for base in bases
+        )
 
     def agreement(self, roots: dict[Statement, int]) -> float:
         """The cost of an edit, judged by how well its equations then hold at guesses."""
@@ -100,6 +114,7 @@ class _Edited:
         usual = float(np.clip(np.quantile(others or [0.1], 0.75), 1e-4, 0.1))
         # An equation with no value at the guesses, or far off, says more about them than about itself.
         credit = 4.0 if after < 1e-3 or before < 0.5 else 1.5 if before > 1.5 else 2.5
+        credit = 0.5 if any(map(self._lacks_a_guess, roots)) else credit
         return float(np.clip(0.8 * math.log((after + usual) / (before + usual)), -credit, 4.0))
 
 
@@ -212,7 +227,7 @@ class ForVerdict:
         ):
             if self._guessed and (guessed := self._guessed.roots(statement, edit)):
                 cost = self._guessed.agreement(guessed)
-                return Candidate(edit.dearer(cost), 2.5) if cost < 0.5 else None
+                return Candidate(edit.dearer(cost + self._at.muting(roots)), 2.5) if cost < 0.5 else None
             return None
         slopes = {equation: sketch.slopes(root) for equation, root in roots.items()}
         if not (result := self._dynamics.solved({self._rows[equation]: new for equation, new in slopes.items()})):

@@ -105,7 +105,9 @@ class Levels:
             return np.asarray((sides[:, 0] - sides[:, 1]) / sizes)
 
         own = self.values[name]
-        value = next((v for v in (own, -own, 1.0, 0.3, own / 10, own * 10) if np.isfinite(residuals(v)).all()), None)
+        # A power of a level that was left at 0 has no slope there.
+        starts = (own, -own, 1.0, 0.3, own / 10, own * 10) if step or own else (1.0, 0.3, 0.0)
+        value = next((v for v in starts if np.isfinite(residuals(v)).all()), None)
         if value is None:
             return None
         now = residuals(value)

@@ -190,11 +190,13 @@ def wrapped(mentions: list[Mention], function: str) -> tuple[Change, ...]:
 
 def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
     is_formula = statement.kind != "equation" and statement.kind != "local"
+    subject = statement.subject
+    is_smoothed = subject is not None and any(mention[:2] == (subject.name, -1) for mention in statement.variables)
     for mention in statement.outline.mentions:
         name, kind = mention.name, draft.kinds[mention.name]
         is_repeated = sum(other[:2] == mention[:2] for other in statement.outline.mentions) > 1
         is_paired = is_repeated and re.search(rf"\(\s*1\s*-\s*{name}\s*\)", statement.text) is not None
-        is_paired &= kind == "parameters" and draft.uses[name] <= 2
+        is_paired &= kind == "parameters" and is_smoothed
         others = [(ratio, other) for ratio, other in draft.similar(name) if is_formula or _is_kin(draft, name, other)]
         near = {other: ratio for ratio, other in others[: 7 if is_formula or is_repeated else 4]}
         near |= {
@@ -208,7 +210,7 @@ def _names(draft: Draft, statement: Statement) -> Iterator[Edit]:
                     8.0 - 4.0 * ratio - draft.idleness * (other in draft.unused and not is_formula) - 0.7 * is_repeated
                 )
                 cost += 2.5 * (draft.uses[name] == 1 and not is_repeated and not is_formula)
-                # Weights w and (1 − w) that agree were not typed by chance.
+                # Weights w and (1 − w) that agree, in a rule or a process, were not typed by chance.
                 cost += 3.0 * (is_paired and other not in draft.unused)
                 if mention == statement.subject:
                     cost += 3.0 if draft.subjects[name] == 1 else -2.0 * (not draft.subjects[other])
