@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.polys.matrices import DomainMatrix
 
 from lede_cli.arrays import Array
 from lede_cli.compiled.model import CompiledModel
 from lede_cli.model.functions import Expr
 from lede_cli.model.model import SymbolicModel
+from lede_cli.model.powers import Value
 from lede_cli.model.symbols import evaluated
 
 Matrix = Any
+Blocks = Sequence[tuple[list[int], list[int]]]
+
+_MOST_OPERATIONS = 4000
+_HIGH_DEGREE = "a stable root solves a polynomial of degree 3 or more"
 
 
 class OutOfReach(Exception):
@@ -29,6 +35,23 @@ class SymbolicSystem(NamedTuple):
 
     def with_values(self, values: dict[Expr, Expr]) -> SymbolicSystem:
         return SymbolicSystem(*(matrix.xreplace(values) for matrix in self))
+
+    @classmethod
+    def split(cls, joined: Matrix) -> SymbolicSystem:
+        """From the four matrices side by side."""
+        size = joined.rows
+        return cls(joined[:, :size], joined[:, size : 2 * size], joined[:, 2 * size : 3 * size], joined[:, 3 * size :])
+
+
+class SymbolicRule(NamedTuple):
+    """A and B. A root with a square root in it is a symbol there, whose formula is in `roots`."""
+
+    a: Matrix
+    b: Matrix
+    roots: dict[Expr, Expr]
+
+    def written_out(self) -> tuple[Matrix, Matrix]:
+        return self.a.xreplace(self.roots), self.b.xreplace(self.roots)
 
 
 def linearized(model: SymbolicModel, compiled: CompiledModel, zero: set[str], logged: set[str]) -> SymbolicSystem:
@@ -50,25 +73,25 @@ def linearized(model: SymbolicModel, compiled: CompiledModel, zero: set[str], lo
         name = compiled.names[timing.sources[own - now]]
         scale = steady[name] if name in logged else 1
         matrix[row, int(places[own])], matrix[row, int(places[held])] = scale, -scale
-    alpha0, alpha1, alpha2 = (matrix[:, n * size : (n + 1) * size] for n in range(3))
-    return SymbolicSystem(alpha0, alpha1, alpha2, matrix[:, 3 * size :])
+    return SymbolicSystem.split(matrix)
 
 
-def stable_rule(
-    system: SymbolicSystem, blocks: Sequence[tuple[list[int], list[int]]], a: Array, value: Callable[[Expr], complex]
-) -> tuple[Matrix, Matrix]:
-    """A and B by undetermined coefficients, block by block. `a` is A in numbers, which picks the stable branch.
+def stable_rule(system: SymbolicSystem, blocks: Blocks, a: Array, value: Value, degree: int) -> SymbolicRule:
+    """By undetermined coefficients, block by block, for a system of rational functions.
 
-    Roots stay as symbols until the end, so that every step is a linear solve in rational functions.
+    `a` is A in numbers, which picks the stable branch. A root may solve a polynomial of at most this `degree`.
+    Roots stay as symbols, so that every step is a linear solve in rational functions.
     """
-    alpha0, alpha1, alpha2, beta = (sp.Matrix(matrix).applyfunc(_exact) for matrix in system)
+    alpha0, alpha1, alpha2, beta = (sp.Matrix(matrix) for matrix in system)
+    inners = [[alpha[rows, columns] for alpha in (alpha0, alpha1, alpha2)] for rows, columns in blocks]
+    for inner, (_, columns) in zip(inners, blocks):
+        _check_degree(inner, a[np.ix_(columns, columns)], value, degree)
     size = alpha1.rows
     rule, impact = sp.zeros(size, size), sp.zeros(size, beta.cols)
     roots: dict[Expr, Expr] = {}
     earlier: list[int] = []
-    for rows, columns in blocks:
+    for inner, (rows, columns) in zip(inners, blocks):
         states = [column for column in columns if any(alpha2[rows, column])]
-        inner = [alpha[rows, columns] for alpha in (alpha0, alpha1, alpha2)]
         own = _own_rule(inner, [columns.index(state) for state in states], a[np.ix_(columns, columns)], roots, value)
         _put(rule, columns, states, own)
         earlier += [column for column in columns if any(alpha2[:, column])]
@@ -79,13 +102,10 @@ def stable_rule(
                 _put(matrix, columns, wanted, unknowns)
                 residuals = (lead * rule + now) * matrix[:, wanted] + forcing[rows, wanted]
                 _put(matrix, columns, wanted, _solved(residuals, unknowns))
-    return tuple(
-        matrix.applyfunc(lambda entry: sp.signsimp(sp.factor(entry).xreplace(roots))) for matrix in (rule, impact)
-    )
-
-
-def _exact(expression: Expr) -> Expr:
-    return expression.xreplace({number: sp.Rational(repr(float(number))) for number in expression.atoms(sp.Float)})
+            # Little cancels against a square root, so each later step would be longer still.
+            if roots and sum(map(sp.count_ops, rule)) > _MOST_OPERATIONS:
+                raise OutOfReach("a stable root solves a quadratic, but the formulas made of it would fill pages")
+    return SymbolicRule(rule, impact, roots)
 
 
 def _put(matrix: Matrix, rows: Sequence[int], columns: Sequence[int], entries: Any) -> None:
@@ -94,18 +114,49 @@ def _put(matrix: Matrix, rows: Sequence[int], columns: Sequence[int], entries: A
 
 
 def _solved(residuals: Matrix, unknowns: list[Expr]) -> list[Expr]:
-    # Powers and functions are hidden from the solver, which is fast only on rational functions.
-    opaque = {atom for atom in residuals.atoms(sp.Pow, sp.Function) if not (atom.is_Pow and atom.exp.is_Integer)}
-    masks = {atom: sp.Dummy() for atom in sp.ordered(opaque)}
-    solutions = list(sp.linsolve(list(residuals.xreplace(masks)), unknowns))
+    solutions = list(sp.linsolve(list(residuals), unknowns))
     if not solutions or any(entry.has(*unknowns) for entry in solutions[0]):
         raise OutOfReach("its coefficients are not determined for general parameter values")
-    return [entry.xreplace({mask: atom for atom, mask in masks.items()}) for entry in solutions[0]]
+    return list(solutions[0])
 
 
-def _own_rule(
-    alphas: list[Matrix], states: list[int], a: Array, roots: dict[Expr, Expr], value: Callable[[Expr], complex]
-) -> Matrix:
+def _factors(alphas: list[Matrix], z: Expr, degree: int) -> list[Expr]:
+    """Those factors of the characteristic polynomial that have at most this degree."""
+    lead, now, lag = alphas
+    pencil = DomainMatrix.from_Matrix(lead * z**2 + now * z + lag)
+    polynomial = sp.numer(pencil.domain.to_sympy(pencil.det()))
+    return [factor for factor, _ in sp.factor_list(polynomial)[1] if 0 < sp.degree(factor, z) <= degree]
+
+
+def _check_degree(alphas: list[Matrix], a: Array, value: Value, degree: int) -> None:
+    """A quick refusal: what does not factor with fractions for the symbols will not factor with the symbols."""
+    lead, _, lag = alphas
+    if not (any(lead) and any(lag)):
+        return
+    states = [column for column in range(lag.cols) if any(lag[:, column])]
+    numbers = np.linalg.eigvals(a[np.ix_(states, states)])
+    if np.abs(numbers.imag).max() > 1e-9:
+        raise OutOfReach("a stable root is complex")
+    # Round values could factor by accident, so each is moved a little.
+    symbols = enumerate(sp.ordered(set().union(*(alpha.free_symbols for alpha in alphas))), 1)
+    fractions = {x: sp.Rational(f"{value(x) + 1e-8 * (value(x) or 1) * np.cos(n):.11e}") for n, x in symbols}
+    z = sp.Dummy()
+    factors = _factors([alpha.xreplace(fractions) for alpha in alphas], z, degree)
+    reached = [root for factor in factors for root in np.roots(np.array(sp.Poly(factor).monic().all_coeffs(), float))]
+    if not all(any(abs(root - number) < 1e-3 for root in reached) for number in numbers):
+        raise OutOfReach(_HIGH_DEGREE)
+
+
+def _quadratic_roots(factor: Expr, z: Expr) -> list[Expr]:
+    *square, b, c = map(sp.factor, sp.Poly(factor, z).all_coeffs())
+    if not square:
+        return [sp.cancel(-c / b)]
+    middle, product = sp.factor(-b / square[0]), sp.factor(c / square[0])
+    halves = (middle + sign * sp.sqrt(middle**2 - 4 * product) for sign in (-1, 1))
+    return [sp.Mul(sp.S.Half, half, evaluate=False) for half in halves]
+
+
+def _own_rule(alphas: list[Matrix], states: list[int], a: Array, roots: dict[Expr, Expr], value: Value) -> Matrix:
     """A block's response to its own states."""
     lead, now, lag = alphas
     if not states:
@@ -114,21 +165,17 @@ def _own_rule(
         unknowns = sp.Matrix(now.rows, len(states), lambda *_: sp.Dummy())
         return _solved(now * unknowns + lag[:, states], list(unknowns))
     z = sp.Dummy()
-    polynomial = sp.numer(sp.together((lead * z**2 + now * z + lag).det(method="berkowitz")))
-    formulas = [
-        root
-        for factor, _ in sp.factor_list(polynomial)[1]
-        if factor.has(z) and sp.degree(factor, z) <= 2
-        for root in sp.roots(factor, z)
-    ]
+    formulas = [root for factor in _factors(alphas, z, 2) for root in _quadratic_roots(factor, z)]
     vectors, motions = [], []
     numbers, directions = np.linalg.eig(a[np.ix_(states, states)])
     for number, direction in zip(numbers, directions.T):
         formula = next((root for root in formulas if abs(value(root) - number) < 1e-7), None)
-        if formula is None or abs(number.imag) > 1e-9:
-            raise OutOfReach("a stable root is complex, or solves a polynomial of degree 3 or more")
-        root = formula if formula.is_rational_function() else sp.Dummy()
-        roots[root] = formula
+        if formula is None:
+            raise OutOfReach(_HIGH_DEGREE)
+        root = formula
+        if not formula.is_rational_function():
+            root = next((known for known in roots if roots[known] == formula), sp.Dummy())
+            roots[root] = formula
         # The root's null vector, with one state set to 1. One equation is then redundant, and the numbers say which.
         pivot = states[int(np.abs(direction).argmax())]
         vector = sp.Matrix([1 if position == pivot else sp.Dummy() for position in range(now.rows)])

@@ -36,6 +36,16 @@ class _ModPrinter(StrPrinter):
     _print_Pi = _print_Float
 
 
+class _FormulaPrinter(_ModPrinter):
+    def _as_ordered_terms(self, expr: Expr, order: str | None = None) -> list[Expr]:
+        return sorted(expr.as_ordered_terms(), key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
+
+
+def formula_text(expression: Expr) -> str:
+    """As `mod_text`, but with sums as one writes them by hand: `1 - alpha*beta`, not `-alpha*beta + 1`."""
+    return _FormulaPrinter().doprint(expression)
+
+
 def mod_text(expression: Expr, most: int | None = None) -> str:
     """The expression in the model language; `...` if it has more than `most` nodes."""
     return "..." if most and written_size(expression) > most else _ModPrinter().doprint(expression)

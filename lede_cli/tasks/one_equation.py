@@ -3,30 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
 
 from lede_cli.compiled.model import CompiledModel, Point
 from lede_cli.solvers.linear.subspaces import merged
+from lede_cli.tasks.equation_text import number_text, sum_text
 
 _Terms = dict[tuple[int, int], float]
-
-
-def number_text(number: complex) -> str:
-    if abs(number.imag) < 1e-7 * abs(number) or not number:
-        return f"{number.real:z.6g}"
-    return f"{number.real:z.6g}{number.imag:+.6g}i"
-
-
-def sum_text(terms: Iterable[tuple[float, str]], times: str = " ") -> str:
-    """`a - 2 b`, leaving out zeros, and factors of 1."""
-    text = ""
-    for coefficient, name in terms:
-        size = f"{abs(coefficient):.6g}"
-        if coefficient:
-            text += f" {'-' if coefficient < 0 else '+'} {name if size == '1' else size + times + name}"
-    return ("-" if text.startswith(" -") else "") + text[3:] or "0"
 
 
 def _bracketed(number: complex) -> str:

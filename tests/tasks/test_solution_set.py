@@ -132,6 +132,32 @@ def test_explain_one_equation(cli):
         assert line in out
 
 
+def test_msv_says_why_each_candidate_is_kept_or_rejected(cli):
+    out = " ".join(cli("msv", MODELS / "second_order.mod").out.split())
+    assert out.startswith("Of the 2 candidates, 1 is kept (number 1).")
+    assert "k = 0.5*k(-1) + 0.4*e" in out and "explodes, by a factor of 2.5 a period. k = 2.5*k(-1) + 2*e" in out
+    words = {"complex": "complex pair", "singular": "only some past values", "actual": "solves the equations"}
+    for name in ("nk_smoothing", "rbc"):
+        for row in cli("msv", MODELS / f"{name}.mod", "--format", "json").tables["candidates"]:
+            assert words[row["status"]] in row["reason"]
+            assert row["reason"].startswith("kept") == (row["id"] == 1)
+    assert "no single response to shocks" in cli("msv", MODELS / "indeterminate.mod", "--csv").out.splitlines()[3]
+
+
+@pytest.mark.parametrize(
+    ("equations", "words"),
+    [
+        ("x = 0.5*x(+1) + k; k = 0.5*k(-1) + e;", "one path is left"),
+        ("x = 2*x(+1) + k; k = 0.5*k(-1) + e;", "leaves 1 jump free"),
+        ("x = 0.5*x(+1) + k; k = 2*k(-1) + e;", "more conditions than jumps"),
+        ("x = 2*x(+1); k = 2*k(-1) + e;", "rank condition fails)"),
+        ("x = k; k = k(-1) + e;", "neither dies out nor grows"),
+    ],
+)
+def test_explain_says_what_the_roots_imply(cli, equations, words):
+    assert words in " ".join(cli("explain", text=f"var x k; varexo e; model; {equations} end;").out.split())
+
+
 def test_explain_a_system(cli):
     tables = cli("explain", MODELS / "permanent_income.mod", "--format", "json").tables
     assert [(row["solved"], row["moves"]) for row in tables["roots"]] == [("backward", "A, c"), ("forward", "A")]

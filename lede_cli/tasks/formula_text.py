@@ -1,0 +1,121 @@
+"""Closed forms as paragraphs for people. The indented ones are equations."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import sympy as sp
+
+from lede_cli.compiled.records import dated
+from lede_cli.model.closed_form import Matrix, SymbolicRule
+from lede_cli.model.functions import Expr
+from lede_cli.model.printing import formula_text
+from lede_cli.model.steady_formulas import valuer
+from lede_cli.problem.problem import Problem
+from lede_cli.report.table import apart_from
+from lede_cli.tasks.equation_text import equations, joined, units_text
+from lede_cli.tasks.formula_search import FormulaSearch, Found
+
+_LONGEST_UNNAMED = 36
+
+
+def _definitions(formulas: Mapping[Expr, Expr]) -> str:
+    return equations((str(symbol), formula_text(formula)) for symbol, formula in formulas.items())
+
+
+def _repeated_sums(formulas: Iterable[Expr]) -> list[Expr]:
+    """Long sums that occur more than once, each after those that it holds."""
+    counts = Counter(node for formula in formulas for node in sp.postorder_traversal(formula) if node.is_Add)
+    return [node for node, count in counts.items() if count > 1 and len(formula_text(node)) > _LONGEST_UNNAMED]
+
+
+class FormulaText:
+    def __init__(self, problem: Problem, search: FormulaSearch) -> None:
+        self._problem, self._search = problem, search
+        self._value = valuer(search.values)
+
+    def linear_system(self, labels: Sequence[str]) -> list[str]:
+        """Each term is on the side where it has a plus."""
+        compiled, timing = self._problem.model, self._problem.model.timing
+        matrix, levels = self._search.simplified_system()
+        held = [(compiled.names[source], int(offset)) for source, offset in zip(timing.sources, timing.offsets)]
+        names = [*(dated(name, offset + shift) for shift in (1, 0, -1) for name, offset in held), *compiled.shocks]
+        lines = []
+        for row, label in enumerate(labels[: compiled.dynamic]):
+            terms = self._terms(matrix[row, :], names)
+            left = [term for term in terms if term.startswith("-") == terms[0].startswith("-")]
+            sides = ([term.removeprefix("-") for term in side] for side in (left, [t for t in terms if t not in left]))
+            lines.append((f"{label}:", " = ".join(map(joined, sides))))
+        return [
+            f"These are the model's equations to first order, {units_text(self._problem)}."
+            + " A lead stands for its expectation today." * bool(len(timing.led)),
+            equations(lines, " "),
+            *self._steady_state(self._search.levels[: len(compiled.shown)], levels, matrix.free_symbols),
+            "For the derivatives before anything is cancelled, add --table coefficients.",
+        ]
+
+    def rule(self, found: Found, rows: list[int], shocks: list[int]) -> list[str]:
+        compiled, rule = self._problem.model, found.rule
+        matrix: Matrix = rule.a[rows, compiled.timing.lagged.tolist()].row_join(rule.b[rows, shocks])
+        matrix, roots, parts = self._shortened(matrix, rule)
+        symbols = matrix.free_symbols.union(*(formula.free_symbols for formula in (roots | parts).values()))
+        terms = [*compiled.state_names, *(compiled.shocks[shock] for shock in shocks)]
+        sides = (joined(self._terms(matrix[n, :], terms)) for n in range(len(rows)))
+        paragraphs = [
+            f"It is this rule, {units_text(self._problem, len(shocks))}:",
+            equations(zip((compiled.shown[row] for row in rows), sides)),
+        ]
+        for root, formula in roots.items():
+            sentence = (
+                f"Here {root} is the stable root of a quadratic, and is {self._value(root):.6g} at the file's values:"
+            )
+            paragraphs += [sentence, _definitions({root: formula})]
+        if parts:
+            paragraphs += ["These names stand for the long parts:", _definitions(parts)]
+        return paragraphs + self._steady_state([self._search.levels[row] for row in rows], found.levels, symbols)
+
+    def _shortened(self, matrix: Matrix, rule: SymbolicRule) -> tuple[Matrix, dict[Expr, Expr], dict[Expr, Expr]]:
+        """The matrix in names for its roots and long parts, and the formulas of those."""
+        roots = {root: formula for root, formula in rule.roots.items() if matrix.has(root)}
+        parts = _repeated_sums([*matrix, *roots.values()])
+        names = dict(zip([*roots, *parts], self._names("root", len(roots)) + self._names("h", len(parts))))
+        values = self._search.values | {root: self._value(formula) for root, formula in roots.items()}
+        self._value = valuer(values | {name: valuer(values)(old) for old, name in names.items()})
+        return (
+            matrix.xreplace(names),
+            {names[root]: formula.xreplace(names) for root, formula in roots.items()},
+            {names[part]: sp.Add(*(term.xreplace(names) for term in part.args)) for part in parts},
+        )
+
+    def _names(self, stem: str, count: int) -> list[Expr]:
+        compiled = self._problem.model
+        names = [stem] if count == 1 else [f"{stem}{n}" for n in range(1, count + 1)]
+        return [sp.Symbol(name) for name in apart_from([*compiled.names, *compiled.parameter_numbers], names)]
+
+    def _terms(self, coefficients: Iterable[Expr], names: Iterable[str]) -> list[str]:
+        terms = []
+        for coefficient, name in zip(coefficients, names):
+            if coefficient.is_Add:
+                is_negative = self._value(coefficient) < 0
+                terms.append(
+                    f"{'-' * is_negative}({formula_text(-coefficient if is_negative else coefficient)})*{name}"
+                )
+            elif coefficient != 0:
+                text = formula_text(coefficient)
+                terms.append(text[:-1] + name if text in ("1", "-1") else f"{text}*{name}")
+        return terms
+
+    def _steady_state(self, wanted: list[Expr], formulas: dict[Expr, Expr], used: set[Expr]) -> list[str]:
+        """The wanted levels, and any other that a formula uses."""
+        needed = used.union(wanted)
+        shown = {level: formulas[level] for level in self._search.levels if level in formulas and level in needed}
+        needed = needed.union(*(formula.free_symbols for formula in shown.values()))
+        lacking = [level for level in self._search.levels if level in needed and level not in formulas]
+        if not lacking and all(formula == 0 for formula in shown.values()):
+            return ["The steady state is 0."]
+        numbers = equations((str(level), f"{self._value(level):z.6g}") for level in lacking)
+        return [
+            *["The steady state is", _definitions(shown)] * bool(shown),
+            *["These levels are not worked out as formulas. At the file's values,", numbers] * bool(lacking),
+        ]
