@@ -10,19 +10,28 @@ LOWEST := .venv-lowest
 # Each core already runs a test, so threads for linear algebra would only fight.
 test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo install test test-lowest bench format clean
+# An editable install is not compiled by pip, and some systems never write bytecode by themselves.
+COMPILE := $(BIN)/python -m compileall -q lede_cli
 
-demo: install
+.PHONY: demo install test test-lowest docs bench format clean
+
+demo: .venv/runnable
+	@$(COMPILE)
 	$(BIN)/lede solve models/new_keynesian.mod
 
-# An editable install is not compiled by pip, and some systems never write bytecode by themselves.
+# lede alone, with no extras and no tools.
+.venv/runnable: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable .
+	touch $@
+
 install: .venv/installed
-	@$(BIN)/python -m compileall -q lede_cli
+	@$(COMPILE)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[plot,cluster,dev]"
-	touch $@
+	touch .venv/runnable $@
 
 test: install
 	$(BIN)/ruff check .
