@@ -19,7 +19,8 @@ def with_named_exponents(model: SymbolicModel) -> tuple[SymbolicModel, dict[Expr
     for node in nodes:
         if not node.is_Symbol and all(id(argument) in numbers for argument in node.args):
             numbers[id(node)] = value_of(node, {}) if node.args else float(node)
-    exponents = (numbers.get(id(node.exp), 0) for node in nodes if node.is_Pow and id(node) not in numbers)
+    powers = (node for node in nodes if node.is_Pow and model.symbols.dates_in(node.base))
+    exponents = (numbers.get(id(power.exp), 0) for power in powers)
     named: dict[Expr, Expr] = {}
     for exponent in exponents:
         if (part := round(exponent % 1, 15)) > 1e-6 and _in_terms_of(part, named) is None:

@@ -31,6 +31,7 @@ from lede_cli.solvers.linear.first_order import solve_linear
 _STEADY_SECONDS = 3
 _MOST_ROOTS = 6
 _MOST_NONLINEAR = 16
+_MOST_LINEAR_LEVELS = 4
 _NEWTON_STEPS = 4
 
 Values = Mapping[Expr, float]
@@ -144,17 +145,20 @@ class FormulaSearch:
         """
         steady = self._case({}, _STEADY_SECONDS).steady
         joined = sp.SparseMatrix.hstack(*self.system)
+        if self._problem.model.linear:
+            return joined, steady.levels
         expected, choices = numbers_of(joined, self.values), []
         for known in (steady, SteadyFormulas({x: f for x, f in steady.levels.items() if f.is_Number}, [])):
             with contextlib.suppress(OutOfTime, sp.PolynomialError), deadline(_STEADY_SECONDS):
                 reduction = Reduction(self.system, known, [sp.S.One] * joined.rows, valuer(self.values))
                 simple = sp.SparseMatrix.hstack(*reduction.system).applyfunc(reduction.powers.tidy)
-                choices += [simple] * _is_scaled(numbers_of(simple, self.values), expected)
+                if _is_scaled(numbers := numbers_of(simple, self.values), expected):
+                    choices.append(sp.diag(*np.sign((numbers * expected).sum(axis=1)).astype(int).tolist()) * simple)
         rows = (
             min((matrix[row, :] for matrix in choices or [joined]), key=lambda entries: len(str(entries.values())))
             for row in range(joined.rows)
         )
-        return sp.SparseMatrix.vstack(*rows), steady.levels
+        return sp.Matrix.vstack(*rows), steady.levels
 
     @cached_property
     def _static(self) -> list[Expr]:
@@ -182,7 +186,7 @@ class FormulaSearch:
         residuals, rest = [residual.xreplace(fixed) for residual in self._static], dict.fromkeys(unknowns, sp.S.Zero)
         if not self._problem.point.variables.any() and all(residual.xreplace(rest) == 0 for residual in residuals):
             return SteadyFormulas(rest, [])
-        if self._problem.model.linear:
+        if self._problem.model.linear and len(unknowns) > _MOST_LINEAR_LEVELS:
             raise OutOfReach("the rule of a linear model does not need its steady state")
         noise = {level: 0.0 for level in unknowns if abs(self.values[level]) < 1e-13}
         steady = steady_formulas(residuals, [x for x in unknowns if x not in fixed], self.values | noise)

@@ -35,7 +35,7 @@ class FormulaText:
         self._problem, self._search = problem, search
         self._value = valuer(search.values)
 
-    def linear_system(self, labels: Sequence[str]) -> list[str]:
+    def linear_system(self, labels: Sequence[str | int]) -> list[str]:
         """Each term is on the side where it has a plus."""
         compiled, timing = self._problem.model, self._problem.model.timing
         matrix, levels = self._search.simplified_system()
@@ -44,8 +44,7 @@ class FormulaText:
         lines = []
         for row, label in enumerate(labels[: compiled.dynamic]):
             terms = self._terms(matrix[row, :], names)
-            left = [term for term in terms if term.startswith("-") == terms[0].startswith("-")]
-            sides = ([term.removeprefix("-") for term in side] for side in (left, [t for t in terms if t not in left]))
+            sides = [term for term in terms if term[0] != "-"], [term[1:] for term in terms if term[0] == "-"]
             lines.append((f"{label}:", " = ".join(map(joined, sides))))
         return [
             f"These are the model's equations to first order, {units_text(self._problem)}."
