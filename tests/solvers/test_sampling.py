@@ -11,7 +11,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from lede_cli.solvers.posterior import sampling
+from lede_cli.solvers.posterior.chains import Leg, Recipe, walk
+from lede_cli.solvers.posterior.coordinates import Coordinates
 from lede_cli.solvers.posterior.diagnostics import hpd
+from lede_cli.solvers.posterior.mixture import Component, Mixture
 from lede_cli.solvers.posterior.modes import find_modes
 from lede_cli.solvers.posterior.sampling import sample
 
@@ -60,6 +63,26 @@ def test_mass_against_a_bound(lower, upper):
 def test_heavy_tails():
     draws = drawn(target(cauchy, 1), [1.0])
     assert_right(draws, stats.cauchy.cdf(draws.values), 0)
+
+
+def bent(x):
+    """x₀ is standard normal, and x₁ is N(x₀², ½²)."""
+    gap = x[1] - x[0] ** 2
+    return -(x[0] ** 2) / 2 - 2 * gap**2, np.array([8 * gap * x[0] - x[0], -4 * gap])
+
+
+@pytest.mark.parametrize("recipe", [Recipe(0, 0, 3, stuck=2.5), Recipe(1, 2, 0)], ids=["paths", "jumps"])
+def test_moves_under_a_poor_mixture_leave_exact_draws_exact(recipe):
+    coordinates, random = Coordinates(target(bent, 2), np.zeros(2), np.ones(2)), np.random.default_rng(0)
+    parts = [Component(0.5, np.array([side, 0.5]), np.eye(2) * size, 0.4, True) for side, size in ((-1, 0.3), (1, 1))]
+    mixture, first = Mixture(parts, 0.3), random.normal(size=1200)
+    starts = np.column_stack([first, first**2 + random.normal(size=1200) / 2])
+    ends = np.array([walk(coordinates, Leg(u, mixture, recipe, 2, (n,))).u[-1] for n, u in enumerate(starts)])
+    assert (ends != starts).any(axis=1).mean() > 0.5
+    for normal in ends[:, 0], 2 * (ends[:, 1] - ends[:, 0] ** 2):
+        assert stats.kstest(normal, "norm").pvalue > 0.001
+    before, after = ([bent(u)[0] for u in each] - mixture.log_density(each) for each in (starts, ends))
+    assert stats.ttest_rel(before, after).pvalue > 0.001
 
 
 def test_against_quadrature():

@@ -121,12 +121,10 @@ class DoublingSolver:
             divisor = self._identity - products[k:, k:]
             products[k:, k:] = blocks[k:, k:]
             stepped = products[:, k:].dot(lapack.dgesv(divisor, products[k:])[2])
-            change = stepped[k:, :k]
-            size = np.vdot(change, change)
-            stepped[:k, :k] += products[:k, :k]
-            stepped[:k, k:] += blocks[:k, k:]
-            change += blocks[k:, :k]
-            blocks = stepped
-            if not size > _SETTLED:
-                return centre + change
+            change = stepped[k:, :k].ravel()
+            # Adding whole arrays is quicker than adding their corners.
+            blocks[:k, :k], blocks[k:, k:] = products[:k, :k], 0
+            blocks += stepped
+            if not change.dot(change) > _SETTLED:
+                return centre + blocks[k:, :k]
         return None

@@ -59,6 +59,11 @@ class Coordinates:
     def slopes(self, u: Array) -> Array:
         return np.copysign(np.exp(np.minimum(self.log_slopes(u), 600)), self._scale)
 
+    def value(self, u: Array) -> float:
+        """The log density of u."""
+        value = self.target.density.value(self.parameters(u)) + float(self.log_slopes(u).sum())
+        return value if math.isfinite(value) else -math.inf
+
     def with_gradient(self, u: Array, jacobian: float = 1.0) -> tuple[float, Array]:
         """The log density of u. With `jacobian` 0 it is that of x, seen from u."""
         value, gradient = self.target.density.with_gradient(self.parameters(u))

@@ -27,8 +27,10 @@ def log_marginal(drawn: Array, proposed: Array, proposals: Array) -> tuple[float
         guess = (low + high) / 2
         from_q, from_p = terms(guess)
         low, high = (guess, high) if from_q.sum() > from_p.sum() else (low, guess)
-    size = float(effective_sizes(from_p[..., None], "mean")[0]) if np.ptp(from_p) > 0 else from_p.size
+    # A change of m along the chains is no noise.
+    noise = from_p - proposals * from_p.mean() / proposals.mean()
+    size = float(effective_sizes(noise[..., None], "mean")[0]) if np.ptp(noise) > 0 else noise.size
     # The chains move to some of the proposals, so the two errors are added as if they went together.
     with np.errstate(all="ignore"):
-        error = from_q.std() / from_q.mean() / math.sqrt(len(from_q)) + from_p.std() / from_p.mean() / np.sqrt(size)
+        error = from_q.std() / from_q.mean() / math.sqrt(len(from_q)) + noise.std() / from_p.mean() / np.sqrt(size)
     return float(guess), float(error)

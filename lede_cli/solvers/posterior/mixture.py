@@ -24,6 +24,19 @@ class Component(NamedTuple):
     at_mode: bool
 
 
+class Seen(NamedTuple):
+    """What a mixture is fitted to: n × k draws, their log densities, and how much each is `worth` imitating.
+
+    `probes` (m × 2 × k) are points and their gradients. A density with an edge is not `smooth`.
+    """
+
+    u: Array
+    values: Array
+    worth: Array
+    probes: Array
+    smooth: bool
+
+
 class Mixture:
     """q(u) = Σ_j w_j t(u; mean_j, root_j root_j′, degrees_j), for u of n × k.
 
@@ -62,7 +75,7 @@ class Mixture:
 
     def _standardised(self, u: Array) -> tuple[Array, Array, Array]:
         z = (u - self.means[:, None]) @ self._inverses.transpose(0, 2, 1)
-        squares = (z * z).sum(axis=2) + self._degrees[:, None]
+        squares = np.einsum("cnk,cnk->cn", z, z) + self._degrees[:, None]
         return z, squares, self._constants[:, None] - self._powers[:, None] * np.log(squares / self._degrees[:, None])
 
     def log_terms(self, u: Array) -> Array:
@@ -76,41 +89,54 @@ class Mixture:
         """log r_j(u), where r_j = w_j t_j / q, and its gradient: components × n, and components × n × k."""
         z, squares, terms = self._standardised(u)
         shares = terms - np.logaddexp.reduce(terms)
-        slopes = z @ self._inverses * (-2 * self._powers[:, None] / squares)[..., None]
-        return shares, slopes - (np.exp(shares)[..., None] * slopes).sum(axis=0)
+        slopes = z @ self._inverses
+        slopes *= (-2 * self._powers[:, None] / squares)[..., None]
+        slopes -= np.einsum("cn,cnk->nk", np.exp(shares), slopes)
+        return shares, slopes
+
+    def standardised(self, u: Array, component: int) -> Array:
+        return self._inverses[component] @ (u - self.means[component])
 
     def carried(self, u: Array, source: int, goal: int) -> Array:
         """The point that lies in one component as u lies in another."""
-        return self.means[goal] + self.roots[goal] @ (self._inverses[source] @ (u - self.means[source]))
+        return self.means[goal] + self.roots[goal] @ self.standardised(u, source)
 
-    def refitted(self, u: Array, values: Array, gradients: Array, smooth: bool) -> list[Component]:
-        """One step of EM on n × k draws, with their log densities and gradients. With an edge it is not `smooth`.
+    def refitted(self, seen: Seen) -> list[Component]:
+        """One step of EM.
 
-        For a normal density the matrix geometric mean of cov(u) and cov(gradients)⁻¹ is exact from k + 1 draws.
-        So it serves while draws are few, and gives way to cov(u) as they come to outnumber its entries.
+        For a normal density, the matrix geometric mean of cov(points) and cov(gradients)⁻¹ is exact from any k + 1
+        probes. So it serves while draws are few, and gives way to cov(u) once they far outnumber its entries.
         """
-        log_shares, slopes = self.log_shares(u)
-        size, components = u.shape[1], []
+        u, values, worth, probes, smooth = seen
+        size, components, terms = u.shape[1], [], self.log_terms(u)
+        guesses = np.logaddexp.reduce(terms)
         # A chain sticks where the mixture is too thin, and only wastes a proposal where it is too thick.
-        excess = values - self.log_density(u)
-        stress = np.exp(_STRESS * len(u) / (len(u) + size**2) * (excess - np.median(excess)).clip(0, 4))
-        stress /= stress.mean()
+        excess = values - guesses
+        stress = worth * np.exp(_STRESS * len(u) / (len(u) + size**2) * (excess - np.median(excess)).clip(0, 4))
+        draw_shares = stress / stress.mean() * np.exp(terms - guesses)
+        log_shares, slopes = self.log_shares(probes[:, 0])
         for number, old in enumerate(self.components):
-            shares, root = stress * np.exp(log_shares[number]), self.roots[number]
-            count, prior = float(shares.sum()), 3 + size / 8
-            # In these units the old component is the standard normal, which counts for `prior` draws.
-            z, scores = (u - old.mean) @ self._inverses[number].T, (gradients + slopes[number]) @ root
-            mean, mean_score = shares @ z / (count + prior), shares @ scores / (count + prior)
-            z, scores = z - mean, scores - mean_score
-            spread = (z.T * shares @ z + prior * np.eye(size)) / (count + prior)
-            bend = (scores.T * shares @ scores + prior * np.eye(size)) / (count + prior)
-            matched, trust = _geometric_mean(spread, bend), size**2 / (count + size**2)
-            shift = trust * smooth * matched @ mean_score
+            root, whitening, shares = self.roots[number], self._inverses[number].T, np.exp(log_shares[number])
+            own, near = draw_shares[number] > 1e-3, shares > 1e-3
+            mean, spread = _moments((u[own] - old.mean) @ whitening, draw_shares[number, own])
+            centre, reach = _moments((probes[near, 0] - old.mean) @ whitening, shares[near])
+            score, bend = _moments((probes[near, 1] + slopes[number, near]) @ root, shares[near])
+            count = float(draw_shares[number].sum())
+            matched, trust = _geometric_mean(reach, bend), size**3 / (4 * count + size**3)
+            shift = trust * smooth * (centre + matched @ score - mean)
             mean += shift / max(1.0, float(np.linalg.norm(shift)) / math.sqrt(size))
             covariance = root @ (trust * matched + (1 - trust) * spread) @ root.T
             weight = count / len(u) + 1e-12
             components.append(old._replace(weight=weight, mean=old.mean + root @ mean, covariance=covariance))
         return components
+
+
+def _moments(z: Array, shares: Array) -> tuple[Array, Array]:
+    """The weighted mean and covariance. In these units the old component is standard, and counts for a few rows."""
+    prior = 3 + z.shape[1] / 8
+    total = shares.sum() + prior
+    z = z - (mean := shares @ z / total)
+    return mean, (z.T * shares @ z + prior * np.eye(len(mean))) / total
 
 
 def _root(covariance: Array) -> Array:

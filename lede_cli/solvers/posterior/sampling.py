@@ -26,9 +26,12 @@ _FEWEST_DRAWS = 800
 _LEAST_SHARE = 1e-5
 _SCOUTING_ROUNDS, _MIXING_ROUNDS = 3, 3
 # While the mixture fits badly, the warm-up goes on up to so many values and gradients.
-_WARM_UP_EVALUATIONS = 4000
+_WARM_UP_EVALUATIONS = 2500
 # The draws grow by this factor between one tuning and the next, so that tuning dies away.
 _GROWTH = 1.25
+# The bulk ESS goes by ranks, and misses a far tail that is slow to mix. The mean is what is reported, so its own ESS
+# must be nearly as large, unless that would take more than so many times the draws.
+_MEAN_ESS, _MOST_FOR_MEANS = 330, 3
 
 Round = list[Stretch]
 
@@ -126,7 +129,7 @@ class _Run:
 
     def _tune(self) -> None:
         mixture = tuning.with_steps(self._mixture, self._recent, self._recipe.tuning)
-        self._mixture = tuning.refit(mixture, self._history[len(self._history) // 5 :], self._recent)
+        self._mixture = tuning.refit(mixture, self._coordinates, self._history[len(self._history) // 5 :], self._recent)
         self._recipe, self._recent = tuning.next_recipe(self._mixture, self._recent), []
 
     def warm_up(self) -> None:
@@ -154,7 +157,7 @@ class _Run:
     def draw(self, goal: int, expected: float) -> None:
         """Until each chain has `goal` draws, of the `expected` number in all."""
         while (count := self._count) < goal:
-            iterations = min(24 * self._recipe.period, goal - count)
+            iterations = min(24 if self._recipe.proposals > 1 else 192, goal - count)
             self.kept.append(self._advance(iterations, "draws", count, max(expected, goal), iterations))
             recent, learnt = (sum(len(each.u) for each in part) for part in (self._recent, self._history))
             if learnt >= _GROWTH * (learnt - recent):
@@ -202,5 +205,8 @@ def _joined(rounds: list[Round], name: str) -> Array:
 
 def _shortfall(values: Array) -> float:
     """About how many times as many draws it would take to converge: 1 or less if these have."""
-    needs = np.maximum(ENOUGH_ESS / effective_sizes(values), (r_hats(values) - 1) / (LARGEST_R_HAT - 1))
+    bulk = ENOUGH_ESS / effective_sizes(values)
+    needs = np.maximum(bulk, np.minimum(_MEAN_ESS / effective_sizes(values, "mean"), _MOST_FOR_MEANS * bulk.max()))
+    if needs.max() <= 1:
+        needs = np.maximum(needs, (r_hats(values) - 1) / (LARGEST_R_HAT - 1))
     return float(np.nan_to_num(needs, nan=1e6).max())

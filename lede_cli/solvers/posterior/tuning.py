@@ -9,11 +9,15 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.solvers.posterior.chains import AIMED_ACCEPTANCE, Recipe, Stretch, adjusted_step
 from lede_cli.solvers.posterior.coordinates import Coordinates
-from lede_cli.solvers.posterior.mixture import Component, Mixture
+from lede_cli.solvers.posterior.mixture import Component, Mixture, Seen
 from lede_cli.solvers.posterior.peaks import Mode
 
-_MOST_COMPONENTS, _MOST_DRAWS = 10, 6000
+_MOST_COMPONENTS, _MOST_DRAWS = 10, 5000
 _MOST_PROPOSALS = 6
+# Proposals leave a point about e⁻³ of the time if its log p/q is this far above the typical one.
+_STUCK = 3.0
+# Beyond so many standard deviations, a draw is in a tail.
+_TAIL = 2.5
 
 
 def first_mixture(coordinates: Coordinates, modes: list[Mode]) -> Mixture:
@@ -43,11 +47,12 @@ def fits(stretches: list[Stretch]) -> bool:
 
 
 def next_recipe(mixture: Mixture, recent: list[Stretch]) -> Recipe:
-    """The better the mixture's proposals do, the fewer are needed, and the rarer the costly paths."""
+    """The better the mixture's proposals do, the fewer are needed."""
     rate = acceptance(recent)
-    proposals = min(math.ceil(0.55 / max(rate, 0.01)), _MOST_PROPOSALS)
-    period = 16 if rate > 0.7 else 8 if rate > 0.55 else 2 if rate > 0.45 else 1
-    return Recipe(proposals, 3 if period == 1 and len(mixture.components) > 1 else 0, period)
+    proposals = min(math.ceil((0.55 if rate > 0.45 else 0.9) / max(rate, 0.01)), _MOST_PROPOSALS)
+    proposed, drawn = (np.concatenate([getattr(s, name) for s in recent]) for name in ("proposed_ratios", "ratios"))
+    typical = min(np.median(drawn), np.logaddexp.reduce(proposed) - math.log(max(len(proposed), 1)))
+    return Recipe(proposals, 2 if rate < 0.45 and len(mixture.components) > 1 else 0, 2, float(typical) + _STUCK)
 
 
 def with_steps(mixture: Mixture, recent: list[Stretch], tuning: bool) -> Mixture:
@@ -63,38 +68,43 @@ def with_steps(mixture: Mixture, recent: list[Stretch], tuning: bool) -> Mixture
     return Mixture([each._replace(step=step) for each, step in zip(mixture.components, steps)], steps[-1])
 
 
-def refit(mixture: Mixture, history: list[Stretch], recent: list[Stretch]) -> Mixture:
+def refit(mixture: Mixture, coordinates: Coordinates, history: list[Stretch], recent: list[Stretch]) -> Mixture:
     """The mixture fitted to `history`, with one more component if the `recent` stretches show a need for it."""
-    u, gradients, values = (
-        np.concatenate([getattr(s, name) for s in history]) for name in ("u", "gradients", "values")
-    )
-    rows = np.flatnonzero(np.isfinite(gradients[:, 0]))
-    rows = rows[:: len(rows) // _MOST_DRAWS + 1]
-    u, gradients, values, tail_step = u[rows], gradients[rows], values[rows], mixture.steps[-1]
+    u, values, probes = (np.concatenate([getattr(s, name) for s in history]) for name in ("u", "values", "probes"))
+    u, values, probes = (rows[:: len(rows) // _MOST_DRAWS + 1] for rows in (u, values, probes))
+    x, tail_step = coordinates.parameters(u), mixture.steps[-1]
+    distances = np.nan_to_num((x - x.mean(axis=0)) / x.std(axis=0))
+    # A mean is only as precise as its tails are often visited, so they get more than their share of the proposals.
+    worth = (np.abs(distances).max(axis=1) / _TAIL).clip(1, 2) ** 4
     smooth = sum(each.tally.impossible for each in recent) < 0.03 * sum(each.tally.moves for each in recent)
+    seen = Seen(u, values, worth, probes, smooth)
     if not any(len(each.proposed) for each in recent):
         # Chains that were each kept to one mode say nothing of the modes' weights.
-        fitted = mixture.refitted(u, values, gradients, smooth)
+        fitted = mixture.refitted(seen._replace(worth=np.ones(len(u))))
         return Mixture([new._replace(weight=old.weight) for new, old in zip(fitted, mixture.components)], tail_step)
-    mixture = Mixture(mixture.refitted(u, values, gradients, smooth), tail_step)
+    mixture = Mixture(mixture.refitted(seen), tail_step)
     size, count = u.shape[1], len(mixture.components)
     if not fits(recent) and count < min(_MOST_COMPONENTS, len(u) / (30 + 3 * size)):
-        mixture = Mixture([*mixture.components, _newcomer(mixture, u, values)], tail_step)
+        mixture = Mixture([*mixture.components, _newcomer(mixture, seen, distances)], tail_step)
     for _ in range(3):
-        components = mixture.refitted(u, values, gradients, smooth)
+        components = mixture.refitted(seen)
         heaviest = max(each.weight for each in components)
         least = min(heaviest, max(0.003, 3 / len(u)))
         mixture = Mixture([each for each in components if each.at_mode or each.weight >= least], tail_step)
     return mixture
 
 
-def _newcomer(mixture: Mixture, u: Array, values: Array) -> Component:
-    """A component at the draw that the mixture does least justice to, in the shape of the nearest one."""
-    terms = mixture.log_terms(u)
-    worst = int(np.argmax(values - np.logaddexp.reduce(terms)))
-    parent = mixture.components[int(np.argmax(terms[:-1, worst]))]
-    # In many dimensions most of a draw's offset is noise. The neighbours that lie the same way average it out.
-    reach = (u - parent.mean) @ np.linalg.solve(parent.covariance, u[worst] - parent.mean)
-    near = np.argsort(np.abs(reach - reach[worst]))[: max(5, len(u) // 30)]
-    mean = u[near].mean(axis=0) if u.shape[1] > 4 else u[worst]
-    return parent._replace(weight=0.05, mean=mean, at_mode=False)
+def _newcomer(mixture: Mixture, seen: Seen, distances: Array) -> Component:
+    """A component where the mixture is too thin, in the shape of the nearest one."""
+    terms = mixture.log_terms(seen.u)
+    guesses = np.logaddexp.reduce(terms)
+    excess = seen.values - guesses
+    shares = (excess == excess.max()) * 1.0
+    if seen.u.shape[1] > 4:
+        # In many dimensions most of one draw's offset is noise. So take the tail that slows a mean the most.
+        sides = np.concatenate((distances, -distances), axis=1).T
+        burdens = np.where(sides > 2, sides**2, 0) * np.exp((excess - np.median(excess)).clip(0, 3))
+        shares = burdens[burdens.sum(axis=1).argmax()] if burdens.any() else shares
+    shares = shares / shares.sum()
+    parent = mixture.components[int(np.argmax(np.exp(terms[:-1] - guesses) @ shares))]
+    return parent._replace(weight=0.05, mean=shares @ seen.u, at_mode=False)
