@@ -12,6 +12,7 @@ import click
 
 from lede_cli import __version__
 from lede_cli.cli import completion, estimating, exploring, files, optimal, paths, running, solving
+from lede_cli.cli.help import add_examples, write_groups
 from lede_cli.cli.messages import say
 from lede_cli.cli.streams import allow_any_character, is_closed_pipe
 from lede_cli.errors import LedeError, printable
@@ -25,6 +26,9 @@ wrong; 3 a numerical search failed; 4 indeterminate; 5 no stable solution;
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_groups(self.commands, formatter)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -42,20 +46,21 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, epilog=_EXIT_CODES, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="lede")
 def lede() -> None:
-    """Solve the rational-expectations model in a Dynare .mod file.
+    """Solve, estimate or mend the economic model in a Dynare .mod file.
 
     \b
     To start:
-      lede example rbc > rbc.mod
+      lede example rbc -o rbc.mod
       lede solve rbc.mod
 
-    `lede FILE` is short for `lede run FILE`.
+    `lede FILE` is short for `lede run FILE`. `lede COMMAND --help` gives a command's options, and an example.
     """
 
 
 for module in (solving, paths, running, estimating, exploring, optimal, files, completion):
     for command in module.COMMANDS:
         lede.add_command(command)
+add_examples(lede.commands)
 
 
 @contextlib.contextmanager
