@@ -117,9 +117,13 @@ class Output:
         from lede_cli.report.files import write_files
 
         if self.plot and self.plot != "-":
-            from lede_cli.report.figures import image
+            from lede_cli.report.galleries import picture_files
 
-            return write_files([(self.plot, [image(picture, self.plot[-3:].lower())])])
+            files = picture_files(picture, self.plot)
+            write_files((path, [data]) for path, data in files)
+            if len(files) > 1:
+                say("warning", f"the panels fill {len(files)} files, {self.plot} to {files[-1][0]}; a .pdf holds all")
+            return
         from lede_cli.report.terminal_plots import drawn
 
         text = drawn(picture, shutil.get_terminal_size().columns, is_coloured(sys.stderr if aside else sys.stdout))

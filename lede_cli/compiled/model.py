@@ -180,8 +180,10 @@ class CompiledModel:
         return self.planner is not None and self.planner.regime == "discretion"
 
     def caption(self, name: str) -> str:
-        """A variable's or shock's long name with its short one, for a picture."""
+        """A variable's, shock's or parameter's long name with its short one, for a picture."""
         long_name = (self.variables + self.exogenous)[self.sources[name]].long_name if name in self.sources else ""
+        if name in self.parameter_numbers:
+            long_name = self.parameters[self.parameter_numbers[name]].long_name
         return f"{long_name} ({name})" if long_name and long_name != name else name
 
     def inputs(self, point: Point) -> list[float]:

@@ -1,4 +1,4 @@
-"""All the figures of a run, as the pages of one PDF or as a file each."""
+"""A picture of many panels, or all the figures of a run, as the pages of one PDF or as a file each."""
 
 from __future__ import annotations
 
@@ -6,18 +6,29 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 
-from lede_cli.report.pictures import MOST_PANELS, Multiples, Picture
+from lede_cli.report.pictures import Multiples, Picture
 
-_PANELS_ON_A_PAGE = 24
+_MOST_PAGED_PANELS = 600
+
+
+def _pages(picture: Picture) -> Sequence[Picture]:
+    return picture.pages() if isinstance(picture, Multiples) else [picture]
 
 
 def paged(pictures: Sequence[tuple[str, Picture]]) -> Iterator[tuple[str, Picture]]:
-    for name, picture in pictures:
-        if isinstance(picture, Multiples) and len(picture.panels) > MOST_PANELS:
-            for start in range(0, len(picture.panels), _PANELS_ON_A_PAGE):
-                yield name, picture._replace(panels=picture.panels[start : start + _PANELS_ON_A_PAGE], columns=None)
-        else:
-            yield name, picture
+    return ((name, page) for name, picture in pictures for page in _pages(picture))
+
+
+def picture_files(picture: Picture, target: str) -> list[tuple[str, bytes]]:
+    """A PDF holds every page. Otherwise the first is at `target`, for `make` to find, and the next at NAME-2."""
+    from lede_cli.report.figures import document, image
+
+    pages = _pages(picture.checked(_MOST_PAGED_PANELS) if isinstance(picture, Multiples) else picture)
+    stem, format = target[:-4], target[-3:].lower()
+    if format == "pdf" and len(pages) > 1:
+        return [(target, document([("", page) for page in pages]))]
+    paths = [target, *(f"{stem}-{number}{target[-4:]}" for number in range(2, len(pages) + 1))]
+    return [(path, image(page, format)) for path, page in zip(paths, pages)]
 
 
 def _file_name(number: int, count: int, name: str) -> str:
@@ -37,5 +48,7 @@ def gallery_files(pictures: Sequence[tuple[str, Picture]], target: str) -> list[
     elif suffix.lower() == ".pdf":
         return [(target, document(pages))] if pages else []
     else:
-        paths = [target] if len(pages) == 1 else [f"{stem}-{n}{suffix}" for n in range(1, len(pages) + 1)]
+        paths = [f"{stem}-{n}{suffix}" for n in range(1, len(pages) + 1)]
+        if len(pictures) == 1:
+            paths[0] = target
     return [(path, page(name, picture, suffix[1:].lower())) for path, (name, picture) in zip(paths, pages)]

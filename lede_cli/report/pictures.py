@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,14 @@ from lede_cli.report.drawings import Drawing
 
 MOST_PANELS = 120
 _MOST_POINTS = 4000
+_ROWS_ON_A_PAGE = 6
+
+
+class Gauge(NamedTuple):
+    """A movement below `noise` is rounding. `units` are a variable's own, if not all share the picture's."""
+
+    noise: float
+    units: str = ""
 
 
 class Line(NamedTuple):
@@ -56,6 +65,7 @@ class Panel(NamedTuple):
     """`baseline` is the steady state's height. `row` is a caption shared by the panels of one row.
 
     `bars` are stacked behind the lines. The last of them is a remainder, and is drawn in grey.
+    `noise` and `units` are as in a `Gauge`.
     """
 
     title: str
@@ -64,6 +74,8 @@ class Panel(NamedTuple):
     row: str = ""
     bars: Sequence[Line] = ()
     shades: Sequence[Shade] = ()
+    noise: float = 1e-13
+    units: str = ""
 
     @property
     def name(self) -> str:
@@ -78,38 +90,104 @@ class Panel(NamedTuple):
             above, below = above + heights.clip(min=0), below + heights.clip(max=0)
         return edges
 
-    def limits(self) -> tuple[float, float]:
-        """Rounding noise around a constant is not magnified."""
+    def _range(self) -> tuple[float, float]:
         parts = [part for line in self.lines for part in (line.y, *(line.band or ()))]
         parts += [edge for edges in self.stacked() for edge in edges]
         values = np.concatenate([*parts, [] if self.baseline is None else [self.baseline]])
         values = values[np.abs(values) < 1e300]
-        low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
-        if high - low < 1e-12 * max(1e-1, abs(high)):
-            margin = abs(high) / 10 if abs(high) > 1e-12 else 1.0
-            return low - margin, high + margin
+        return (float(values.min()), float(values.max())) if values.size else (0.0, 0.0)
+
+    def constant(self) -> float | None:
+        """The level, if all that is drawn stays there but for rounding."""
+        low, high = self._range()
+        if high - low > max(self.noise, 1e-12 * abs(high)):
+            return None
+        return high if abs(high) > self.noise else 0.0
+
+    def limits(self) -> tuple[float, float]:
+        """Rounding noise around a constant is not magnified."""
+        if (level := self.constant()) is not None:
+            margin = abs(level) / 10 or 1.0
+            return level - margin, level + margin
+        low, high = self._range()
         noise = 1e-9 * (high - low)
         return low * (abs(low) > noise), high * (abs(high) > noise)
 
+    def cleaned(self) -> Panel:
+        """With no more points than can be seen, and without the jitter of a constant."""
+        lines = [line.thinned() for line in self.lines]
+        if (level := self.constant()) is None:
+            return self._replace(lines=lines)
+        flat = [line._replace(y=np.where(np.isfinite(line.y), level, np.nan), band=None) for line in lines]
+        bars = [bar._replace(y=np.zeros(len(bar.y))) for bar in self.bars] if level == 0 else self.bars
+        return self._replace(lines=flat, bars=bars, baseline=None if self.baseline is None else level)
+
 
 class Multiples(NamedTuple):
-    """Small panels on a common horizontal axis. `columns` is their number in a row, if that has a meaning."""
+    """Small panels on a common horizontal axis. `heading` says what all the lines have in common.
+
+    A page of a larger picture keeps that one's `columns`, and its labels as `legend`, so that all pages look alike.
+    """
 
     panels: Sequence[Panel]
     x_label: str
     y_label: str
     columns: int | None = None
+    heading: str = ""
+    legend: Sequence[str] = ()
 
-    def checked(self) -> Multiples:
-        if not 0 < len(self.panels) <= MOST_PANELS:
+    def checked(self, most: int = MOST_PANELS) -> Multiples:
+        if not 0 < len(self.panels) <= most:
             raise UsageError(
-                f"a picture holds 1 to {MOST_PANELS} panels, not {len(self.panels)}; choose with --var and --shock"
+                f"a picture holds 1 to {most} panels, not {len(self.panels)}; choose with --var and --shock"
             )
-        return self._replace(panels=[p._replace(lines=[line.thinned() for line in p.lines]) for p in self.panels])
+        return self._replace(panels=[panel.cleaned() for panel in self.panels])
 
     @property
     def labels(self) -> list[str]:
-        return list(dict.fromkeys(line.label for panel in self.panels for line in panel.lines if line.label))
+        own = (line.label for panel in self.panels for line in panel.lines if line.label)
+        return list(dict.fromkeys((*self.legend, *own)))
+
+    def gauged(self, gauges: Mapping[str, Gauge], origin: str = "") -> Multiples:
+        """With each variable's noise and units. `origin` ends the label of the vertical axis."""
+        panels = [p._replace(**gauges[p.name]._asdict()) if p.name in gauges else p for p in self.panels]
+        units = {panel.units for panel in panels}
+        if len(units) > 1:
+            return self._replace(panels=panels, y_label=origin and f"change {origin}")
+        label = f"{units.pop()} {origin}".strip() if any(units) else self.y_label
+        return self._replace(panels=[panel._replace(units="") for panel in panels], y_label=label)
+
+    def _groups(self) -> list[list[Panel]]:
+        return [list(group) for _, group in itertools.groupby(self.panels, lambda panel: panel.row)]
+
+    def _columns(self) -> int:
+        """As few as leave the panels a good shape on one page."""
+        groups = self._groups()
+        count = max(map(len, groups))
+        if self.panels[0].bars:
+            return 1 if count <= 4 else 2
+        if len(groups) > 1:
+            return count if count <= 5 else 3 if count == 6 else 4
+        return count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4 if count <= 24 else 5
+
+    def rows(self) -> list[list[Panel]]:
+        """The grid. Panels with another `row` caption start a new row."""
+        columns = self.columns or self._columns()
+        return [group[n : n + columns] for group in self._groups() for n in range(0, len(group), columns)]
+
+    def pages(self) -> list[Multiples]:
+        """Panels with one `row` caption stay on one page if they fit."""
+        if not self.panels:
+            return [self]
+        pages: list[list[list[Panel]]] = [[]]
+        for _, group in itertools.groupby(self.rows(), lambda row: row[0].row):
+            rows = list(group)
+            for part in np.array_split(np.arange(len(rows)), -(-len(rows) // _ROWS_ON_A_PAGE)):
+                if len(pages[-1]) + len(part) > _ROWS_ON_A_PAGE:
+                    pages.append([])
+                pages[-1] += [rows[number] for number in part]
+        alike = self._replace(columns=self.columns or self._columns(), legend=self.labels)
+        return [alike._replace(panels=[panel for row in page for panel in row]) for page in pages]
 
 
 class Bars(NamedTuple):

@@ -67,9 +67,22 @@ def _painted(text: str, tint: str | None, colour: bool) -> str:
     return Style(color=tint).render(text, color_system=ColorSystem.STANDARD) if tint and colour else text
 
 
+def _ends(low: float, high: float) -> tuple[str, str]:
+    """The top and the bottom, with enough digits to show the distance between them, if those fit."""
+    share = abs(high - low) / (max(abs(low), abs(high)) or 1)
+    needed = 2 - int(np.log10(share)) if 0 < share < 1 else 3
+    pairs = [(f"{high:z.{digits}g}", f"{low:z.{digits}g}") for digits in range(max(needed + (share < 0.1), 3), 1, -1)]
+    return next((pair for pair in pairs if max(map(len, pair)) < _MARGIN), pairs[-1])
+
+
+def _title(panel: Panel) -> str:
+    return " " * (_MARGIN - 1) + printable(", ".join(filter(None, [panel.title, panel.units])))
+
+
 def _framed(rows: list[str], width: int, x: tuple[float, float], y: tuple[float, float]) -> list[str]:
     """With the limits of each axis beside it."""
-    labels = [f"{y[1]:z.3g}", *[""] * (len(rows) - 2), f"{y[0]:z.3g}"][: len(rows)]
+    top, bottom = _ends(*y)
+    labels = [top, *[""] * (len(rows) - 2), bottom][: len(rows)]
     framed = [f"{label:>{_MARGIN - 1}}{'┤' if label else '│'}{row}" for label, row in zip(labels, rows)]
     first, last = f"{x[0]:.7g}", f"{x[1]:.7g}"
     return [*framed, " " * (_MARGIN - 1) + "└" + "─" * width, " " * _MARGIN + first + last.rjust(width - len(first))]
@@ -90,7 +103,7 @@ def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[st
         if len(labels) > 1 and (not colour or len(labels) > len(_COLOURS)):
             every = slice(number % 3, None, max(len(line.x) // 5, 1))
             canvas.dots(line.x[every], line.y[every], tint, _MARKS[number % len(_MARKS)])
-    title = set_cell_size(" " * (_MARGIN - 1) + printable(panel.title), width)
+    title = set_cell_size(_title(panel), width)
     *frame, ends = _framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())
     return [title, *frame, *_bands(panel, x, width - _MARGIN), ends]
 
@@ -123,7 +136,7 @@ def _stacked(panel: Panel, width: int, colour: bool) -> Iterator[str]:
         columns = np.flatnonzero(np.isfinite(line.y))
         cells[np.abs(middles - line.y[columns]).argmin(axis=0), columns] = "●"
     remark = f" (averages of {each} periods)" if each > 1 else ""
-    yield from ["", " " * (_MARGIN - 1) + printable(panel.title) + remark]
+    yield from ["", _title(panel) + remark]
     framed = _framed(["".join(row) for row in cells], cells.shape[1], (x[0], x[-1]), (low, high))
     yield from (row.rstrip() for row in framed)
 
@@ -148,9 +161,9 @@ def _bars(picture: Bars, width: int, colour: bool) -> Iterator[str]:
 
 def _multiples(picture: Multiples, width: int, colour: bool) -> Iterator[str]:
     labels = picture.labels
-    yield from textwrap.wrap(
-        printable(f"{picture.y_label[:1].upper()}{picture.y_label[1:]}, by {picture.x_label}"), width
-    )
+    axes = ", ".join(filter(None, [picture.y_label, f"by {picture.x_label}"]))
+    for text in (axes[0].upper() + axes[1:], picture.heading):
+        yield from textwrap.wrap(printable(text), width)
     if (first := picture.panels[0]).bars:
         keys = [*_bar_keys(first, colour), *"●" * len(first.lines)]
         yield from (f"  {key} {printable(line.label)}" for key, line in zip(keys, [*first.bars, *first.lines]))

@@ -77,13 +77,14 @@ class Decomposition(Named):
         shares = (sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300)).sum(axis=0)
         ranked = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
         own, small = np.split(ranked, [_MOST_BARS - 1 if len(ranked) > _MOST_BARS else _MOST_BARS])
-        panels = []
+        panels, caption_of = [], self._history.model.problem.model.caption
         for caption, values in zip(self._history.captions.values(), self.values):
-            bars = [Line(self.parts[number], x, values[number]) for number in sorted(own)]
+            bars = [Line(caption_of(self.parts[number]), x, values[number]) for number in sorted(own)]
             bars += [Line(f"{len(small)} smaller ones", x, values[small].sum(axis=0))] if len(small) else []
             bars.append(Line(self.parts[-2], x, values[-2]))
             panels.append(Panel(caption, [Line(self.parts[-1], x, values[-1])], bars=bars))
-        return Multiples(panels, label, self._units)
+        origin = "from the steady state"
+        return Multiples(panels, label, f"{self._units} {origin}").gauged(self._history.gauges("deviations"), origin)
 
 
 def _groups(model: ObservedModel, block: str | None) -> tuple[list[str], Array]:

@@ -35,6 +35,10 @@ def density_of(values: Array) -> tuple[Array, Array]:
     return grid, heights
 
 
+def _title(estimation: Estimation, name: str) -> str:
+    return estimation.problem.model.caption(name)
+
+
 def densities(estimation: Estimation, draws: Draws) -> Multiples:
     panels = []
     for item, values in zip(estimation.estimated, draws.values.T):
@@ -48,7 +52,7 @@ def densities(estimation: Estimation, draws: Draws) -> Multiples:
         prior = np.exp(Priors([item.prior]).terms(x[:, None])[:, 0])
         prior[prior > 2 * max(heights.max(), np.median(prior))] = np.nan
         lines = [Line("posterior", grid, heights, (np.zeros(len(grid)), heights)), Line("prior", x, prior)]
-        panels.append(Panel(item.name, lines))
+        panels.append(Panel(_title(estimation, item.name), lines))
     return Multiples(panels, "value", "density")
 
 
@@ -57,7 +61,7 @@ def traces(estimation: Estimation, draws: Draws) -> Multiples:
     series = [("log posterior", draws.log_posterior), *zip(estimation.names, draws.values.transpose(2, 0, 1))]
     panels = [
         Panel(
-            name,
+            _title(estimation, name),
             [Line(f"chain {number + 1}", x, chain, style=(number, 0)) for number, chain in enumerate(chains)],
             None,
         )
@@ -83,5 +87,11 @@ def slices(estimation: Estimation, density: LogPosterior, mode: Mode) -> Multipl
         lines = [Line("log posterior", x, parts.sum(axis=1))] * bool(estimation.priors) + [
             Line("log likelihood", x, parts[:, 0])
         ]
-        panels.append(Panel(item.name, [*lines, Line("mode", np.array([centre]), np.zeros(1))], None))
-    return Multiples(panels, "value", "change from the mode")
+        panels.append(
+            Panel(
+                _title(estimation, item.name),
+                [*lines, Line("mode", np.array([centre]), np.zeros(1), dotted=True)],
+                None,
+            )
+        )
+    return Multiples(panels, "value, with the others at the mode", "change from the mode")

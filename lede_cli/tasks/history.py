@@ -11,7 +11,9 @@ from lede_cli.errors import Note, listing
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.problem.problem import Problem
 from lede_cli.report.named import Names, picked, positions
+from lede_cli.report.pictures import Gauge
 from lede_cli.report.table import Rows, Table
+from lede_cli.tasks.gauges import own_units, rule_gauges
 from lede_cli.tasks.series import level_units
 
 
@@ -36,6 +38,7 @@ class History:
         self.scales *= info.scale
         offsets, self.units = level_units(info)
         self.baselines, self.is_logged = offsets[self.rows], bool(info.logged[self.rows].any())
+        self._logged = info.logged[: len(info.shown)]
         self._is_observed = model.space.observed[:, None] == self.rows
 
     def levels(self, deviations: Array, offsets: Array) -> Array:
@@ -54,6 +57,11 @@ class History:
         """The steady state, for a picture, unless a trend or a mean takes the variable away from it."""
         is_moved = (self.model.offsets != self.model.levels).any(axis=0) @ self._is_observed[:, number]
         return None if is_moved else float(self.baselines[number])
+
+    def gauges(self, plain: str = "levels") -> dict[str, Gauge]:
+        """For a picture. `plain` is the units of a variable that has no log."""
+        units = own_units(self._logged, self.model.estimation.problem.is_percent, plain)
+        return rule_gauges(self.model.solution, self.rows, self.scales, units)
 
     def axis(self, ahead: int = 0) -> tuple[Array, str]:
         """The horizontal axis of a picture of the sample and that many periods after it, with its label."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,17 +14,20 @@ from lede_cli.flags import is_offered
 from lede_cli.problem.defaults import IRF_PERIODS
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.report.named import Named, check_cells, picked, positions
-from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.pictures import Gauge, Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.solvers.linear.first_order import with_exact_roots
 from lede_cli.solvers.linear.responses import cholesky
+
+_ORIGIN = "from the steady state"
 
 
 class Responses(Named):
     """`responses["e", "y"]` is the path of y after e, from period 1."""
 
-    # The lower and upper responses that a picture shades between.
+    # The lower and upper responses that a picture shades between, and the share of draws that they hold.
     band: tuple[Responses, Responses] | None = None
+    band_level = 0.0
 
     def __init__(
         self,
@@ -33,13 +37,15 @@ class Responses(Named):
         units: str,
         cause: str,
         caption: Callable[[str], str],
+        gauges: Callable[[], dict[str, Gauge]] = dict,
     ) -> None:
         super().__init__(values, shock=shocks, variable=variables)
         self.shocks = shocks
         self.variables = variables
-        self.units = f"{units} from the steady state"
+        self.units = f"{units} {_ORIGIN}"
         self.description = f"{self.units.capitalize()} after {cause}."
         self.caption = caption
+        self.gauges = gauges
 
     def report(self) -> Report:
         """The tables of `lede irf`."""
@@ -67,16 +73,18 @@ def overlay(models: Mapping[str, Responses], key: str = "model") -> Report:
 
 def responses_picture(models: Mapping[str, Responses]) -> Multiples:
     """A row of panels for each shock; or, if that would be too many, a line for each shock."""
-    shocks = {name: r.caption(name) for r in models.values() for name in r.shocks}
-    variables = {name: r.caption(name) for r in models.values() for name in r.variables}
+    shocks = _captions(models, lambda r: r.shocks)
+    variables = _captions(models, lambda r: r.variables)
     first = next(iter(models.values()))
     # Bands would hide each other, so they get panels of their own for as long as those fit.
     is_crowded = len(shocks) * len(variables) > 60 if first.band else len(variables) > 5 or len(shocks) > 6
     by_line = len(shocks) == 1 or is_crowded
     units = " or ".join(dict.fromkeys(r.units for r in models.values()))
+    x_label = f"period (bands: {100 * first.band_level:g}% of the posterior)" if first.band else "period"
+    gauges = _joint_gauges(list(models.values()))
     if list(models) == [""] and shocks and by_line and "bubble_1" not in shocks:
         panels = [Panel(title, [first.line(shocks[s], s, name) for s in shocks]) for name, title in variables.items()]
-        return Multiples(panels, "period", units)
+        return Multiples(panels, x_label, units).gauged(gauges, _ORIGIN)
     panels = [
         Panel(title, lines, row=caption)
         for shock, caption in shocks.items()
@@ -87,12 +95,39 @@ def responses_picture(models: Mapping[str, Responses]) -> Multiples:
             ]
         )
     ]
+    heading = ""
     if len(shocks) == 1:
-        return Multiples(
-            [panel._replace(row="") for panel in panels], f"period after {next(iter(shocks.values()))}", units
-        )
-    is_grid = len(variables) <= 5 and len(panels) == len(shocks) * len(variables)
-    return Multiples(panels, "period", units, len(variables) if is_grid else None)
+        panels, heading = [panel._replace(row="") for panel in panels], f"Responses to {panels[0].row}"
+    return Multiples(panels, x_label, units, heading=heading).gauged(gauges, _ORIGIN)
+
+
+def _captions(models: Mapping[str, Responses], names: Callable[[Responses], Sequence[str]]) -> dict[str, str]:
+    """A long name serves for all the models, if any of them has one."""
+    found: dict[str, str] = {}
+    for responses in models.values():
+        found |= {name: max(found.get(name, ""), responses.caption(name), key=len) for name in names(responses)}
+    return found
+
+
+def _joint_gauges(models: Sequence[Responses]) -> dict[str, Gauge]:
+    each: dict[str, list[Gauge]] = {}
+    for responses in models:
+        for name, gauge in responses.gauges().items():
+            units = gauge.units or responses.units.removesuffix(f" {_ORIGIN}")
+            each.setdefault(name, []).append(gauge._replace(units=units))
+    return {
+        name: Gauge(max(gauge.noise for gauge in own), " or ".join(dict.fromkeys(gauge.units for gauge in own)))
+        for name, own in each.items()
+    }
+
+
+def _gauges(solution: SolvedModel, rows: Indices, impulses: Array, summed: int) -> dict[str, Gauge]:
+    """`summed` is the number of periods of a cumulative response, and otherwise 0."""
+    from lede_cli.tasks.gauges import own_units, rule_gauges
+
+    info = solution.info
+    units = own_units(info.logged[: len(info.shown)], info.is_percent, "deviations", "cumulative " * bool(summed))
+    return rule_gauges(solution, rows, info.scale * max(summed, 1), units, impulses)
 
 
 def impulse_responses(
@@ -139,6 +174,7 @@ def impulse_responses(
         units,
         cause,
         info.caption,
+        partial(_gauges, solution, rows, impulses, periods * cumulative),
     )
 
 

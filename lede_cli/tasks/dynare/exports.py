@@ -29,7 +29,7 @@ def rplot(execution: Execution, statement: s.Unsupported, record: Record) -> boo
     for name in names:
         if name not in paths:
             raise execution.script.error(statement.at, f"`{name}` is not declared{suggestion(name, paths)}")
-    lines = [Line(name, np.arange(len(paths[name])), paths[name]) for name in names]
+    lines = [Line(model.caption(name), np.arange(len(paths[name])), paths[name]) for name in names]
     title = ", ".join(names)
     record.pictures.append((f"rplot {title}", lambda: Multiples([Panel(title, lines, None)], "period", "levels")))
     return True
