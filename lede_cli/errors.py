@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -154,6 +155,12 @@ Notify = Callable[[Note], None]
 
 def ignore(note: Note) -> None:
     """The `Notify` of a caller that wants no remarks."""
+
+
+def warn(note: Note) -> None:
+    """The library's usual `Notify`."""
+    if note.warning:
+        warnings.warn(str(note), LedeWarning, stacklevel=2)
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:

@@ -32,3 +32,6 @@ ERRORS_SHOWN = 10
 
 # Each level of nesting takes a few Python frames in the walks over an expression.
 RECURSION = 40 * NESTING
+# A repr computes no table with more cells than this, and no moments or exact roots of more variables.
+PREVIEWED_CELLS = 200_000
+PREVIEWED_VARIABLES = 150

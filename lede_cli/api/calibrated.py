@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from lede_cli.api.solution import SecondOrderSolution, Solution, ThirdOrderSolution
-from lede_cli.errors import VerdictError
+from lede_cli.errors import VerdictError, counted
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
 from lede_cli.released import keeps_released_attributes
@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 @keeps_released_attributes
 class CalibratedModel(Problem):
     """What `Model.at` returns. Its methods are those of `Model`, and share one steady state and one linear system."""
+
+    def __repr__(self) -> str:
+        given = "".join(f", {name}={value:g}" for name, value in self.execution.fixed.items())
+        return f"<CalibratedModel: {counted(len(self.model.shown), 'variable')}{given}>"
 
     def steady(self) -> SteadyState:
         """The steady state: `steady()["k"]`, and `steady().parameters["beta"]`."""

@@ -6,17 +6,18 @@ import copy
 import math
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from lede_cli.api.calibrated import CalibratedModel
 from lede_cli.compiled.records import sunspot_names
-from lede_cli.errors import Note, Notify, UsageError
+from lede_cli.errors import Note, Notify, UsageError, ignore, warn
 from lede_cli.language.files import Request
 from lede_cli.problem import loading
 from lede_cli.problem.problem import Log, Problem
 from lede_cli.report.named import position
 from lede_cli.script.execution import Execution
 from lede_cli.script.state import ParameterValues
+from lede_cli.stack import allow_nesting
 from lede_cli.tasks.dynare.opening import Sandbox
 
 if TYPE_CHECKING:
@@ -48,6 +49,20 @@ class LoadedModel:
         self.shocks = compiled.shocks
         derived = {name for chain in compiled.chains for name in chain}
         self.parameters = tuple(name for name in compiled.parameter_numbers if name not in derived)
+
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A listener belongs to its process, and the equations in sympy are read again when they are wanted."""
+        kept = {name: value for name, value in vars(self).items() if name not in ("symbolic", "equations")}
+        return kept | {"_listener": ignore if self._listener is ignore else warn, "_others": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        allow_nesting()
+        vars(self).update(state)
 
     def notify(self, note: Note) -> None:
         """Keep a note in `notes` and pass it to the listener, unless it was seen before."""

@@ -65,7 +65,7 @@ def solve_matrices(
         shocks,
         np.zeros(size),
         np.zeros(size, bool),
-        lambda: np.eye(count),
+        np.eye(count).copy,
         ignore,
         system,
         None,

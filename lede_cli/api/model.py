@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-import warnings
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from lede_cli.api.data_methods import Data, DataMethods
@@ -14,7 +14,8 @@ from lede_cli.api.loaded import PathLike as PathLike
 from lede_cli.api.loaded import Values as Values
 from lede_cli.api.policy_methods import PolicyMethods
 from lede_cli.api.solution import Solution
-from lede_cli.errors import LedeWarning, ModelError, Note, Notify, SteadyStateError, VerdictError
+from lede_cli.errors import ModelError, Notify, SteadyStateError, UsageError, VerdictError, counted, listing
+from lede_cli.errors import warn as warn
 from lede_cli.language.decoding import read_bytes
 from lede_cli.language.files import Request
 from lede_cli.problem import loading
@@ -44,11 +45,14 @@ if TYPE_CHECKING:
     from lede_cli.tasks.sweep import Sweep
 
 REGIMES = ("commitment", "discretion")
+TEXT_NAME = "<text>"
 
 
-def warn(note: Note) -> None:
-    if note.warning:
-        warnings.warn(str(note), LedeWarning, stacklevel=2)
+def _is_model_text(source: PathLike) -> bool:
+    """A mistyped path has one line and no closing semicolon, and so is still reported as a missing file."""
+    if not isinstance(source, str) or not ("\n" in source.strip() or re.search(r";\s*($|//|%)", source)):
+        return False
+    return not os.path.exists(source)
 
 
 def request_for(
@@ -59,6 +63,8 @@ def request_for(
     cache: bool,
 ) -> Request:
     """What `load` reads: the file's bytes, with all else that their meaning depends on."""
+    if text is None and _is_model_text(path):
+        path, text = TEXT_NAME, os.fspath(path)
     if text is None and not os.path.isfile(path) and os.path.isfile(f"{os.fspath(path)}.mod"):
         path = f"{os.fspath(path)}.mod"
     data = read_bytes(path) if text is None else text.encode() if isinstance(text, str) else text
@@ -71,7 +77,7 @@ def request_for(
 
 
 def load(
-    path: PathLike,
+    path: PathLike | None = None,
     *,
     text: str | bytes | None = None,
     defines: Mapping[str, Any] | None = None,
@@ -79,12 +85,15 @@ def load(
     cache: bool = True,
     notify: Notify = warn,
 ) -> Model:
-    """Read a .mod file, or `text` under that name.
+    """Read a .mod file, or a model's text: `load("rbc.mod")` or `load("var y; …")`.
 
+    With `text`, `path` is only the name in messages, and says in which folder includes and data lie.
     `defines` and `include_dirs` are `-D` and `-I`. `notify` receives each note and warning once; by
     default warnings go to Python's `warnings`. All are kept in `Model.notes`.
     """
-    return Model(request_for(path, text, defines, include_dirs, cache), notify)
+    if path is None and text is None:
+        raise UsageError("give the name of a .mod file, or a model's text")
+    return Model(request_for(TEXT_NAME if path is None else path, text, defines, include_dirs, cache), notify)
 
 
 def expand(
@@ -132,7 +141,15 @@ class Model(LoadedModel, PolicyMethods, DataMethods):
     """
 
     def __repr__(self) -> str:
-        return f"<Model {self.name}: {len(self.variables)} variables, {len(self.shocks)} shocks>"
+        return f"<Model {self.name}: {counted(len(self.variables), 'variable')}, {counted(len(self.shocks), 'shock')}>"
+
+    def _repr_html_(self) -> str:
+        from lede_cli.report.previews import as_html
+        from lede_cli.report.table import Report
+
+        kinds = {"Variables": self.variables, "Shocks": self.shocks, "Parameters": self.parameters}
+        lead = [f"{kind}: {listing(names, 40, '')}" for kind, names in kinds.items() if names]
+        return as_html(repr(self)[1:-1], lambda: Report([], lead))
 
     @cached_property
     def symbolic(self) -> SymbolicModel:
@@ -170,8 +187,8 @@ class Model(LoadedModel, PolicyMethods, DataMethods):
         model, given = self.with_draws(found), {**(values or {}), **parameters}
         return Posterior(
             found,
-            lambda: model.at(given, std=std, log=log),
-            lambda: model.with_data(data, given, std=std, log=log),
+            partial(model.at, given, std=std, log=log),
+            partial(model.with_data, data, given, std=std, log=log),
             self.script.mentions("varobs"),
             progress,
         )

@@ -36,6 +36,9 @@ class Posterior:
         self._observes = observes
         self.draws, self._calibrated, self._with_data, self._progress = draws, calibrated, with_data, progress
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_progress": None}
+
     def __repr__(self) -> str:
         return f"<Posterior: {len(self.draws.values)} draws of {len(self.draws.names)} values>"
 

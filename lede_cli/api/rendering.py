@@ -3,31 +3,33 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from lede_cli.errors import OutputError, UsageError
 from lede_cli.optional import is_installed, needs
 from lede_cli.report import EXPORTS, FORMATS, PICTURE_SUFFIXES, SUFFIX_LIST, SUFFIXES, formats
 from lede_cli.report.files import write_files
-from lede_cli.report.table import Report, Table
+from lede_cli.report.result import Result
+from lede_cli.report.table import Report
 
 if TYPE_CHECKING:
     from lede_cli.api.model import Model
 
 
-class Result(Protocol):
-    def report(self) -> Report: ...
+def _report(result: Result, table: str | None = None) -> Report:
+    report = Report(*result.report())
+    return formats.only(report, table) if table else report
 
 
-def render(report: Report, format: str = "table", *, table: str | None = None, digits: int | None = None) -> str:
-    """`format` is `table`, `csv`, `json`, `latex` or `markdown`. `table` picks one table by name."""
+def render(report: Result, format: str = "table", *, table: str | None = None, digits: int | None = None) -> str:
+    """A result's tables as text. `format` is `table`, `csv`, `json`, `latex` or `markdown`; `table` names one."""
     if format not in FORMATS:
         raise UsageError(f"there is no format `{format}`")
-    return b"".join(formats.render(formats.only(report, table) if table else report, format, digits)).decode()
+    return b"".join(formats.render(_report(report, table), format, digits)).decode()
 
 
 def save(
-    result: Result | Report | Table,
+    result: Result,
     path: str | os.PathLike[str],
     *,
     model: Model | None = None,
@@ -46,11 +48,7 @@ def save(
     suffix = os.path.splitext(path)[1].lower()
     if not suffix or suffix not in SUFFIXES:
         raise UsageError(f"tables are saved as {SUFFIX_LIST}, not as {path}")
-    if isinstance(result, Table):
-        report = formats.only(Report([result]), result.name)
-    else:
-        report = result if isinstance(result, Report) else result.report()
-    report = formats.only(report, table) if table else report
+    report = _report(result, table)
     if not report.tables and suffix != ".html":
         raise UsageError("this result has no table")
     if suffix not in EXPORTS:
@@ -61,13 +59,16 @@ def save(
     write_files([(path, [exported(report, EXPORTS[suffix], digits, origin)])])
 
 
-def plot(report: Report, path: str | os.PathLike[str]) -> None:
-    """Save the report's picture as .png, .svg or .pdf. This needs matplotlib."""
+def plot(report: Result, path: str | os.PathLike[str]) -> None:
+    """Save a result's picture as .png, .svg or .pdf. This needs matplotlib.
+
+    Many panels make several pages: in one PDF, or in further files named as `x-2.png`.
+    """
     if not is_installed("matplotlib"):
         raise OutputError(f"a picture {needs('matplotlib')}")
-    from lede_cli.report.figures import image
+    from lede_cli.report.galleries import picture_files
 
-    suffix = os.path.splitext(path)[1].lower()
+    report, suffix = _report(report), os.path.splitext(path)[1].lower()
     if report.picture is None or suffix not in PICTURE_SUFFIXES:
         raise UsageError("a picture is saved as .png, .svg or .pdf" if report.picture else "this result has no picture")
-    write_files([(os.fspath(path), [image(report.picture(), suffix[1:])])])
+    write_files((name, [data]) for name, data in picture_files(report.picture(), os.fspath(path)))

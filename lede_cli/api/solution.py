@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.errors import counted
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.released import keeps_released_attributes, released_names
 from lede_cli.report.named import Named, Names, position
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report
 from lede_cli.tasks.check import Check
 from lede_cli.tasks.policy import policy_report
@@ -29,7 +31,7 @@ else:
 
 
 @keeps_released_attributes
-class Solution(SolvedModel):
+class Solution(SolvedModel, Result):
     """z(t) = A z(t−1) + B ε(t), in deviations from the steady state, with A n × n and B n × m.
 
     `variables` names z: the model's own variables, then helpers such as `p(-1)` for long leads and lags.
@@ -37,8 +39,8 @@ class Solution(SolvedModel):
     pick what the result covers; None is all.
     """
 
-    def __repr__(self) -> str:
-        return f"<Solution: {self.determinacy.sentence}>"
+    def _summary(self) -> str:
+        return f"order {self.order}, {counted(len(self.info.shown), 'variable')}, {counted(len(self.shocks), 'shock')}"
 
     @cached_property
     def check(self) -> Check:

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from lede_cli.problem.problem import Log, Problem
     from lede_cli.report.pictures import Picture
     from lede_cli.report.table import Report
-    from lede_cli.tasks.variants import Result
+    from lede_cli.tasks.variants import Reporting
 
-R = TypeVar("R", bound="Result")
+R = TypeVar("R", bound="Reporting")
 
 
 SAMPLE_OPTIONS = """first_obs nobs presample prefilter loglinear logdata lik_init diffuse_filter xls_sheet

@@ -41,7 +41,11 @@ class Routine:
         self._last: tuple[list[float] | None, Array] = None, np.zeros(0)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Routine, (self.inputs, self.constants, self.steps, self.outputs)
+        return (
+            Routine,
+            (self.inputs, self.constants, self.steps, self.outputs),
+            self.externals and {"externals": self.externals},
+        )
 
     @property
     def first_step(self) -> int:

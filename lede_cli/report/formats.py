@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from lede_cli.errors import UsageError, listing, suggestion
+from lede_cli.report.layout import table_named
 from lede_cli.report.table import Report
 
 
 def only(report: Report, name: str) -> Report:
-    tables = {table.name: table for table in report.tables}
-    if name not in tables:
-        hint = suggestion(name, tables) or f"; the tables are {listing(tables, 20)}"
-        raise UsageError(f"there is no table `{name}`{hint}")
-    return Report([tables[name]._replace(shown=True, excerpt=None)])
+    return table_named(report.tables, name).report()
 
 
 def render(

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from markupsafe import Markup
 
 from lede_cli.errors import printable
+from lede_cli.report.layout import AnyReport, AnyTable, Formula, Layout, Rows
 from lede_cli.report.rounding import heading, texts
-from lede_cli.report.table import Formula, Report, Rows, Table
 from lede_cli.report.tex_math import math_lines
 
 # Browsers break no formula by themselves. These are points of a 10 pt font, as in LaTeX.
@@ -43,7 +43,7 @@ def _sliced(part: Rows, rows: slice) -> Rows:
     return Rows(part.keys[rows], part.values[rows], part.trailing[rows])
 
 
-def _ends(table: Table, digits: int, most: int) -> tuple[list[list[str]], list[list[str]], int]:
+def _ends(table: AnyTable, digits: int, most: int) -> tuple[list[list[str]], list[list[str]], int]:
     """The first rows and the last, `most` in all, and how many the table has."""
     first: list[list[str]] = []
     last: deque[list[str]] = deque(maxlen=most // 2)
@@ -68,8 +68,10 @@ def _is_number(text: str) -> bool:
         return False
 
 
-def table_html(table: Table, digits: int | None, most_rows: int, most_columns: int) -> Markup:
-    """A table past either limit loses its middle, and says so."""
+def shortened(
+    table: AnyTable, digits: int | None, most_rows: int, most_columns: int
+) -> tuple[list[Sequence[str]], list[bool], str]:
+    """The header and the rows as text; which columns are numbers; and a remark, if the table has lost its middle."""
     first, last, count = _ends(table, table.digits if digits is None else digits, most_rows)
     columns = table.columns
     is_long, is_wide = count > most_rows, len(columns) > most_columns
@@ -77,10 +79,18 @@ def table_html(table: Table, digits: int | None, most_rows: int, most_columns: i
     def kept(cells: Sequence[str]) -> Sequence[str]:
         return [*cells[: most_columns - 3], "…", *cells[-3:]] if is_wide else cells
 
-    rows = [kept(row) for row in first + last]
-    aligned = [Markup() if all(map(_is_number, cells[1:])) else _LEFT for cells in zip(kept(columns), *rows)]
+    rows = [kept(row) for row in (columns, *first, *last)]
+    are_numbers = [all(map(_is_number, cells[1:])) for cells in zip(*rows)]
     if is_long:
-        rows.insert(len(first), ["⋮"] * len(aligned))
+        rows.insert(len(first) + 1, ["⋮"] * len(are_numbers))
+    sizes = [f"{most_rows:,} of {count:,} rows"] * is_long + [f"{most_columns:,} of {len(columns):,} columns"] * is_wide
+    return rows, are_numbers, f"Showing {' and '.join(sizes)}." if sizes else ""
+
+
+def table_html(table: AnyTable, digits: int | None, most_rows: int, most_columns: int) -> Markup:
+    """A table past either limit loses its middle, and says so."""
+    (header, *rows), are_numbers, remark = shortened(table, digits, most_rows, most_columns)
+    aligned = [Markup() if is_number else _LEFT for is_number in are_numbers]
 
     def line(tag: str, cells: Sequence[str]) -> Markup:
         cell = Markup("<{0}{1}>{2}</{0}>")
@@ -88,13 +98,12 @@ def table_html(table: Table, digits: int | None, most_rows: int, most_columns: i
             Markup().join(cell.format(tag, *c) for c in zip(aligned, map(_content, cells)))
         )
 
-    sizes = [f"{most_rows:,} of {count:,} rows"] * is_long + [f"{most_columns:,} of {len(columns):,} columns"] * is_wide
     return Markup(
         '<div style="overflow-x:auto"><table>\n<thead>{}</thead>\n<tbody>\n{}\n</tbody></table></div>{}'
     ).format(
-        line("th", kept(columns)),
+        line("th", header),
         joined(line("td", row) for row in rows),
-        Markup("<p><small>Showing {}.</small></p>").format(" and ".join(sizes)) if sizes else "",
+        Markup("<p><small>{}</small></p>").format(remark) if remark else "",
     )
 
 
@@ -107,10 +116,12 @@ def sentences(lead: Sequence[str]) -> Iterator[Markup]:
             yield Markup("<p>{}</p>").format(_content(text))
 
 
-def fragment(result: Table | Report, digits: int | None = None, most_rows: int = 20, most_columns: int = 20) -> str:
+def fragment(
+    result: AnyTable | AnyReport, digits: int | None = None, most_rows: int = 20, most_columns: int = 20
+) -> str:
     """For a notebook's `_repr_html_`: what the terminal would show, with long and wide tables shortened."""
     lead: Sequence[str] = ()
-    if isinstance(result, Table):
+    if isinstance(result, Layout):
         tables = [result]
     else:
         lead, tables = result.lead, [table.excerpt or table for table in result.tables if table.shown]

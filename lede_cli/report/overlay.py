@@ -58,6 +58,7 @@ def _stacked(tables: Mapping[str, Table], key: str) -> Table:
         grouped=is_long,
         repeated=None if first.repeated is None else first.repeated + 1,
         excerpt=None,
+        is_slow=any(table.is_slow for table in tables.values()),
         trailing=trailing,
     )
 
@@ -73,12 +74,15 @@ def overlaid(pictures: Mapping[str, Multiples]) -> Multiples:
     panels: dict[str, Panel] = {}
     for label, picture in pictures.items():
         for panel in picture.panels:
-            known = panels.get(panel.name, panel._replace(lines=[]))
+            known = panels.get(panel.name, panel._replace(lines=[], units=panel.units or picture.y_label))
             marks = known.baseline, panel.baseline
             is_shared = marks[0] is not None and marks[1] is not None and np.isclose(marks[0], marks[1], 1e-9, 1e-12)
             panels[panel.name] = known._replace(
                 lines=[*known.lines, *(line._replace(label=label) for line in panel.lines)],
                 baseline=known.baseline if is_shared else None,
+                title=max(known.title, panel.title, key=len),
+                noise=max(known.noise, panel.noise),
+                units=" or ".join(union([known.units.split(" or "), [panel.units or picture.y_label]])),
             )
-    x_labels, y_labels = (union([getattr(p, axis)] for p in pictures.values()) for axis in ("x_label", "y_label"))
-    return Multiples(list(panels.values()), " or ".join(x_labels), " or ".join(y_labels))
+    x_label = " or ".join(union([picture.x_label] for picture in pictures.values()))
+    return Multiples(list(panels.values()), x_label, "").gauged({})

@@ -8,7 +8,7 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import printable
-from lede_cli.report.table import Cell, Formula, Rows, Table
+from lede_cli.report.layout import AnyTable, Cell, Formula, Rows
 
 MISSING = "-"
 _NOISE = 1e-13
@@ -54,7 +54,7 @@ def texts(part: Rows, digits: int) -> list[list[str]]:
     return [key + row + end for key, row, end in zip(keys, _numbers(part.values, digits, by_period), ends)]
 
 
-def heading(table: Table) -> str:
+def heading(table: AnyTable) -> str:
     """The title of a table whose groups are shown together."""
     if not table.grouped:
         return table.title

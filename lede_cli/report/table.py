@@ -2,85 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from lede_cli.arrays import Array
+from lede_cli.errors import LedeError
+from lede_cli.report.layout import Cell as Cell
+from lede_cli.report.layout import Contents, Layout
+from lede_cli.report.layout import Formula as Formula
+from lede_cli.report.layout import Rows as Rows
+from lede_cli.report.layout import apart_from as apart_from
 from lede_cli.report.pictures import Picture
+from lede_cli.report.result import Result
 
 
-class Formula(str):
-    """A cell that holds an expression in .mod syntax, with its LaTeX."""
+class Table(Result, Layout["Table"]):
+    """One table of a report. It has a `name`, a `title`, `columns`, `rows()` and `to_pandas()`."""
 
-    latex: str
+    __slots__ = ()
 
-    @classmethod
-    def of(cls, text: str, latex: str) -> Formula:
-        formula = cls(text)
-        formula.latex = latex
-        return formula
+    def report(self) -> Report:
+        """This table alone, with all its rows and columns."""
+        return Report([self._replace(shown=True, excerpt=None)])
 
+    def _summary(self) -> str:
+        return self.name
 
-Cell = str | int | float | bool | None
-
-
-class Rows(NamedTuple):
-    """Some rows of a table: the cells of its key columns, an array for its values, and any trailing cells."""
-
-    keys: Sequence[Sequence[Cell]]
-    values: Array
-    trailing: Sequence[Sequence[Cell]] = ()
-
-    def cells(self) -> list[list[Cell]]:
-        ends = self.trailing or [()] * len(self.keys)
-        return [[*keys, *values, *end] for keys, values, end in zip(self.keys, self.values.tolist(), ends)]
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Table, tuple(self._replace(parts=list(self.parts()).copy, is_slow=False))
 
 
-def apart_from(taken: Iterable[str], names: Iterable[str]) -> list[str]:
-    """Each of these names takes a trailing `_` if the model uses it too."""
-    used, free = set(taken), []
-    for name in names:
-        while name in used:
-            name += "_"
-        used.add(name)
-        free.append(name)
-    return free
+class Report(Result, Contents[Table]):
+    """What a command hands over: its `tables`, the main one first, and the sentences that `lead` up to them."""
+
+    __slots__ = ()
+
+    def report(self) -> Report:
+        """The report itself, which so serves wherever a result does."""
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Report, tuple(self._replace(picture=self.picture and _drawn_now(self.picture)))
 
 
-class Table(NamedTuple):
-    """`parts` computes the rows when they are wanted, a part at a time, so a table costs nothing until written.
+def _drawn_now(draw: Callable[[], Picture]) -> Callable[[], Picture]:
+    """A function that gives the same picture, or the same failure, and that pickles."""
+    try:
+        return functools.partial(outcome, draw())
+    except LedeError as error:
+        return functools.partial(outcome, error)
 
-    NaN is a missing value. The formats for people leave out a table that is not `shown`. They repeat
-    the first `repeated` columns in each block of a wide table, and with `grouped` they make a heading
-    of the first column. `digits` is their default number of decimals, and `excerpt` is what
-    they show in place of a long table that was not asked for by name. `trailing` columns, such as
-    dates, follow the values.
 
-    The terminal leaves out a table that is `retold` by the report's lead, as equations.
-    """
-
-    name: str
-    title: str
-    keys: Sequence[str]
-    values: Sequence[str]
-    parts: Callable[[], Iterable[Rows]]
-    shown: bool = True
-    grouped: bool = False
-    digits: int = 6
-    repeated: int | None = None
-    excerpt: Table | None = None
-    trailing: Sequence[str] = ()
-    retold: bool = False
-
-    @property
-    def columns(self) -> list[str]:
-        own = apart_from(self.values, [*self.keys, *self.trailing])
-        return [*own[: len(self.keys)], *self.values, *own[len(self.keys) :]]
-
-    def rows(self) -> list[list[Cell]]:
-        return [row for part in self.parts() for row in part.cells()]
+def outcome(found: Picture | LedeError) -> Picture:
+    """Bound to its argument, it stands in a pickle for the function that made the picture."""
+    if isinstance(found, LedeError):
+        raise found
+    return found
 
 
 def matrix_table(
@@ -107,14 +87,3 @@ def record_table(name: str, title: str, columns: Sequence[str], rows: Callable[[
 
 def hidden(table: Table) -> Table:
     return table._replace(shown=False)
-
-
-class Report(NamedTuple):
-    """What a command hands over: its tables, the main one first, and sentences for people to read before them.
-
-    `picture` says what `--plot` draws.
-    """
-
-    tables: list[Table]
-    lead: Sequence[str] = ()
-    picture: Callable[[], Picture] | None = None

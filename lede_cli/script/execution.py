@@ -6,7 +6,7 @@ import contextlib
 import copy
 import math
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from lede_cli.script.script import Script
 from lede_cli.script.state import ParameterValues, Scalar, State
 
 if TYPE_CHECKING:
+    from lede_cli.script.memory import Memory
     from lede_cli.script.targets import Target
     from lede_cli.script.workspace import DynareWorkspace
 
@@ -35,6 +36,9 @@ class Execution:
     The file's assignments give way to `fixed` up to its first computing statement. There, `params` are put in place.
     `targets` are those of `--calibrate`, which `problem/calibration.py` meets by adding to `fixed`.
     """
+
+    # After pickling: what the workspace held, for a new one to start from if it is ever needed.
+    _left_behind: Memory | None = None
 
     def __init__(
         self,
@@ -87,16 +91,31 @@ class Execution:
         other.evaluate = other.evaluator(other.state.parameters, other.state.levels)
         return other
 
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The interpreter is made of closures, so only its variables and files are kept."""
+        from lede_cli.script.memory import Memory
+
+        memory = Memory.of(self._opened[0]).for_pickle() if self._opened else self._left_behind
+        return vars(self) | {"_opened": [], "_left_behind": memory, "waiting": [], "perform": None}
+
     def evaluator(self, parameters: list[Scalar], levels: list[Scalar]) -> Evaluator:
         return Evaluator(self.script, parameters, levels, self.workspace, self.has_workspace)
 
     def has_workspace(self) -> bool:
-        return bool(self._opened)
+        return bool(self._opened or self._left_behind)
 
     def workspace(self) -> DynareWorkspace:
         """MATLAB is started only for a file that needs it."""
         if not self._opened:
             self.join(self.open_workspace(self.script.folder, self.notify))
+            if self._left_behind:
+                self._left_behind.put_files(self._opened[0])
+                self._left_behind.put_variables(self._opened[0])
         return self._opened[0]
 
     def in_view(self) -> contextlib.AbstractContextManager[None]:

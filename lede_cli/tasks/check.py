@@ -9,8 +9,10 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError
+from lede_cli.limits import PREVIEWED_VARIABLES
 from lede_cli.problem.problem import Problem
 from lede_cli.report.pictures import RootPlot
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Table, hidden, record_table
 from lede_cli.solvers.linear.first_order import Determinacy, with_exact_roots
 from lede_cli.solvers.linear.system import LinearSystem
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
     from lede_cli.diagnosis.suspects import Suspect
 
 
-class Check:
+class Check(Result):
     """`roots` are in rising modulus: one for each lagged and each led variable.
 
     With the `problem` behind the system, the result also has `suspects`.
@@ -36,8 +38,11 @@ class Check:
         self.reason = determinacy.reason
         self.sentence = determinacy.sentence
 
-    def __repr__(self) -> str:
-        return f"<Check: {self.sentence}>"
+    def _summary(self) -> str:
+        return self.verdict
+
+    def _preview(self) -> Report:
+        return self.report() if self._system.size <= PREVIEWED_VARIABLES else Report([], [self.sentence])
 
     @cached_property
     def exact(self) -> Determinacy:

@@ -26,6 +26,7 @@ from lede_cli.tasks.formula_search import FormulaSearch, Found
 from lede_cli.tasks.formula_text import FormulaText
 from lede_cli.tasks.linearize import Linearization
 from lede_cli.tasks.policy import policy_report
+from lede_cli.tasks.unevaluated import SymbolicResult
 
 _RULE_SECONDS = 8
 _SYSTEM_SECONDS = 30
@@ -48,7 +49,7 @@ def _giving_up(what: str, seconds: float, *advice: str) -> Iterator[None]:
         raise ModelError(f"there is no closed form for {what} that lede can find: {reason}", None, advice) from None
 
 
-class ClosedForms:
+class ClosedForms(SymbolicResult):
     """sympy matrices in the parameters and in symbols named `steady_state(k)`."""
 
     def __init__(self, model: SymbolicModel, problem: Problem) -> None:
@@ -107,6 +108,13 @@ class ClosedForms:
             lead = FormulaText(self._problem, self._search).linear_system(numbers.equations)
         tables = [report.tables[0]._replace(retold=True), *report.tables[1:]]
         return report._replace(tables=tables, lead=lead)
+
+    def report(self) -> Report:
+        """The tables of `lede solve --symbolic`. `linearization_report()` has those of the linear system."""
+        return self.rule_report()
+
+    def _preview(self) -> Report | None:
+        return self.report() if "_found" in vars(self) else None
 
     def rule_report(self, variables: Iterable[str] | None = None, shocks: Iterable[str] | None = None) -> Report:
         """The tables of `lede solve --symbolic`."""

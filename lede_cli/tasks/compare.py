@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from lede_cli.problem.solved import SolvedModel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, matrix_table
 from lede_cli.solvers.linear.discretion import quadratic_objective
 from lede_cli.solvers.linear.moments import Process, Unfiltered
@@ -37,7 +38,7 @@ def expected_objective(solution: SolvedModel) -> tuple[float, float]:
 S = TypeVar("S", bound=SolvedModel)
 
 
-class Comparison(Generic[S]):
+class Comparison(Result, Generic[S]):
     """`solutions`, `responses` and `losses` are by regime. A loss is the pair that `expected_objective` gives."""
 
     def __init__(

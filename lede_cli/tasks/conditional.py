@@ -105,9 +105,10 @@ class ConditionalForecast(Forecast):
         self._captions, self.units = info.captions(np.arange(count)), plain.units
         values = np.zeros((len(covariance), periods))
         values[controlled] = found.shocks.T
-        self.shocks = Named(values, shock=info.shocks)
+        self.shocks = Named(values, shock=info.shocks).counting("horizon")
         spreads = np.sqrt(covariance.diagonal())[controlled]
         self.sizes = Named(found.shocks.T / np.where(spreads > 0, spreads, np.nan)[:, None], shock=self.using)
+        self.sizes.counting("horizon")
         self._warn_of_sizes()
 
     def showing(self, variables: Names, periods: int | None = None) -> Self:
@@ -204,7 +205,7 @@ class ConditionalForecast(Forecast):
             lines += [Line("held", x, self._targets[name], dotted=True)] if name in self._targets else []
             lines = [_cut(line, self._periods) for line in lines]
             panels.append(Panel(caption, lines, self.plain.baseline(row)))
-        return Multiples(panels, f"{label} ({self._bands})", self.plain.units)
+        return Multiples(panels, f"{label} ({self._bands})", self.plain.units).gauged(self.gauges())
 
 
 def _cut(line: Line, count: int) -> Line:

@@ -21,6 +21,7 @@ from lede_cli.problem.problem import Problem
 from lede_cli.report.table import Formula, Report, record_table
 from lede_cli.script.path_setup import horizon
 from lede_cli.script.steady import point_of
+from lede_cli.tasks.unevaluated import SymbolicResult
 
 _LARGEST_EQUATION = 20_000
 _EXPECTATION = "Each equation holds in expectation at t."
@@ -40,7 +41,7 @@ def _wrapped(line: str) -> str:
     )
 
 
-class Derivation:
+class Derivation(SymbolicResult):
     """`equations` are the named pairs of sides, in sympy. Parameters and the steady state are at the file's values."""
 
     def __init__(self, model: SymbolicModel, problem: Problem) -> None:

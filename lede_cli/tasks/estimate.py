@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from lede_cli.optional import needs
 from lede_cli.problem.estimation import Estimation
 from lede_cli.problem.log_posterior import LogPosterior
 from lede_cli.report.named import Named, check_cells, position
+from lede_cli.report.pictures import Picture
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
 from lede_cli.script.draw_files import PosteriorDraws
 from lede_cli.solvers.posterior.density import Target
@@ -23,6 +26,8 @@ from lede_cli.tasks.estimate_pictures import densities, slices, traces
 from lede_cli.tasks.estimate_remarks import draws_remarks, mode_remarks, start_remarks, unsearched_remarks
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from lede_cli.solvers.posterior.sampling import Draws
 
 Progress = Callable[[str, float, float], None]
@@ -31,7 +36,7 @@ _COLUMNS = "parameter value prior prior_mean prior_std mode std_error mean lower
 _FIT = "log_likelihood log_prior log_posterior laplace marginal marginal_error converged finished".split()
 
 
-class Estimate:
+class Estimate(Result):
     """`value`, `mode`, `std_error`, `mean`, `lower`, `upper`, `r_hat` and `ess` are found by name: `mean["beta"]`.
 
     `value` is the mean if there are `draws` (parameter × chain × draw), and else the mode. `log_likelihood`,
@@ -55,12 +60,11 @@ class Estimate:
         _check(estimation, draws, chains, seed)
         for note in start_remarks(estimation):
             estimation.notify(note)
-        self.density = LogPosterior(estimation)
         priors = tuple(item.prior for item in estimation.estimated if item.prior)
-        self.target = target = Target(self.density, estimation.lower, estimation.upper, priors)
+        target = Target(self.density, estimation.lower, estimation.upper, priors)
         work: dict[str, Any] = {"seed": seed, "jobs": jobs, "scheduler": scheduler, "progress": progress}
         will_draw = bool(priors) and draws != 0
-        self.modes = self._modes(search, work | {"thorough": will_draw})
+        self.modes = self._modes(target, search, work | {"thorough": will_draw})
         best = self.modes[0]
         self.log_likelihood, log_prior = self.density.parts(best.x)
         self.log_prior = log_prior if priors else math.nan
@@ -77,7 +81,7 @@ class Estimate:
         if will_draw:
             from lede_cli.solvers.posterior.sampling import sample
 
-            modes = self.modes if search else self._modes(True, work | {"thorough": True})
+            modes = self.modes if search else self._modes(target, True, work | {"thorough": True})
             self.sampled = sample(target, modes, draws=draws, chains=chains, **work)
             for note in draws_remarks(self.parameters, self.sampled, is_fixed=draws is not None):
                 estimation.notify(note)
@@ -87,14 +91,14 @@ class Estimate:
             )
         self._summarise()
 
-    def _modes(self, search: bool, work: dict[str, Any]) -> list[Mode]:
+    def _modes(self, target: Target, search: bool, work: dict[str, Any]) -> list[Mode]:
         estimation = self.estimation
         failure = _failure_at_start(estimation) if self.density.value(estimation.start) == -math.inf else None
         # Another start may have a solution, but none mends a fault of the file or of the data.
         if failure and not (search and isinstance(failure, VerdictError | SearchError)):
             raise failure
         try:
-            modes = find_modes(self.target, estimation.start, search=search, **work)
+            modes = find_modes(target, estimation.start, search=search, **work)
         except SearchError as error:
             raise failure or error from None
         if failure:
@@ -113,15 +117,33 @@ class Estimate:
 
             pooled = sampled.values.reshape(-1, len(self.parameters))
             columns = np.array([pooled.mean(axis=0), *hpd(pooled, self.level), sampled.r_hat, sampled.ess])
-            self.draws = self._named(sampled.values.transpose(2, 0, 1))
+            self.draws = self._named(sampled.values.transpose(2, 0, 1)).counting("chain", "draw")
         self.mean, self.lower, self.upper, self.r_hat, self.ess = map(self._named, columns)
         self.value = self.mean if sampled else self.mode
         self.marginal, self.marginal_error = (sampled.marginal, sampled.marginal_error) if sampled else (math.nan,) * 2
         self.finished = not (sampled and sampled.interrupted)
         self.converged = self.finished and bool(sampled.converged if sampled else self.modes[0].converged)
 
-    def __repr__(self) -> str:
-        return f"<Estimate: {self._description()}>"
+    def _summary(self) -> str:
+        return counted(len(self.parameters), "estimated value")
+
+    @cached_property
+    def density(self) -> LogPosterior:
+        """The log posterior as a function of the estimated values."""
+        return LogPosterior(self.estimation)
+
+    @cached_property
+    def _slices(self) -> Picture:
+        return slices(self.estimation, self.density, self.modes[0])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Loading evaluates no likelihood, so it needs none of the model's files."""
+        kept = {name: value for name, value in vars(self).items() if name != "density"}
+        return kept if self.sampled else kept | {"_slices": self._slices}
+
+    def plot(self, picture: str | None = None) -> Figure:
+        """A matplotlib `Figure` of `densities`, `traces` or `slices`. The default is the first if there are draws."""
+        return self.report(picture).plot()
 
     def to_dict(self) -> dict[str, float]:
         """Each `value` by its name, as `Model.with_params` takes them."""
@@ -197,7 +219,7 @@ class Estimate:
 
         def draw() -> Any:
             if picture == "slices":
-                return slices(self.estimation, self.density, self.modes[0])
+                return self._slices
             if self.sampled is None:
                 raise UsageError(f"there are no draws, and so no picture of {picture}")
             return (traces if picture == "traces" else densities)(self.estimation, self.sampled)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import statistics
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,11 +14,13 @@ from lede_cli.errors import UsageError, counted
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.problem.start import Start, initial_states
 from lede_cli.report.named import Named, Names, check_cells, picked, positions
-from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.pictures import Gauge, Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.path_setup import apply_known_shocks
 from lede_cli.solvers.linear.responses import cholesky, propagate
 from lede_cli.solvers.paths import rule_paths
+from lede_cli.tasks.gauges import level_gauges
 from lede_cli.tasks.series import level_units
 
 if TYPE_CHECKING:
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
 _COLUMNS = ("mean", "std_error", "lower", "upper")
 
 
-class Forecast:
+class Forecast(Result):
     """`mean`, `std_error`, `lower` and `upper` give paths from period 1, as in `forecast.mean["y"]`.
 
     A variable is reported as its deviation times `scales`, plus `baselines`. `last_root` is a root of the variance of
@@ -50,6 +53,7 @@ class Forecast:
         mean = (path * info.scale + offsets[rows]).T
         self._set_band(picked(info.shown, rows), mean, _shock_errors(solution, periods, rows) * info.scale, level)
         self._captions, self.baselines, self._periods = info.captions(rows), offsets[rows], periods
+        self.gauges: Callable[[], dict[str, Gauge]] = partial(level_gauges, solution, rows)
         self.scales, self.last_root = np.full(len(rows), info.scale), np.zeros((len(rule.lagged), 0))
 
     def rows(self, keys: Sequence[str], values: Array) -> Rows:
@@ -69,7 +73,7 @@ class Forecast:
         if not 0 < level < 1:
             raise UsageError("the level of a forecast band must be between 0 and 1, such as 0.9")
         half = statistics.NormalDist().inv_cdf(0.5 + level / 2) * errors
-        parts = [Named(part, variable=names) for part in (mean, errors, mean - half, mean + half)]
+        parts = [Named(part, variable=names).counting("horizon") for part in (mean, errors, mean - half, mean + half)]
         self.mean, self.std_error, self.lower, self.upper = parts
         self.level = level
 
@@ -100,7 +104,7 @@ class Forecast:
             )
             for name, caption in self._captions.items()
         ]
-        return Multiples(panels, f"{label} (bands: {100 * self.level:g}%)", self.units)
+        return Multiples(panels, f"{label} (bands: {100 * self.level:g}%)", self.units).gauged(self.gauges())
 
     def report(self) -> Report:
         """The tables of `lede forecast`."""
@@ -113,7 +117,7 @@ class Forecast:
             x, panels = np.arange(1, self._periods + 1), []
             for (name, caption), baseline in zip(self._captions.items(), self.baselines.tolist()):
                 panels.append(Panel(caption, [Line("", x, self.mean[name], b) for b in self._fan(name)], baseline))
-            return Multiples(panels, f"periods ahead ({self._bands})", self.units)
+            return Multiples(panels, f"periods ahead ({self._bands})", self.units).gauged(self.gauges())
 
         lead = f"In {self.units}, with a {100 * self.level:g}% band for the shocks to come.{self._parameters}"
         return Report([_table(parts)], [lead], picture)
@@ -150,13 +154,13 @@ class ForecastFromData(Forecast):
         mean += rule_paths.driven(rule, np.zeros(len(rule.lagged)), _announced(solution, periods))[:periods]
         self.shock_error = Named(
             _shock_errors(solution, periods, rows) * history.scales[:, None], variable=history.names
-        )
+        ).counting("horizon")
         errors = np.hypot(self.shock_error.values, (doubt[:, rows] * history.scales).T)
         self._set_band(history.names, history.levels(mean, model.offsets_ahead(periods)).T, errors, level)
         self.past, self._periods = history.levels(found.variables, model.offsets).T, periods
         self.dates = history.dates.following(periods).labels if history.dates else None
         history.warn_of_unknown(self.mean.values.T, "its forecast is left empty")
-        self._captions = history.captions
+        self._captions, self.gauges = history.captions, history.gauges
         self.scales, self.baselines, self.units = history.scales, history.baselines, history.units
         self.last_root, self.date_column = found.last_root, history.date_column
 
@@ -197,7 +201,7 @@ class ForecastFromData(Forecast):
                 mean, lower, upper = (np.append(past[-1], path) for path in (self.mean[name], *band))
                 lines.append(Line("forecast", x[end - 1 :], mean, (lower, upper)))
             panels.append(Panel(caption, lines, history.baseline(number)))
-        return Multiples(panels, f"{label} ({self._bands})", history.units)
+        return Multiples(panels, f"{label} ({self._bands})", history.units).gauged(self.gauges())
 
 
 def forecast_from_data(model: ObservedModel, periods: int, level: float, variables: Names) -> ForecastFromData:

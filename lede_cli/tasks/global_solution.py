@@ -17,6 +17,7 @@ from lede_cli.problem.problem import Problem
 from lede_cli.problem.regimes import BindingBoundsSolver
 from lede_cli.report.named import picked, position, positions
 from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
 from lede_cli.script.execution import NO_GUESS
 from lede_cli.script.steady import point_of
@@ -24,6 +25,7 @@ from lede_cli.solvers.algebra.complementarity import Bounds
 from lede_cli.solvers.grids.policies import accuracy, default_axes, linear_policy, value_function
 from lede_cli.solvers.grids.recursive import recursive_form
 from lede_cli.solvers.grids.time_iteration import Equations, Nodes, iterate
+from lede_cli.tasks.gauges import path_gauges
 
 _WIDENINGS = 4
 _LARGE_ERROR = 1e-2
@@ -46,7 +48,7 @@ def _local_problem(problem: Problem) -> Problem:
     return Problem(execution, problem.command, make_solver=BindingBoundsSolver)
 
 
-class GlobalSolution:
+class GlobalSolution(Result):
     """`solution["c"]` has c at every node: an axis for each of `states`, then one for the Markov state.
 
     `grid` maps each state to its values, and `markov` each Markov variable to its value in each Markov state.
@@ -206,7 +208,8 @@ class GlobalSolution:
                 for dash, (kind, values) in enumerate((("global", self._values), ("linear", linear))):
                     lines.append(Line(kind + where, x, values[row, numbers[:, state]], style=(colour, dash)))
             panels.append(Panel(model.caption(model.names[row]), lines, baseline=None))
-        return Multiples(panels, dated(self.states[0], -1), "levels")
+        gauges = path_gauges(model.names, self._values, np.zeros(len(model.names), bool), False)
+        return Multiples(panels, f"level of {dated(self.states[0], -1)}", "levels").gauged(gauges)
 
 
 def _axis(name: str, values: Iterable[float]) -> Array:

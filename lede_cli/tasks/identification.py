@@ -12,6 +12,7 @@ from lede_cli.errors import LedeError, ModelError, SearchError, counted, listing
 from lede_cli.problem.estimation import Estimation, ObservedModel
 from lede_cli.report.named import Named
 from lede_cli.report.pictures import Bars
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, record_table
 from lede_cli.solvers.filtering.information import Process, Spectrum, identification
 from lede_cli.solvers.filtering.starts import DIFFUSE, start_of
@@ -28,7 +29,7 @@ _STENCILS = (
 _FOURTH_DIFFERENCE = np.array([1, -4, 6, -4, 1])
 
 
-class Identification:
+class Identification(Result):
     """`identified["beta"]` is true or false. `confused_with["beta"]` lists the values that can make up for it.
 
     `strength` is the value over the standard error that a sample of `periods` would give it, or 0 if not identified.
@@ -60,8 +61,8 @@ class Identification:
             for name, row in zip(values, found.linked)
         }
 
-    def __repr__(self) -> str:
-        return f"<Identification: {self.identified.values.sum()} of {len(self.parameters)} identified>"
+    def _summary(self) -> str:
+        return f"{self.identified.values.sum()} of {len(self.parameters)} identified"
 
     def _process(self, model: ObservedModel) -> Process:
         space = model.space
@@ -130,6 +131,7 @@ class Identification:
             labels = [self.parameters[number] for number in order]
             marks = ["" if self.identified[name] else "not identified" for name in labels]
             marks = ["identified" if math.isnan(self.strength[name]) else mark for name, mark in zip(labels, marks)]
+            labels = list(map(self._estimation.problem.model.caption, labels))
             return Bars(labels, self.strength.values[order], "strength: the value over its standard error", True, marks)
 
         columns = ["parameter", "identified", "strength", "confused_with"]

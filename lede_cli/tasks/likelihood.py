@@ -9,11 +9,12 @@ import numpy as np
 from lede_cli.errors import Note, listing
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, hidden, record_table
 from lede_cli.tasks.singularity import filtered
 
 
-class Likelihood:
+class Likelihood(Result):
     """`log_likelihood`, `log_prior` and `log_posterior` are numbers; the last two are NaN if there are no priors.
 
     `contributions` has each period's log density, with NaN for those of the presample.
@@ -35,8 +36,8 @@ class Likelihood:
             message = f"outside the bounds, where an estimate cannot be: {listing(item.name for item in outside)}"
             estimation.notify(Note(message, outside[0].place, warning=True))
 
-    def __repr__(self) -> str:
-        return f"<Likelihood: {self.log_likelihood:.6f} over {self.periods} periods>"
+    def _summary(self) -> str:
+        return f"{self.log_likelihood:.6f} over {self.periods} periods"
 
     def report(self) -> Report:
         """The tables of `lede likelihood`."""

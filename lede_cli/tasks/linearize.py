@@ -9,10 +9,11 @@ import numpy as np
 from lede_cli.arrays import Array
 from lede_cli.problem.problem import Problem
 from lede_cli.report.named import picked, positions
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, hidden, matrix_table, record_table
 
 
-class Linearization:
+class Linearization(Result):
     """E[α0 z(t+1) + α1 z(t) + α2 z(t−1)] + β ε(t) = 0. `variables` names z, helpers such as `p(-1)` included."""
 
     def __init__(self, problem: Problem) -> None:

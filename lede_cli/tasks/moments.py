@@ -10,9 +10,11 @@ import numpy as np
 from lede_cli.arrays import Array, Indices
 from lede_cli.errors import Note, ignore, lines_of, listing
 from lede_cli.flags import is_offered
+from lede_cli.limits import PREVIEWED_CELLS, PREVIEWED_VARIABLES
 from lede_cli.problem.defaults import LAGS
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.report.named import Named, check_cells, picked, positions
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Rows, Table, hidden, matrix_table
 from lede_cli.script.arithmetic import number_in
 from lede_cli.solvers.linear.filters import Filtered, parse_filter
@@ -24,7 +26,7 @@ _MATRIX_SHOWN_UP_TO = 12
 _HORIZONS = (1, 4, 8, 20)
 
 
-class Moments:
+class Moments(Result):
     """Each attribute is found by name, as in `moments.std["y"]`. NaN marks a moment that does not exist."""
 
     def __init__(
@@ -216,18 +218,17 @@ class Moments:
         )
         title_of_errors = "Forecast-error decomposition, in percent, at horizon"
         errors = self._stacked("forecast_error_decomposition", title_of_errors, "horizon", self.shocks, chosen)
-        return Report(
-            [
-                matrix_table("moments", title, "variable", names, ["mean", "std", "variance"], summary),
-                hidden(table("covariance", "Covariances", names)),
-                table("correlation", "Correlations", names)._replace(
-                    digits=4, shown=1 < len(names) <= _MATRIX_SHOWN_UP_TO
-                ),
-                table("autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1)))._replace(
-                    digits=4, shown=self.lags > 0
-                ),
-                hidden(self._stacked("autocovariance", "Autocovariances at lag", "lag", names, np.arange(len(names)))),
-                decomposition._replace(digits=2, shown=len(self.shocks) > 1 and not self.pruned),
-                errors._replace(digits=2, shown=self._horizons_asked and not self.pruned),
-            ]
-        )
+        tables = [
+            matrix_table("moments", title, "variable", names, ["mean", "std", "variance"], summary),
+            hidden(table("covariance", "Covariances", names)),
+            table("correlation", "Correlations", names)._replace(digits=4, shown=1 < len(names) <= _MATRIX_SHOWN_UP_TO),
+            table("autocorrelation", "Autocorrelations, by lag", map(str, range(1, self.lags + 1)))._replace(
+                digits=4, shown=self.lags > 0
+            ),
+            hidden(self._stacked("autocovariance", "Autocovariances at lag", "lag", names, np.arange(len(names)))),
+            decomposition._replace(digits=2, shown=len(self.shocks) > 1 and not self.pruned),
+            errors._replace(digits=2, shown=self._horizons_asked and not self.pruned),
+        ]
+        size = len(self._solution.variables) * self._solution.order**2
+        is_large = size > PREVIEWED_VARIABLES or size * max(self.lags, self.horizons[-1]) > PREVIEWED_CELLS
+        return Report([own._replace(is_slow=is_large and "std" not in vars(self)) for own in tables])

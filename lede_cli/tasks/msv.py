@@ -11,6 +11,7 @@ from lede_cli.errors import Note, counted, listing
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.selection import count_text
 from lede_cli.report.named import check_cells, picked, positions
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
 from lede_cli.solvers.linear.msv import Candidate, MsvSearch
 from lede_cli.tasks.equation_text import as_typed, is_small, number_text, rule_equations, units_text
@@ -31,7 +32,7 @@ def _id_cell(id: int) -> Cell:
     return id if id < 2**53 else str(id)
 
 
-class MsvSolutions:
+class MsvSolutions(Result):
     """`candidates` holds each one's id, status, roots and, if it is actual, its `rule` with `A` and `impact`.
 
     `total` is the number that meet the filters, which is larger if `limit` cut the list.

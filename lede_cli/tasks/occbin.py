@@ -12,15 +12,17 @@ from lede_cli.problem.problem import Problem
 from lede_cli.problem.solved import PERCENT
 from lede_cli.report.named import Names, picked, position, positions
 from lede_cli.report.pictures import Line, Multiples, Panel, Shade
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Table, apart_from, hidden, record_table
 from lede_cli.script.forgiving import raise_faults
 from lede_cli.script.state import KnownShock
+from lede_cli.tasks.gauges import path_gauges
 from lede_cli.tasks.series import Series, ShockInput, shock_series
 
 PERIODS = 100
 
 
-class PiecewisePath:
+class PiecewisePath(Result):
     """`piecewise["y"]` and `linear["y"]` are a variable's levels with and without the constraints, from period 1.
 
     `regimes["zlb"]` is true where that constraint binds. `shocks` has the surprises, as periods × shocks.
@@ -118,7 +120,10 @@ class PiecewisePath:
             panels.append(Panel(model.caption(name), lines, baseline))
         shades = [Shade(f"{name} binds", x, flags) for name, flags in self.regimes.items() if flags.any()]
         units = self._units if with_constant else self._units.replace("levels", "deviations")
-        return Multiples([panel._replace(shades=shades) for panel in panels], "period", units)
+        count, plain = len(model.shown), "levels" if with_constant else "deviations"
+        levels = self.history.piecewise[:, :count] + self.problem.point.variables[:count]
+        gauges = path_gauges(model.shown, levels, self.problem.logged[:count], self.problem.is_percent, plain)
+        return Multiples([panel._replace(shades=shades) for panel in panels], "period", units).gauged(gauges)
 
 
 def _in_levels(problem: Problem) -> Problem:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lede_cli.arrays import Array, Indices
+from lede_cli.limits import PREVIEWED_CELLS
 from lede_cli.problem.solved import HigherTerms, SolvedModel
 from lede_cli.report.named import Names, picked, positions
 from lede_cli.report.pictures import Line, Multiples, Panel
@@ -82,12 +83,14 @@ def _products(solution: SolvedModel, higher: HigherTerms, rows: Indices, chosen:
     ordinals = ["first", "second", "third"][:degree]
     title = f"{ordinals[-1].capitalize()}-order terms of"
     table = Table(f"{ordinals[-1]}_order", title, ["variable", *ordinals], ["coefficient"], parts, grouped=True)
-    return table._replace(shown=0 < folded_size(count, degree) * len(rows) <= _TERMS_SHOWN_UP_TO)
+    size = folded_size(count, degree) * len(rows)
+    return table._replace(shown=0 < size <= _TERMS_SHOWN_UP_TO, is_slow=size > PREVIEWED_CELLS)
 
 
 def _rule_by_order(solution: SolvedModel, higher: HigherTerms, rows: Indices, term: int) -> Multiples:
     """Along one state or shock, over a few times its usual movement, with the others at the steady state."""
     from lede_cli.solvers.linear.movement import shock_sizes
+    from lede_cli.tasks.gauges import own_units, rule_gauges
 
     rule, long_run = solution.rule, higher.long_run
     assert higher.cubic is not None
@@ -104,4 +107,6 @@ def _rule_by_order(solution: SolvedModel, higher: HigherTerms, rows: Indices, te
             higher.cubic.risk_slopes[row, term] * x + cube * x**3 / 6,
         ]
         panels.append(Panel(title, [Line(f"order {n}", x, y) for n, y in enumerate(np.cumsum(parts, axis=0), 1)]))
-    return Multiples(panels, f"deviation of {(solution.states + solution.shocks)[term]}", solution.units)
+    units = own_units(solution.info.logged[: len(solution.info.shown)], False, "deviations")
+    picture = Multiples(panels, f"deviation of {(solution.states + solution.shocks)[term]}", solution.units)
+    return picture.gauged(rule_gauges(solution, rows, 1.0, units))

@@ -10,7 +10,8 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import LedeError, ModelError, counted
-from lede_cli.report.named import Named
+from lede_cli.report.named import Names
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, hidden
 from lede_cli.script.draw_files import PosteriorDraws
 from lede_cli.solvers.posterior.diagnostics import hpd
@@ -84,7 +85,7 @@ def _with(result: T, **attributes: Any) -> T:
     return other
 
 
-class Bands(Generic[R]):
+class Bands(Result, Generic[R]):
     """`mean`, `lower` and `upper` are each like the result at one set of values: `bands.lower["e", "y"]`.
 
     The band is the shortest interval that holds the share `level` of the `count` draws, for each number on its own.
@@ -93,10 +94,10 @@ class Bands(Generic[R]):
     def __init__(self, mean: R, lower: R, upper: R, count: int, level: float) -> None:
         self.mean, self.lower, self.upper, self.count, self.level = mean, lower, upper, count, level
 
-    def __repr__(self) -> str:
-        return f"<Bands: the posterior mean of {type(self.mean).__name__}, over {counted(self.count, 'draw')}>"
+    def _summary(self) -> str:
+        return f"the posterior mean of {type(self.mean).__name__}, over {counted(self.count, 'draw')}"
 
-    def report(self, *choice: Any) -> Report:
+    def report(self, *choice: Names) -> Report:
         """The mean's tables, then `lower` and `upper` for the main one. `choice` is as for the result's own report."""
         report, ends = self.mean.report(*choice), []
         for name, end in (("lower", self.lower), ("upper", self.upper)):
@@ -116,7 +117,7 @@ def responses(
 ) -> Bands[Responses]:
     first, [values] = _stacked(draws, compute, lambda result: [result.values], MOST_DRAWS, progress)
     mean, lower, upper = (_with(first, values=part) for part in _summaries(values, level))
-    mean.band = lower, upper
+    mean.band, mean.band_level = (lower, upper), level
     return Bands(mean, lower, upper, len(values), level)
 
 
@@ -150,7 +151,7 @@ def forecast(draws: PosteriorDraws, compute: AtDraw[Forecast], most: int, progre
         "lower": mixture_quantile(means, errors, 0.5 - first.level / 2),
         "upper": mixture_quantile(means, errors, 0.5 + first.level / 2),
     }
-    named = {name: Named(values, **first.mean.axes) for name, values in parts.items()}
+    named = {name: _with(first.mean, values=values) for name, values in parts.items()}
     return _with(first, **named, past=past.mean(axis=0), draws=len(means))
 
 

@@ -27,6 +27,7 @@ class Record:
         self.last_path: Callable[[], Picture] | None = None
         self.has_shown = False
         self._tables: list[Callable[[], list[Table]]] = []
+        self.ready: list[Table] = []
         self._listener = listener
         self._names_files = names_files
         self._prefix = self._heading = ""
@@ -37,15 +38,20 @@ class Record:
         where = place and (f"{place.file}, " * self._names_files + f"line {place.line}")
         self._heading = f"{keyword} ({where})" if where else keyword
 
+    def add(self, tables: list[Table]) -> None:
+        """Tables that need no more computing."""
+        self._tables.append(tables.copy)
+        self.ready += tables
+
     def keep(self, report: Report, is_quiet: bool = False, draws: bool = False, part: str = "") -> None:
         """`part` tells apart the `lower` and `upper` tables of several results of one statement."""
         renamed = [t._replace(name=f"{part}_{t.name}") if t.name in ("lower", "upper") else t for t in report.tables]
         report = report._replace(tables=renamed) if part else report
         tables = [
-            table._replace(parts=list(table.parts()).copy)
+            table._replace(parts=list(table.parts()).copy, is_slow=False)
             for table in _named(report, self._prefix, self._heading, is_quiet)
         ]
-        self._tables.append(tables.copy)
+        self.add(tables)
         if draws and report.picture:
             self.pictures.append((self._heading, report.picture))
         if any(table.shown for table in tables):

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
-from lede_cli.errors import LedeError, Note, Notify, UsageError, counted
+from lede_cli.errors import LedeError, Note, Notify, UsageError, counted, warn
 from lede_cli.mending.advice import WELL_FOUNDED, with_findings
 from lede_cli.mending.display import before_and_after, changed_lines
 from lede_cli.mending.findings import FULL_WORK, findings
@@ -14,13 +15,14 @@ from lede_cli.problem.loading import load_script
 from lede_cli.problem.problem import Problem
 from lede_cli.problem.solving import solve
 from lede_cli.report.named import positions
+from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Table, record_table
 from lede_cli.script.execution import Execution
 
 _MOST = 5
 
 
-class Repairs:
+class Repairs(Result):
     """`error` is the failure of the file as it stands, or None if it solves. Each of `rows` is a changed line."""
 
     def __init__(self, case: GivenFile, notify: Notify) -> None:
@@ -46,8 +48,11 @@ class Repairs:
     def __len__(self) -> int:
         return len({row[0] for row in self.rows})
 
-    def __repr__(self) -> str:
-        return f"<Repairs: {len(self)}>"
+    def _summary(self) -> str:
+        return f"{len(self)} found"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_notify": warn}
 
     def apply(self, rank: int = 1) -> bytes:
         """The mended file, with every other byte as it was. For an edit in an included file, it is that file."""

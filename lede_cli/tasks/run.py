@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,7 +12,8 @@ from lede_cli.language import syntax as s
 from lede_cli.language.files import Request
 from lede_cli.problem.loading import load_script
 from lede_cli.report.pictures import Picture
-from lede_cli.report.table import Report
+from lede_cli.report.result import Result, plotted
+from lede_cli.report.table import Report, outcome
 from lede_cli.script.execution import Execution
 from lede_cli.script.runner import Runner
 from lede_cli.script.state import ParameterValues
@@ -21,13 +23,15 @@ from lede_cli.tasks.statements import Shown, Statements
 from lede_cli.tasks.stochastic import StochasticSimulation
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from lede_cli.matlab.library.graphics.figures import Figures
     from lede_cli.script.workspace import DynareWorkspace
 
 Listener = Callable[[Report], None]
 
 
-class Run:
+class Run(Result):
     """`report` has every statement's tables, named as `01_steady_parameters`. `errors` say what was not done.
 
     With `strict`, anything that was passed over is among them. `listener` gets each statement's tables at once.
@@ -152,6 +156,24 @@ class Run:
         """The tables of `lede run`."""
         return Report(self._record.tables())
 
+    def plot(self, number: int = 1) -> Figure:
+        """One of `pictures()`, counted from 1, as a matplotlib `Figure`."""
+        pictures = self.pictures()
+        if not 1 <= number <= len(pictures):
+            raise UsageError(f"there is no figure {number}: the run has {counted(len(pictures), 'figure')}")
+        return plotted(pictures[number - 1][1])
+
+    def _summary(self) -> str:
+        return f"{counted(self.count, 'computing statement')}, {counted(len(self.errors), 'error')}"
+
+    def _preview(self) -> Report:
+        lead = [f"Error: {error.message}" for error in self.errors]
+        unseen = ["The file shows no table. `report().tables`, `workspace` and `pictures()` have what it computed."]
+        return Report(self._record.ready, lead or ([] if self._record.has_shown else unseen))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SavedRun, (), SavedRun.state_of(self)
+
     def raise_errors(self) -> None:
         """Raise `errors` as one, if there are any."""
         raise_all(self.errors[:10])
@@ -193,3 +215,34 @@ class Run:
         figures, record = self._figures(), self._record
         drawn = [(name, make()) for name, make in record.pictures] + (figures.pictures() if figures else [])
         return drawn or ([("path", record.last_path())] if record.last_path else [])
+
+
+class SavedRun(Run):
+    """A run that was loaded from a pickle. It holds all that the run gave, and no interpreter."""
+
+    _workspace: dict[str, Any]
+    _written: dict[str, bytes]
+
+    def __init__(self) -> None:
+        self._is_open = lambda: False
+
+    @staticmethod
+    def state_of(run: Run) -> dict[str, Any]:
+        """The attributes of a saved copy of `run`."""
+        from lede_cli.script.memory import portable
+
+        record = Record(None, False)
+        record.count, record.has_shown = run.count, run.has_printed
+        record.add(run.report().tables)
+        record.pictures = [(name, functools.partial(outcome, picture)) for name, picture in run.pictures()]
+        shared = {"errors": run.errors, "models": run.models, "_record": record}
+        return shared | {"_workspace": portable(run.workspace), "_written": run.written()}
+
+    @property
+    def workspace(self) -> dict[str, Any]:
+        """The MATLAB variables at the end. What cannot be pickled, such as a function handle, is unknown."""
+        return self._workspace
+
+    def written(self) -> dict[str, bytes]:
+        """The files that MATLAB code wrote and that were not on disk."""
+        return self._written

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import ModelError, Note, Notify, UsageError, listing
+from lede_cli.errors import ModelError, Note, Notify, UsageError, counted, listing
+from lede_cli.limits import PREVIEWED_CELLS
 from lede_cli.problem.solved import PERCENT, RuleInfo
 from lede_cli.report.named import position
-from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.pictures import Gauge, Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Rows, Table
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 ShockInput = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
-class Series:
+class Series(Result):
     """`series["y"]` is a variable's path, over `series.periods`. A table streams it without holding it whole."""
 
     def __init__(
@@ -33,9 +35,12 @@ class Series:
         baselines: Array,
         periods: range,
         parts: Callable[[], Iterator[Array]],
+        gauges: Callable[[], dict[str, Gauge]] = dict,
+        work: int = 0,
     ) -> None:
+        self.is_slow = max(work, len(periods) * len(captions)) > PREVIEWED_CELLS
         self.variables = tuple(captions)
-        self.periods = periods
+        self.periods, self._gauges = periods, gauges
         self._name, self._title, self._captions, self._baselines, self._parts = name, title, captions, baselines, parts
 
     @cached_property
@@ -46,16 +51,26 @@ class Series:
     def __getitem__(self, variable: str) -> Array:
         return self.values[:, position(variable, self.variables, "variable")]
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"values": self.values, "_parts": [self.values].__iter__, "is_slow": False}
+
+    def _summary(self) -> str:
+        return f"{counted(len(self.variables), 'variable')} over {counted(len(self.periods), 'period')}"
+
     def report(self) -> Report:
         """The table of `lede simulate` or `lede path`."""
 
         def parts() -> Iterator[Rows]:
             period = self.periods.start
-            for values in self._parts():
+            for values in [self.values] if "values" in vars(self) else self._parts():
                 yield Rows([(number,) for number in range(period, period + len(values))], values)
                 period += len(values)
 
-        return Report([Table(self._name, self._title, ["period"], self.variables, parts)], picture=self.outline)
+        table = Table(self._name, self._title, ["period"], self.variables, parts, is_slow=self.is_slow)
+        return Report([table], picture=self.outline)
 
     def outline(self) -> Multiples:
         """A panel for each variable."""
@@ -64,7 +79,7 @@ class Series:
             Panel(caption, [Line("", x, path)], float(baseline))
             for caption, path, baseline in zip(self._captions.values(), self.values.T, self._baselines)
         ]
-        return Multiples(panels, "period", self._title.partition(", in ")[2])
+        return Multiples(panels, "period", self._title.partition(", in ")[2]).gauged(self._gauges())
 
 
 def level_units(info: RuleInfo) -> tuple[Array, str]:

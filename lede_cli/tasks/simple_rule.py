@@ -15,6 +15,7 @@ from lede_cli.problem.rule_loss import RuleLoss
 from lede_cli.problem.solving import solve
 from lede_cli.report.named import Named, picked
 from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, matrix_table, record_table
 from lede_cli.script.estimated import warn_of_frozen
 from lede_cli.script.forgiving import raise_faults
@@ -44,7 +45,7 @@ class _Score:
         return -_SHARPNESS * math.asinh(loss / self._floor), -_SHARPNESS * gradient / math.hypot(loss, self._floor)
 
 
-class OptimalRule:
+class OptimalRule(Result):
     """`value["phi"]` is a parameter at the optimum, and `start`, `lower` and `upper` are where it was looked for.
 
     `loss` is Σ weight × covariance there, and `start_loss` is that at the file's values.
@@ -148,8 +149,8 @@ class OptimalRule:
         )
         return is_far & (is_cheap | (np.sqrt(best.spread.diagonal().clip(0)) > sizes / 2) | (sizes > 1e3 * start))
 
-    def __repr__(self) -> str:
-        return f"<OptimalRule: a loss of {self.loss:.6g}, from {self.start_loss:.6g}>"
+    def _summary(self) -> str:
+        return f"a loss of {self.loss:.6g}, from {self.start_loss:.6g}"
 
     def to_dict(self) -> dict[str, float]:
         """Each `value` by its name, as `Model.with_params` takes them."""
@@ -182,6 +183,6 @@ class OptimalRule:
             )
             losses = np.array([self._loss(np.where(np.arange(len(best)) == number, value, best)) for value in x])
             losses[losses > self.loss + 2 * max(abs(self.loss), self.start_loss - self.loss)] = np.nan
-            lines = [Line("loss", x, losses), Line("optimum", best[[number]], np.array([self.loss]))]
-            panels.append(Panel(name, lines, None))
+            lines = [Line("loss", x, losses), Line("optimum", best[[number]], np.array([self.loss]), dotted=True)]
+            panels.append(Panel(self._problem.model.caption(name), lines, None))
         return Multiples(panels, "value, with the others at the optimum", "loss")

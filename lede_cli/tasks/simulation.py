@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from lede_cli.problem.solved import SolvedModel
 from lede_cli.problem.start import Start, initial_states
 from lede_cli.report.named import Names, positions
 from lede_cli.solvers.linear.responses import cholesky
+from lede_cli.tasks.gauges import level_gauges
 from lede_cli.tasks.series import Series, ShockInput, level_units, shock_series
 
 _CELLS_AT_ONCE = 100_000
@@ -60,9 +62,9 @@ def simulate(
             innovations = np.pad(known[:count], ((0, max(count - len(known), 0)), (0, 0))) if given else draw(count)
             yield advance(innovations)[:, rows] * info.scale + offsets[rows]
 
-    return Series(
-        "simulation", f"Simulation, in {units}", info.captions(rows), offsets[rows], range(1, length + 1), parts
-    )
+    title, gauges = f"Simulation, in {units}", partial(level_gauges, solution, rows)
+    work = (length + burn) * len(solution.variables) * solution.order**2
+    return Series("simulation", title, info.captions(rows), offsets[rows], range(1, length + 1), parts, gauges, work)
 
 
 def explosion_warning(period: int, cure: str, place: Place | None) -> Note:

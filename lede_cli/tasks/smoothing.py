@@ -8,12 +8,13 @@ from lede_cli.errors import Note
 from lede_cli.problem.estimation import ObservedModel
 from lede_cli.report.named import Named, Names, check_cells, picked
 from lede_cli.report.pictures import Line, Multiples, Panel
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, hidden
 from lede_cli.tasks.history import History
 from lede_cli.tasks.singularity import smoothed
 
 
-class Smoothing:
+class Smoothing(Result):
     """`smoothed`, `updated`, `shocks` and `measurement_errors` give paths from period 1, as in `smoothed["y"]`.
 
     `updated` uses the data up to each period, and the others use them all. What the data do not reveal is NaN.
@@ -34,8 +35,8 @@ class Smoothing:
             message = f"some updated values are empty up to period {last}: the data had not yet revealed a unit root"
             model.solution.info.notify(Note(message))
 
-    def __repr__(self) -> str:
-        return f"<Smoothing: {len(self.variables)} variables over {self._history.periods} periods>"
+    def _summary(self) -> str:
+        return f"{len(self.variables)} variables over {self._history.periods} periods"
 
     def report(self) -> Report:
         """The tables of `lede smooth`."""
@@ -60,4 +61,4 @@ class Smoothing:
             if (data := history.data(number)) is not None:
                 lines.append(Line("data", x, data, dotted=True))
             panels.append(Panel(caption, lines, history.baseline(number)))
-        return Multiples(panels, label, history.units)
+        return Multiples(panels, label, history.units).gauged(history.gauges())

@@ -6,11 +6,12 @@ import numpy as np
 
 from lede_cli.problem.solved import SolvedModel
 from lede_cli.report.named import Names, picked, positions
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, matrix_table
 from lede_cli.solvers.linear.responses import cholesky
 
 
-class StateSpace:
+class StateSpace(Result):
     """x(t+1) = A x(t) + C w(t+1) and y(t) = G x(t). x is yesterday's states and today's shocks; w has unit variance."""
 
     def __init__(self, solution: SolvedModel, variables: Names) -> None:

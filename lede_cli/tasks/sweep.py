@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,11 +23,14 @@ from lede_cli.errors import (
     ignore,
     listing,
 )
+from lede_cli.optional import is_installed
 from lede_cli.problem.calibration import calibrated
 from lede_cli.problem.problem import Log, Problem
 from lede_cli.problem.solving import solve
+from lede_cli.report.layout import table_named
 from lede_cli.report.named import position
 from lede_cli.report.pictures import VerdictMap
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.execution import NO_GUESS, Execution, OpenWorkspace
 from lede_cli.script.script import Script
@@ -125,7 +128,7 @@ class _Job(NamedTuple):
         return [float(np.ravel(getattr(moments, statistic)[name])[0]) for statistic, name in self.reports]
 
 
-class Sweep:
+class Sweep(Result):
     """Nothing is computed until `chunks`, `results` or the table is read."""
 
     def __init__(
@@ -143,6 +146,7 @@ class Sweep:
             position(name, list(execution.model.parameter_numbers), "parameter")
             if not len(axis) or not np.isfinite(axis).all():
                 raise UsageError(f"the grid of `{name}` must hold finite numbers")
+        self._captions = {name: execution.model.caption(name) for name in self.axes}
         self.calibrated = [target.parameter for target in execution.targets]
         if both := [name for name in self.calibrated if name in self.axes]:
             raise UsageError(f"{listing(both)} cannot be both swept and calibrated")
@@ -204,10 +208,24 @@ class Sweep:
         values = np.concatenate([chunk.values for chunk in self._kept])
         return verdicts.reshape(self._job.shape), values.reshape(*self._job.shape, values.shape[1])
 
+    def to_pandas(self, table: str | None = None) -> Any:
+        """A row for each point, indexed by the swept parameters. The results are kept, so `plot()` is then quick."""
+        table_named(self.report().tables, table)
+        if is_installed("pandas"):
+            self.results()
+        return super().to_pandas(table)
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.results()
+        return vars(self) | {"_progress": None}
+
+    def _summary(self) -> str:
+        return f"{counted(self.size, 'point')} of {listing(self.axes, quote='')}"
+
     def _picture(self) -> VerdictMap:
         if len(self.axes) > 2:
             raise UsageError("a determinacy map shows one or two parameters; fix the others with --set")
-        (x_label, x), (y_label, y) = [*self.axes.items(), ("", np.zeros(1))][:2]
+        (x_label, x), (y_label, y) = [*zip(self._captions.values(), self.axes.values()), ("", np.zeros(1))][:2]
         return VerdictMap(x_label, x, y_label, y, self.results()[0].reshape(len(x), len(y)))
 
     def report(self) -> Report:
@@ -218,10 +236,8 @@ class Sweep:
                 points = self._job.points(number * CHUNK, (number + 1) * CHUNK).tolist()
                 yield Rows([(*point, VERDICTS[code]) for point, code in zip(points, chunk.verdicts)], chunk.values)
 
-        return Report(
-            [Table("sweep", "Sweep", [*self.axes, "verdict"], [*self.reports, *self.calibrated], parts)],
-            picture=self._picture,
-        )
+        table = Table("sweep", "Sweep", [*self.axes, "verdict"], [*self.reports, *self.calibrated], parts)
+        return Report([table._replace(is_slow=self._kept is None)], picture=self._picture)
 
 
 def _parsed_report(text: str, variables: Sequence[str]) -> tuple[str, str]:

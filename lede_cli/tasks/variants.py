@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 from lede_cli.errors import Note, Notify
 from lede_cli.report.overlay import overlaid, stacked, union
 from lede_cli.report.pictures import Picture
+from lede_cli.report.result import Result
 from lede_cli.report.table import Report
 from lede_cli.tasks.forecast import Forecast
 from lede_cli.tasks.posterior_bands import Bands
@@ -15,14 +16,15 @@ from lede_cli.tasks.responses import Responses, responses_picture
 from lede_cli.tasks.series import Series
 
 
-class Result(Protocol):
+class Reporting(Protocol):
     def report(self) -> Report: ...
 
 
-R = TypeVar("R", bound=Result)
+R = TypeVar("R", bound=Reporting)
+_MOST_PREVIEWED = 30
 
 
-class Overlay(Mapping[str, R]):
+class Overlay(Result, Mapping[str, R]):
     """Each variant's own result by its label, as in `overlay["beta=0.98"]["e", "y"]`."""
 
     def __init__(self, results: Mapping[str, R], notify: Notify) -> None:
@@ -37,8 +39,16 @@ class Overlay(Mapping[str, R]):
     def __len__(self) -> int:
         return len(self._results)
 
-    def __repr__(self) -> str:
-        return f"<Overlay: {'; '.join(self)}>"
+    def _summary(self) -> str:
+        return "; ".join(self)
+
+    def _preview(self) -> Report | None:
+        """Many tables that are each quick may be slow together."""
+        if len(self) > _MOST_PREVIEWED:
+            return None
+        if any(isinstance(result, Result) and result._preview() is None for result in self.values()):
+            return None
+        return self.report()
 
     def report(self) -> Report:
         """The tables of one result, each with a first column `model`, and a picture that has them all."""

@@ -9,19 +9,12 @@ from helpers import ROOT, close, example
 
 import lede_cli as lede
 from lede_cli import released
-from lede_cli.api.calibrated import CalibratedModel
-from lede_cli.api.solution import SecondOrderSolution
-
-
-def results():
-    rbc, solution = example("rbc"), example("rbc").solve()
-    yield from (rbc.steady(), rbc.linearize(), rbc.check(), rbc.msv(), rbc.sweep({"rho": [0.5]}), rbc.run())
-    yield from (solution.irf(), solution.moments(), solution.simulate(), solution.forecast(), solution.statespace())
-    yield from (example("optimal_policy").compare(), example("growth_market").derive(), rbc.closed_forms())
 
 
 def test_every_public_method_has_a_docstring_and_a_real_signature():
-    for kind in (lede.Model, CalibratedModel, SecondOrderSolution, *map(type, results())):
+    public = [getattr(lede, name) for name in lede.__all__]
+    assert [item for item in public if not item.__doc__] == []
+    for kind in filter(inspect.isclass, public):
         for name, member in inspect.getmembers(kind):
             function = getattr(member, "fget", None) or getattr(member, "func", member)
             if not name.startswith("_") and inspect.isfunction(function):

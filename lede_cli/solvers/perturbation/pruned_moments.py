@@ -45,6 +45,10 @@ class PrunedMoments:
         self._first, self._long_run, self._rows, self._kind = first, long_run, rows, kind
         self._known: dict[tuple[int, bool], Array] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """The working arrays are large, and can be made again."""
+        return {name: value for name, value in vars(self).items() if name != "_higher"}
+
     @cached_property
     def _higher(self) -> HigherCovariances:
         return HigherCovariances(self._long_run, self._rows)
