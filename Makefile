@@ -33,7 +33,7 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet $(PIP_FLAGS) --editable ".[plot,cluster,dev]"
 	touch .venv/runnable $@
 
-test: install
+test: install docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -49,6 +49,9 @@ $(LOWEST)/installed: pyproject.toml .ci/lowest_versions.py
 	$(PYTHON) .ci/lowest_versions.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/$(SCRIPTS)/python -m pip install --quiet $(PIP_FLAGS) -c $(LOWEST)/constraints.txt --editable ".[plot,cluster,test]"
 	touch $@
+
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict --config-file docs/site/mkdocs.yml
 
 bench: install
 	$(BIN)/python benchmarks/bench.py
