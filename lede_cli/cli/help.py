@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import click
 
 # By purpose, in the order shown. Each command has the arguments of its example.
@@ -60,14 +62,14 @@ def example_lines(name: str, arguments: str) -> list[str]:
     return [*fetches, f"lede {name} {arguments}"]
 
 
-def add_examples(commands: dict[str, click.Command]) -> None:
+def add_examples(commands: Mapping[str, click.Command]) -> None:
     for group in GROUPS.values():
         for name, arguments in group.items():
             # \b keeps click from wrapping the lines.
             commands[name].epilog = "\b\nExample:\n  " + "\n  ".join(example_lines(name, arguments))
 
 
-def write_groups(commands: dict[str, click.Command], formatter: click.HelpFormatter) -> None:
+def write_groups(commands: Mapping[str, click.Command], formatter: click.HelpFormatter) -> None:
     width = max(map(len, commands))
     for title, group in GROUPS.items():
         with formatter.section(title):
