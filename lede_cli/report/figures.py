@@ -15,8 +15,8 @@ from lede_cli.errors import printable
 from lede_cli.report.drawing_layout import laid_out
 from lede_cli.report.drawings import Drawing
 from lede_cli.report.panels import panels_figure
-from lede_cli.report.pictures import VERDICT_WORDS, Bars, Multiples, Picture, RootPlot, VerdictMap
-from lede_cli.report.styles import COLOURS, StyledFigure, add_legend, fill_style, shortened, styled, wrapped
+from lede_cli.report.pictures import VERDICT_WORDS, Bars, Multiples, Picture, RootPlot, VerdictMap, shortened
+from lede_cli.report.styles import COLOURS, StyledFigure, add_legend, fill_style, styled, wrapped
 
 T = TypeVar("T")
 _NO_DATE: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}

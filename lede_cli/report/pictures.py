@@ -9,12 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lede_cli.arrays import Array
-from lede_cli.errors import UsageError
+from lede_cli.errors import UsageError, printable
 from lede_cli.report.drawings import Drawing
 
 MOST_PANELS = 120
 _MOST_POINTS = 4000
 _ROWS_ON_A_PAGE = 6
+
+
+def shortened(text: str, width: int) -> str:
+    """The cut spares the last word, which in a caption is the short name."""
+    text = printable(text)
+    last = text.rpartition(" ")[2][2 - width :]
+    return text if len(text) <= width else f"{text[: width - len(last) - 2].rstrip()}… {last}"
 
 
 class Gauge(NamedTuple):
@@ -153,6 +160,7 @@ class Multiples(NamedTuple):
         panels = [p._replace(**gauges[p.name]._asdict()) if p.name in gauges else p for p in self.panels]
         units = {panel.units for panel in panels}
         if len(units) > 1:
+            panels = [panel._replace(units=panel.units or self.y_label) for panel in panels]
             return self._replace(panels=panels, y_label=origin and f"change {origin}")
         label = f"{units.pop()} {origin}".strip() if any(units) else self.y_label
         return self._replace(panels=[panel._replace(units="") for panel in panels], y_label=label)

@@ -12,6 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from lede_cli.errors import printable
+from lede_cli.report.pictures import shortened
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
@@ -98,13 +99,6 @@ def shade_style(number: int) -> dict[str, Any]:
     """Pale enough to lie behind lines."""
     colour, hatch = _SHADES[number % len(_SHADES)]
     return {"facecolor": colour, "hatch": hatch or None, "edgecolor": "0.65", "linewidth": 0}
-
-
-def shortened(text: str, width: int) -> str:
-    """The cut spares the last word, which in a caption is the short name."""
-    text = printable(text)
-    last = text.rpartition(" ")[2][2 - width :]
-    return text if len(text) <= width else f"{text[: width - len(last) - 2].rstrip()}… {last}"
 
 
 def wrapped(text: str, width: float) -> str:

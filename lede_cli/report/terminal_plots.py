@@ -15,7 +15,17 @@ from rich.style import Style
 from lede_cli.arrays import Array
 from lede_cli.errors import printable
 from lede_cli.report.drawings import Chart, Drawing, Mark
-from lede_cli.report.pictures import VERDICT_WORDS, Bars, Line, Multiples, Panel, Picture, RootPlot, VerdictMap
+from lede_cli.report.pictures import (
+    VERDICT_WORDS,
+    Bars,
+    Line,
+    Multiples,
+    Panel,
+    Picture,
+    RootPlot,
+    VerdictMap,
+    shortened,
+)
 
 _COLOURS = ("blue", "red", "green", "magenta", "cyan", "yellow")
 _MARKS = "ox+*#@%&"
@@ -75,8 +85,10 @@ def _ends(low: float, high: float) -> tuple[str, str]:
     return next((pair for pair in pairs if max(map(len, pair)) < _MARGIN), pairs[-1])
 
 
-def _title(panel: Panel) -> str:
-    return " " * (_MARGIN - 1) + printable(", ".join(filter(None, [panel.title, panel.units])))
+def _heading(panel: Panel, width: int, remark: str = "") -> list[str]:
+    """The title, and under it any units of the panel's own."""
+    texts = [shortened(panel.title, max(width - _MARGIN + 1 - len(remark), 10)) + remark, *filter(None, [panel.units])]
+    return [set_cell_size(" " * (_MARGIN - 1) + text, width) for text in texts]
 
 
 def _framed(rows: list[str], width: int, x: tuple[float, float], y: tuple[float, float]) -> list[str]:
@@ -103,9 +115,13 @@ def _panel(panel: Panel, labels: list[str], width: int, colour: bool) -> list[st
         if len(labels) > 1 and (not colour or len(labels) > len(_COLOURS)):
             every = slice(number % 3, None, max(len(line.x) // 5, 1))
             canvas.dots(line.x[every], line.y[every], tint, _MARKS[number % len(_MARKS)])
-    title = set_cell_size(_title(panel), width)
     *frame, ends = _framed(canvas.rows(colour), width - _MARGIN, x, panel.limits())
-    return [title, *frame, *_bands(panel, x, width - _MARGIN), ends]
+    if (level := panel.constant()) is not None:
+        # A constant has no scale, only its level.
+        for row in range(_HEIGHT):
+            tick = f"{level:z.3g}┤" if row == _HEIGHT // 2 else "│"
+            frame[row] = tick.rjust(_MARGIN) + frame[row][_MARGIN:]
+    return [*_heading(panel, width), *frame, *_bands(panel, x, width - _MARGIN), ends]
 
 
 def _bands(panel: Panel, x: tuple[float, float], width: int) -> Iterator[str]:
@@ -136,7 +152,7 @@ def _stacked(panel: Panel, width: int, colour: bool) -> Iterator[str]:
         columns = np.flatnonzero(np.isfinite(line.y))
         cells[np.abs(middles - line.y[columns]).argmin(axis=0), columns] = "●"
     remark = f" (averages of {each} periods)" if each > 1 else ""
-    yield from ["", _title(panel) + remark]
+    yield from ["", *(row.rstrip() for row in _heading(panel, width, remark))]
     framed = _framed(["".join(row) for row in cells], cells.shape[1], (x[0], x[-1]), (low, high))
     yield from (row.rstrip() for row in framed)
 

@@ -81,6 +81,7 @@ class ConditionalForecast(Forecast):
             if isinstance(source, SolvedModel)
             else ForecastFromData(source, periods, level, None)
         )
+        self.gauges = plain.gauges
         targets = np.full((periods, len(rows)), np.nan)
         for (name, period), value in held.items():
             targets[period - 1, picked(info.shown, rows).index(name)] = self._reported(name, value)

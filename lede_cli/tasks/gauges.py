@@ -20,7 +20,7 @@ def own_units(logged: Array, is_percent: bool, plain: str, before: str = "") -> 
     """Each variable's, if only some have logs; `plain` is for the others. Otherwise the result's units hold for all."""
     if logged.all() or not logged.any():
         return [""] * len(logged)
-    words = ("100 \N{MULTIPLICATION SIGN} deviations", PERCENT) if is_percent else (plain, "log deviations")
+    words = ("percentage points", PERCENT) if is_percent else (plain, "log deviations")
     return [before + words[flag] for flag in logged.astype(int)]
 
 

@@ -28,6 +28,7 @@ from lede_cli.solvers.paths.stacked import Trajectory
 from lede_cli.solvers.steady.failure import failing_rows
 from lede_cli.solvers.steady.search import search
 from lede_cli.solvers.steady.static_system import StaticSystem
+from lede_cli.tasks.gauges import path_gauges
 from lede_cli.tasks.series import Series, ShockInput, shock_series
 
 
@@ -94,7 +95,9 @@ def perfect_foresight(
         shown, steady, units = 100 * (shown - origin[:, None]), 100 * (steady - origin), PERCENT
     captions = {model.shown[row]: model.caption(model.shown[row]) for row in rows}
     title, span = f"Perfect-foresight path, in {units}", range(trajectory.periods + 1)
-    series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]))
+    logs = problem.logged[:count] if units != "levels" else np.zeros(count, bool)
+    gauges = path_gauges(model.shown, values[:count], logs, problem.is_percent)
+    series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]), gauges.copy)
     return series, trajectory._replace(values=values)
 
 
