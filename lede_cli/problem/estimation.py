@@ -196,10 +196,12 @@ class Estimation:
 
     @property
     def has_data(self) -> bool:
+        """Whether data were given, or the file names any."""
         return self._data is not None or self.options.text("datafile") is not None
 
     @cached_property
     def sample(self) -> Sample:
+        """The observations that are used: `values` has a row for each period and a column for each of `names`."""
         return load_sample(self.execution, self._data, self.observed)
 
     @cached_property

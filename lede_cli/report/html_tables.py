@@ -111,7 +111,7 @@ def sentences(lead: Sequence[str]) -> Iterator[Markup]:
     """Indented text is laid out already."""
     for text in lead:
         if text.startswith(" ") and not isinstance(text, Formula):
-            yield Markup("<pre>{}</pre>").format("\n".join(map(printable, text.split("\n"))))
+            yield Markup('<pre style="margin-bottom:1em">{}</pre>').format("\n".join(map(printable, text.split("\n"))))
         else:
             yield Markup("<p>{}</p>").format(_content(text))
 

@@ -252,6 +252,15 @@ def test_a_pickled_result_needs_none_of_its_files(tmp_path):
     assert saved.workspace["oo_"]["steady_state"] == close(run.workspace["oo_"]["steady_state"])
 
 
+def test_an_estimate_needs_no_steady_state_program_once_pickled(tmp_path):
+    program = tmp_path / "m_steadystate.m"
+    program.write_text("function [ys, params, check] = m_steadystate(ys, exo, M_, o)\nparams = M_.params; check = 0;")
+    found = model(OBSERVED.replace("(linear)", ""), tmp_path / "m.mod").estimate(data=DATA, draws=0)
+    data, expected = pickle.dumps(found), contents(found)
+    program.unlink()
+    assert contents(pickle.loads(data)) == expected
+
+
 def test_load_takes_a_text_and_still_misses_a_file():
     assert lede.load(source("rbc")).variables == lede.load(text=source("rbc")).variables == example("rbc").variables
     assert close(0.5) == lede.load(AR.replace("\n", " ")).solve().A
