@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import contextlib
 import itertools
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -38,7 +39,17 @@ def _in_order(submit: Callable[[int], Any], arguments: range) -> Iterator[Any]:
         futures.extend(map(submit, itertools.islice(waiting, 1)))
 
 
+def _one_thread() -> contextlib.AbstractContextManager[Any]:
+    """From now on, or for a `with` block, unless the user chose a number. On small matrices, threads only wait."""
+    if "OMP_NUM_THREADS" in os.environ or "OPENBLAS_NUM_THREADS" in os.environ:
+        return contextlib.nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, "blas")
+
+
 def _hold(function: Any) -> None:
+    _one_thread()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _held[:] = [function]
@@ -161,6 +172,7 @@ class Crew:
     def __enter__(self) -> Crew:
         if self._scheduler:
             self._client, self._parcel = self._stack.enter_context(_cluster(self._scheduler, self._held))
+        self._stack.enter_context(_one_thread())
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:

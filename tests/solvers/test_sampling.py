@@ -9,6 +9,7 @@ from densities import Normal, Variance, beyond_a_line, cauchy, random_normal, ta
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from lede_cli.solvers.posterior import sampling
 from lede_cli.solvers.posterior.chains import Leg, Recipe, walk
@@ -190,3 +191,15 @@ def test_no_interval_is_shorter_than_the_hpd(numbers, share):
     (lower, _), (upper, _) = hpd(np.column_stack([values, -values]), share)
     assert holds(lower, upper)
     assert upper - lower == min(high - low for low in values for high in values if holds(low, high))
+
+
+def test_a_library_call_draws_on_one_thread_and_then_gives_the_rest_back(small, monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        monkeypatch.delenv(name, raising=False)
+    with threadpool_limits(2, "blas"):
+        before, during = threads(), set()
+        small[0](draws=1, progress=lambda *_: during.update(threads()))
+        assert during <= {1} and threads() == before

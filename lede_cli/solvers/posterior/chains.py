@@ -100,7 +100,7 @@ class _Chain:
                 if self._urge(self._ratio) >= -self._random.exponential():
                     self._follow_path()
             u[iteration], values[iteration], ratios[iteration] = self._u, self._value, self._ratio
-        probes = np.array(self._probes).reshape(-1, 2, len(self._u))
+        probes: Array = np.array(self._probes).reshape(-1, 2, len(self._u))
         return Stretch(u, values, ratios, probes, proposed, proposed_ratios, self._steps, self._tally)
 
     def _offers(self, u: Array) -> list[tuple[Array, Array, float, float]]:
