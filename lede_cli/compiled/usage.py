@@ -73,6 +73,23 @@ def missing_exps(equations: list[Usage]) -> list[tuple[int, int]]:
     ]
 
 
+def written_in_logs(model: CompiledModel) -> set[int]:
+    """Variables that stand alone in an `exp`, or never outside one, or that an equation defines as a log."""
+    equations = usages(model)
+    found = {variable for equation in equations for variable in equation.dates}
+    found -= {variable for equation in equations for variable in equation.bare}
+    return found.union(*(equation.raised | _defined_as_log(model, equation) for equation in equations))
+
+
+def _defined_as_log(model: CompiledModel, equation: Usage) -> set[int]:
+    routine = model.sides
+    left, right = routine.outputs[2 * equation.row : 2 * equation.row + 2]
+    is_log = (
+        left < routine.inputs and right >= routine.first_step and routine.steps[right - routine.first_step][0] == "log"
+    )
+    return {variable for variable, _ in equation.left} if is_log else set()
+
+
 def _is_process(equation: Usage, variable: int) -> bool:
     """A log follows its own past, even if its volatility is an `exp`."""
     return bool(equation.shocks) and equation.left == {(variable, 0)} and -1 in equation.dates[variable]

@@ -110,7 +110,16 @@ class Problem:
             units = "in percentage points (100 times the change in level)" if self.is_percent else "left in levels"
             self.notify(Note(f"{units}, for lack of a positive steady state: {listing(others)}"))
         positive[count:] = False
+        if not self.defaults.loglinear and self.notify is not ignore:
+            self._warn_of_double_logs(positive)
         return positive
+
+    def _warn_of_double_logs(self, logged: Array) -> None:
+        from lede_cli.compiled.usage import written_in_logs
+
+        if names := [self.model.shown[row] for row in sorted(written_in_logs(self.model)) if logged[row]]:
+            message = f"the model seems to have {listing(names)} in logs already, and this takes the log again"
+            self.notify(Note(f"{message}; the plain deviation of a log is the log deviation", warning=True))
 
     @property
     def levels(self) -> Array:

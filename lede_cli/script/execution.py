@@ -145,10 +145,19 @@ class Execution:
     def set_parameter(self, name: str, value: Scalar, at: int) -> Scalar:
         """Gives the value that the parameter then has."""
         if name in self.fixed:
+            if not self.computed:
+                self.note_replaced(name, value, at)
             value = value if self.computed else self.fixed[name]
             self.warn_if_overridden(name, value, self.place(at))
         self.state.parameters[self.model.parameter_numbers[name]] = value
         return value
+
+    def note_replaced(self, name: str, value: Scalar, at: int) -> None:
+        """The file's own value gives way to the user's. Only a change of it after the first levels is kept."""
+        state = self.state
+        earlier, changed_at = state.replaced.get(name, (value, None))
+        is_change = isinstance(value, float) and isinstance(earlier, float) and not math.isclose(value, earlier)
+        state.replaced = {**state.replaced, name: (value, at if is_change and state.last_block else changed_at)}
 
     def warn_if_overridden(self, name: str, value: Scalar, place: Place) -> None:
         if name in self.fixed and not (

@@ -113,8 +113,9 @@ class State:
     `held` is `conditional_forecast_paths`, by variable and period.
     `surprises` are those of `shocks(surprise)`, and `surprises_set_up` what they were at `occbin_setup`.
 
-    The last four are for warnings of unused values. `written` has the place of each level that the last initval
+    The last five are for warnings of unused values. `written` has the place of each level that the last initval
     or endval gave and no `steady` has replaced, and `assigned` each parameter's last assignment and its place.
+    `replaced` has the file's own last value for each that the user gave, and where it changed after an initval.
     """
 
     parameters: list[Scalar]
@@ -140,6 +141,7 @@ class State:
     held: Mapping[tuple[str, int], Scalar] = field(default_factory=dict)
     surprises: tuple[KnownShock, ...] = ()
     surprises_set_up: tuple[KnownShock, ...] = ()
+    replaced: Mapping[str, tuple[Scalar, int | None]] = field(default_factory=dict)
     written: Mapping[int, int] = field(default_factory=dict)
     assigned: dict[str, tuple[Scalar, int]] = field(default_factory=dict)
     overruled: list[tuple[int, str]] = field(default_factory=list)

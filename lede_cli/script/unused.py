@@ -46,6 +46,17 @@ def warn_of_overruled_parameters(execution: Execution, computed: list[Scalar]) -
         execution.warn(state.assigned[lost[0]][1], message)
 
 
+def warn_of_erased_changes(execution: Execution) -> None:
+    """For a path on which a parameter was to change, and to which the user has given one value throughout."""
+    for name, (_, at) in execution.state.replaced.items():
+        if at is not None:
+            execution.warn(
+                at,
+                f"the value that you gave `{name}` replaces both this one and the earlier one, so it no longer changes;"
+                " to move only one of them, give that one a parameter of its own",
+            )
+
+
 def warn_of_idle_history(execution: Execution, block: s.Command) -> None:
     model = execution.model
     earliest: dict[int, int] = {}

@@ -20,6 +20,7 @@ from lede_cli.report.table import Report, Rows, Table
 from lede_cli.script.path_setup import apply_known_shocks
 from lede_cli.solvers.linear.responses import cholesky, propagate
 from lede_cli.solvers.paths import rule_paths
+from lede_cli.tasks.basis import Basis
 from lede_cli.tasks.gauges import level_gauges
 from lede_cli.tasks.series import level_units
 
@@ -42,12 +43,14 @@ class Forecast(Result):
     # The smoothed history that leads up to it, and the number of posterior draws that it is mixed from.
     past: Array = np.zeros(0)
     draws = 0
+    basis = Basis()
 
     def __init__(self, solution: SolvedModel, periods: int, start: Start, level: float, variables: Names) -> None:
         info, rule = solution.info, solution.rule
         rows = positions(variables, info.shown, "variable")
         check_cells(periods, len(rule.impact), len(info.shocks) + 4)
         offsets, self.units = level_units(info)
+        self.basis = Basis.of(info, rows)
         pushes = _announced(solution, periods)
         path = rule_paths.driven(rule, initial_states(info, rule.lagged, start), pushes)[:periods, rows]
         mean = (path * info.scale + offsets[rows]).T
@@ -149,7 +152,7 @@ class ForecastFromData(Forecast):
         self._history = history = History(model, variables)
         solution, rule, rows = model.solution, model.solution.rule, history.rows
         check_cells(periods, len(rule.impact), len(solution.shocks) + 4)
-        found = smoothed(model)
+        found, self.basis = smoothed(model), Basis.of(solution.info, rows)
         mean, doubt = ahead(model.space, found.last, found.faint, periods)
         mean += rule_paths.driven(rule, np.zeros(len(rule.lagged)), _announced(solution, periods))[:periods]
         self.shock_error = Named(

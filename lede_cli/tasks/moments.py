@@ -21,6 +21,7 @@ from lede_cli.solvers.linear.filters import Filtered, parse_filter
 from lede_cli.solvers.linear.moments import LOADING_TOLERANCE, SecondMoments, Unfiltered, stationary_part, without_roots
 from lede_cli.solvers.linear.movement import NOISE, without_dust
 from lede_cli.solvers.linear.responses import cholesky, propagate
+from lede_cli.tasks.basis import Basis
 
 _MATRIX_SHOWN_UP_TO = 12
 _HORIZONS = (1, 4, 8, 20)
@@ -55,7 +56,9 @@ class Moments(Result):
         check_cells(self.horizons[0])
         check_cells(self.horizons[-1], len(rows), len(self.shocks))
         check_cells(lags, len(rows), least=0)
-        self._factor = cholesky(info.covariance())
+        self._factor = cholesky(covariance := info.covariance())
+        has_log_means = bool(problem and problem.defaults.loglinear)
+        self.basis = Basis.of(info, rows, covariance)._replace(has_log_means=has_log_means)
         if not self._factor.any():
             info.notify(Note("no shock has a variance, so nothing varies; give one in a shocks block, or with --std"))
         self._rule = rule = solution.natural_rule(self._factor)

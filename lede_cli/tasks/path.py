@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from lede_cli.arrays import Array
+from lede_cli.arrays import Array, Indices
 from lede_cli.compiled.model import Point
 from lede_cli.errors import LedeError, ModelError, Note, SearchError, UsageError, ignore, lines_of, listing
 from lede_cli.problem.problem import Problem
@@ -19,7 +19,7 @@ from lede_cli.script.history_causes import with_history_cause
 from lede_cli.script.news import revisions
 from lede_cli.script.state import State
 from lede_cli.script.steady import point_of
-from lede_cli.script.unused import warn_of_other_shocks
+from lede_cli.script.unused import warn_of_erased_changes, warn_of_other_shocks
 from lede_cli.solvers.algebra.complementarity import Bounds
 from lede_cli.solvers.paths import rule_paths
 from lede_cli.solvers.paths.foresight import solve_path
@@ -28,6 +28,7 @@ from lede_cli.solvers.paths.stacked import Trajectory
 from lede_cli.solvers.steady.failure import failing_rows
 from lede_cli.solvers.steady.search import search
 from lede_cli.solvers.steady.static_system import StaticSystem
+from lede_cli.tasks.basis import Basis
 from lede_cli.tasks.gauges import path_gauges
 from lede_cli.tasks.series import Series, ShockInput, shock_series
 
@@ -56,6 +57,7 @@ def perfect_foresight(
     trajectory = _at_rest_if_unset(problem, path_setup.trajectory_of(execution, snapshot, periods))
     if problem.command and problem.is_path:
         warn_of_other_shocks(execution, problem.command.keyword)
+    warn_of_erased_changes(execution)
     apply_start(problem, trajectory.values[:, : trajectory.before], start)
     if given and given.periods[-1] > trajectory.periods:
         raise ModelError(
@@ -90,6 +92,7 @@ def perfect_foresight(
         with np.errstate(all="ignore"):
             shown[logged], steady[logged, None] = np.log(shown[logged] / base), np.log(steady[logged, None] / base)
         shown[np.isinf(shown)] = np.nan
+        _review_logs(problem, snapshot, shown, rows)
     if problem.is_percent:
         origin = problem.levels if problem.defaults.loglinear else np.where(problem.logged, 0, problem.levels)
         shown, steady, units = 100 * (shown - origin[:, None]), 100 * (steady - origin), PERCENT
@@ -98,7 +101,18 @@ def perfect_foresight(
     logs = problem.logged[:count] if units != "levels" else np.zeros(count, bool)
     gauges = path_gauges(model.shown, values[:count], logs, problem.is_percent)
     series = Series("path", title, captions, steady[rows], span, lambda: iter([shown[rows].T]), gauges.copy)
+    series.basis = Basis({model.shown[row]: bool(logs[row]) for row in rows} if problem.log else {})
     return series, trajectory._replace(values=values)
+
+
+def _review_logs(problem: Problem, snapshot: State, shown: Array, rows: Indices) -> None:
+    """`shown` has the logs of the path."""
+    if lost := [problem.model.shown[row] for row in rows if np.isnan(shown[row]).any()]:
+        message = f"where the path of {listing(lost)} is not positive it has no log, so those cells are left empty"
+        problem.notify(Note(message, warning=True))
+    if snapshot.initial is not None and (problem.is_percent or not problem.defaults.loglinear):
+        message = "the file has an `endval`, so the deviations are from the final steady state, not the initial one"
+        problem.notify(Note(message, warning=True))
 
 
 def _nonlinear(problem: Problem, trajectory: Trajectory, is_final: bool = True) -> Array:

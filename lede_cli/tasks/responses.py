@@ -18,6 +18,7 @@ from lede_cli.report.pictures import Gauge, Line, Multiples, Panel
 from lede_cli.report.table import Report, Rows, Table
 from lede_cli.solvers.linear.first_order import with_exact_roots
 from lede_cli.solvers.linear.responses import cholesky
+from lede_cli.tasks.basis import Basis
 
 _ORIGIN = "from the steady state"
 
@@ -28,6 +29,7 @@ class Responses(Named):
     # The lower and upper responses that a picture shades between, and the share of draws that they hold.
     band: tuple[Responses, Responses] | None = None
     band_level = 0.0
+    basis = Basis()
 
     def __init__(
         self,
@@ -167,7 +169,7 @@ def impulse_responses(
         paths = paths * info.scale if info.is_percent else paths
     if solution.order == 3 and solution.curved:
         cause += ", on average over the ergodic distribution"
-    return Responses(
+    responses = Responses(
         paths,
         names,
         picked(info.shown, rows),
@@ -176,6 +178,10 @@ def impulse_responses(
         info.caption,
         partial(_gauges, solution, rows, impulses, periods * cumulative),
     )
+    covariance = info.covariance()
+    has_unit_shocks = size is None and impulses.any() and not covariance.diagonal()[chosen].any()
+    responses.basis = Basis.of(info, rows, covariance)._replace(has_unit_shocks=bool(has_unit_shocks))
+    return responses
 
 
 def _impulses(solution: SolvedModel, shocks: Iterable[str] | None, size: float | None) -> tuple[Array, Indices, str]:
@@ -191,6 +197,9 @@ def _impulses(solution: SolvedModel, shocks: Iterable[str] | None, size: float |
     if np.count_nonzero(factor) > np.count_nonzero(factor.diagonal()):
         info.notify(Note("correlated shocks are made orthogonal by Cholesky, in the order of declaration"))
     if len(chosen) and not active[chosen].any():
+        given = info.problem.execution.deviations if info.problem else {}
+        if size is None and (silenced := [shock for shock in chosen if info.shocks[shock] in given]):
+            return factor[:, silenced], np.array(silenced), "a shock of one standard deviation"
         if size is None:
             lack = "no shock has a variance" if shocks is None else "the chosen shocks have no variance"
             info.notify(Note(f"{lack}, so these are unit shocks"))

@@ -17,6 +17,7 @@ from lede_cli.report.named import position
 from lede_cli.report.pictures import Gauge, Line, Multiples, Panel
 from lede_cli.report.result import Result
 from lede_cli.report.table import Report, Rows, Table
+from lede_cli.tasks.basis import Basis
 
 if TYPE_CHECKING:
     from lede_cli.data.shock_files import ShockSeries
@@ -26,6 +27,8 @@ ShockInput = str | os.PathLike[str] | Mapping[str, Any] | None
 
 class Series(Result):
     """`series["y"]` is a variable's path, over `series.periods`. A table streams it without holding it whole."""
+
+    basis = Basis()
 
     def __init__(
         self,

@@ -10,10 +10,11 @@ import numpy as np
 from lede_cli import limits
 from lede_cli.arrays import Array
 from lede_cli.errors import LimitError, Note, Place, UsageError
-from lede_cli.problem.solved import SolvedModel
+from lede_cli.problem.solved import RuleInfo, SolvedModel
 from lede_cli.problem.start import Start, initial_states
 from lede_cli.report.named import Names, positions
 from lede_cli.solvers.linear.responses import cholesky
+from lede_cli.tasks.basis import Basis
 from lede_cli.tasks.gauges import level_gauges
 from lede_cli.tasks.series import Series, ShockInput, level_units, shock_series
 
@@ -39,7 +40,7 @@ def simulate(
         raise UsageError("a simulation needs at least 1 period, and a seed and a burn-in that are not negative")
     if (length + burn) * len(solution.variables) > limits.SIMULATED_CELLS:
         raise LimitError(f"periods times variables is over the limit of {limits.SIMULATED_CELLS:,} for a simulation")
-    factor = cholesky(info.covariance()) if burn or not given else np.zeros((len(info.shocks),) * 2)
+    factor = _shared_factor(info, among) if burn or not given else np.zeros((len(info.shocks),) * 2)
     if not given and not factor.any():
         info.notify(Note("no shock has a variance, so nothing is drawn; give one in a shocks block, or with --std"))
     if problem := info.problem:
@@ -64,7 +65,17 @@ def simulate(
 
     title, gauges = f"Simulation, in {units}", partial(level_gauges, solution, rows)
     work = (length + burn) * len(solution.variables) * solution.order**2
-    return Series("simulation", title, info.captions(rows), offsets[rows], range(1, length + 1), parts, gauges, work)
+    series = Series("simulation", title, info.captions(rows), offsets[rows], range(1, length + 1), parts, gauges, work)
+    series.basis = Basis.of(info, rows)
+    return series
+
+
+def _shared_factor(info: RuleInfo, among: Sequence[str]) -> Array:
+    """Cholesky's in the order of `among`, so that the order in which a file declares its shocks changes no draw."""
+    order = [info.shocks.index(name) for name in dict.fromkeys((*among, *info.shocks)) if name in info.shocks]
+    factor, places = np.zeros((len(order),) * 2), np.ix_(order, order)
+    factor[places] = cholesky(info.covariance()[places])
+    return factor
 
 
 def explosion_warning(period: int, cure: str, place: Place | None) -> Note:

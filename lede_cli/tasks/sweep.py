@@ -47,11 +47,15 @@ CHUNK = 250
 
 
 class Chunk(NamedTuple):
-    """The verdicts, as positions in VERDICTS; the reported values; and the first failure's message."""
+    """The verdicts, as positions in VERDICTS; the reported values; and the first failure's message.
+
+    `logged` has each reported variable with whether it was in logs, both ways if that differed between points.
+    """
 
     verdicts: Array
     values: Array
     failure: str
+    logged: frozenset[tuple[str, bool]] = frozenset()
 
 
 class _Job(NamedTuple):
@@ -91,7 +95,7 @@ class _Job(NamedTuple):
             np.full((len(points), len(self.reports) + len(self.targets)), np.nan),
         )
         previous = row_start = self.guess
-        failure = ""
+        failure, logged = "", set[tuple[str, bool]]()
         for number, point in enumerate(points):
             starts_row = (start + number) % self.shape[-1] == 0
             verdict = "no_steady_state"
@@ -108,11 +112,13 @@ class _Job(NamedTuple):
                 verdict = problem.determinacy.verdict
                 if verdict == "unique" and self.reports:
                     values[number, : len(self.reports)] = self._reported(problem)
+                    scaled = (name for statistic, name in self.reports if statistic in ("std", "variance"))
+                    logged |= {(name, bool(problem.logged[problem.model.sources[name]])) for name in scaled}
             except LedeError as error:
                 verdict = "failed" if verdict == "unique" else verdict
                 failure = failure or error.message
             verdicts[number] = VERDICTS.index(verdict)
-        return Chunk(verdicts, values, failure)
+        return Chunk(verdicts, values, failure, frozenset(logged))
 
     def _may_have_strayed(self, problem: Problem) -> bool:
         """From a neighbour the search can reach another steady state than from the file's guess, as `check` does."""
@@ -190,16 +196,19 @@ class Sweep(Result):
         if self._kept is not None:
             yield from self._kept
             return
-        done, failed, failure = 0, 0, ""
+        done, failed, failure, logged = 0, 0, "", set[tuple[str, bool]]()
         for chunk in workers.mapped(self._job.chunk, range(0, self.size, CHUNK), self._jobs, self._scheduler):
             done += len(chunk.verdicts)
             failed += int((chunk.verdicts >= VERDICTS.index("no_steady_state")).sum())
-            failure = failure or chunk.failure
+            failure, logged = failure or chunk.failure, logged | chunk.logged
             if self._progress:
                 self._progress(done, self.size)
             yield chunk
         if failed:
             self._notify(Note(f"{counted(failed, 'point')} failed; at the first, {failure}"))
+        if mixed := sorted(name for name, is_logged in logged if is_logged and (name, False) in logged):
+            message = f"the units of {listing(mixed)} differ between the points"
+            self._notify(Note(f"{message}: no log is taken where the steady state is not positive", warning=True))
 
     def results(self) -> tuple[Array, Array]:
         """The verdicts in the grid's shape, and along one more axis the reports, then the `calibrated` values."""

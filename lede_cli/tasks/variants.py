@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 from lede_cli.errors import Note, Notify
 from lede_cli.report.overlay import overlaid, stacked, union
 from lede_cli.report.pictures import Picture
 from lede_cli.report.result import Result
 from lede_cli.report.table import Report
+from lede_cli.tasks.basis import Basis, mismatches
 from lede_cli.tasks.forecast import Forecast
 from lede_cli.tasks.posterior_bands import Bands
 from lede_cli.tasks.responses import Responses, responses_picture
@@ -60,6 +63,11 @@ class Overlay(Result, Mapping[str, R]):
         if len(set(kinds.values())) > 1:
             each = "; ".join(f"{label} has {kind}" for label, kind in kinds.items())
             self._notify(Note(f"the results are not of one kind: {each}", warning=True))
+        results = {label: _central(result) for label, result in self.items()}
+        for message in mismatches({label: getattr(result, "basis", Basis()) for label, result in results.items()}):
+            self._notify(Note(message, warning=True))
+        if _are_same_responses(list(results.values())):
+            self._notify(Note("every variant has the same responses"))
         tables = stacked({label: report.tables for label, report in reports.items()})
         return Report(tables, union(report.lead for report in reports.values()), self._picture())
 
@@ -74,6 +82,14 @@ class Overlay(Result, Mapping[str, R]):
 
 def _central(result: object) -> object:
     return result.mean if isinstance(result, Bands) else result
+
+
+def _are_same_responses(results: Sequence[object]) -> bool:
+    """As when a given size overrides the standard deviation that is varied."""
+    own = [result for result in results if isinstance(result, Responses)]
+    return len(own) > 1 and all(
+        other.axes == own[0].axes and np.array_equal(other.values, own[0].values) for other in own[1:]
+    )
 
 
 def _kind(result: object, report: Report) -> str:

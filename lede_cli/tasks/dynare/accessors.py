@@ -53,8 +53,11 @@ class _Accessors:
     def set_param_value(self, name: Value, value: Value) -> None:
         workspace, model = self._workspace, self._global("M_")
         number, name, base = index_of(model, "param_names", name), as_text(name).rstrip(), workspace.interpreter.base
-        if not workspace.in_steady_program:
-            value = base.pinned.get(name, value)
+        if not workspace.in_steady_program and name in base.pinned:
+            if workspace.current and isinstance(value, float):
+                execution = workspace.current.execution
+                execution.note_replaced(name, value, execution.script.native_at(name))
+            value = base.pinned[name]
         if not isinstance(value, Unknown | complex):
             value = as_float(value)
         elif isinstance(value, Unknown) and (place := workspace.interpreter.place):
