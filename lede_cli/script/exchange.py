@@ -49,6 +49,8 @@ class Stateful(Protocol):
 
     def set_parameter(self, name: str, value: Scalar, at: int) -> Scalar: ...
 
+    def note_replaced(self, name: str, value: Scalar, at: int) -> None: ...
+
 
 class Exchange:
     """`shown` are the structs as MATLAB code was last given them, or as it was last seen to have them."""
