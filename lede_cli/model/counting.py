@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from typing import NamedTuple
 from lede_cli.compiled.records import Declared, Label
 from lede_cli.errors import ModelError, Place, counted, lines_of, listing
 from lede_cli.model.pairing import Mentions, likeness, spare_equations, undefined_variables, unmatched
+
+_MOST_SUSPECTS = 6
 
 
 class Others(NamedTuple):
@@ -30,7 +33,7 @@ def count_error(
     if len(labels) == len(variables):
         message = f"the variable `{variables[absent[0]].name}` is in no equation"
     free, spare = unmatched(len(variables), [set(equation.dates) for equation in mentions])
-    findings: list[tuple[Place, str]] = []
+    findings: list[tuple[Place | None, str]] = []
     if spare:
         findings += (
             _repeated(labels)
@@ -104,22 +107,56 @@ def _mistaken(
     return [(first.place, f"Was `{meant}` meant in place of `{variables[written].name}` on {first}{elsewhere}?")]
 
 
+def _is_pin(label: Label, equation: Mentions) -> bool:
+    """Such as `n = 1/3` or `i/y = 0.2`: a target for the steady state, written as if it held in every period."""
+    right = label.text.partition("=")[2].strip()
+    is_static = all(shifts == {0} for shifts in equation.dates.values())
+    is_number = re.fullmatch(r"[-+\d./\s]+", right)
+    return bool(is_static and is_number and (right != "0" or re.match(r"\s*\w+\s*=", label.text)))
+
+
 def _spare(
     variables: Sequence[Declared], labels: Sequence[Label], mentions: list[Mentions], spare: list[int]
-) -> list[tuple[Place, str]]:
+) -> list[tuple[Place | None, str]]:
+    """Any of the `spare` equations could go, so a place is given only if something singles one out."""
     costs = spare_equations(len(variables), mentions, spare)
-    row = min(costs, key=lambda row: (costs[row], -row))
-    left = mentions[row].left
-    rivals = [labels[other].place for other in spare if len(left) == 1 and mentions[other].left == left]
-    if len(rivals) > 1:
-        text = f"`{variables[min(left)].name}` is on the left of {lines_of(rivals, 3)}."
+    ranked = sorted(spare, key=lambda row: (costs.get(row, math.inf), -row))
+    sides = {row: labels[row].text.split("=")[0].strip() for row in spare}
+
+    def rivals(row: int) -> list[int]:
+        """Those with the same left side, itself included, or with the same lone variable there."""
+        left, side = mentions[row].left, sides[row].replace(" ", "")
+        same = [other for other in ranked if left and mentions[other].left == left]
+        return [other for other in same if len(left) == 1 or sides[other].replace(" ", "") == side]
+
+    def lines(rows: list[int], most: int) -> str:
+        return lines_of((labels[row].place for row in rows), most)
+
+    pins = [row for row in ranked if _is_pin(labels[row], mentions[row])][:1]
+    suspects, texts = [], []
+    if len(group := rivals(ranked[0])) > 1:
+        # An equation that looks ahead is seldom an afterthought.
+        suspects.append(min(group, key=lambda row: (row not in pins, _looks_ahead(mentions[row]))))
+        left = mentions[group[0]].left
+        texts.append(
+            f"`{variables[min(left)].name if len(left) == 1 else sides[group[0]]}` is on the left of {lines(group, 3)}."
+        )
     elif len(spare) <= 3:
         names = listing((variables[index].name for index in sorted({v for r in spare for v in mentions[r].dates})), 3)
-        lines = lines_of(labels[other].place for other in spare)
-        text = f"There are more equations on {lines} than the variables in them ({names or 'none'})."
-    else:
-        text = f"Each variable on {labels[row]} has another equation to determine it."
-    return [(labels[row].place, f"{text} Remove an equation, or declare the variable that it is meant to determine.")]
+        suspects += spare if len(spare) == 1 else []
+        texts.append(f"There are more equations on {lines(spare, 3)} than the variables in them ({names or 'none'}).")
+    if pins and pins != suspects:
+        suspects += pins
+        texts.append(f"The equation on {labels[pins[0]]} fixes a value that the others determine already.")
+    if not texts:
+        verb = "is" if len(spare) <= _MOST_SUSPECTS else "may be"
+        texts.append(f"The extra equation {verb} one of those on {lines(ranked[:_MOST_SUSPECTS], _MOST_SUSPECTS)}.")
+    texts.append("Remove an equation, or declare the variable that it is meant to determine.")
+    return [(labels[suspects[0]].place if len(suspects) == 1 else None, " ".join(texts))]
+
+
+def _looks_ahead(equation: Mentions) -> bool:
+    return any((shift or 0) > 0 for shifts in equation.dates.values() for shift in shifts)
 
 
 def _undefined(
