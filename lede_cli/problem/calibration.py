@@ -6,6 +6,7 @@ Each trial runs the file afresh, so that all it computes from them follows, howe
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
@@ -18,12 +19,15 @@ from lede_cli.problem.problem import Problem
 from lede_cli.script import estimated
 from lede_cli.script.execution import Execution, OpenWorkspace
 from lede_cli.script.script import Script
+from lede_cli.script.steady import is_stated
 from lede_cli.script.targets import Target, values_at
 from lede_cli.solvers.steady.matching import Match, is_close, matched
 
 # Runs a file as far as the command would, and gives the problem whose steady state the command uses.
 Reach = Callable[[Execution], Problem]
 _OTHER_STARTS = (0.9, 1.1, 0.5, 2.0, 0.1, 10.0, -1.0)
+# A search for a steady state that fails costs as much as fifty that succeed. These many may fail for each target.
+_MOST_MISSES, _MOST_MISSES_FROM_A_START = 40, 25
 
 
 def _at_first_computation(execution: Execution) -> Problem:
@@ -74,6 +78,7 @@ class _Search:
         self._numbers = [execution.model.parameter_numbers[name] for name in self.names]
         self.has_endval = self.shows_logs = False
         self.own = np.full(len(self.names), np.nan)
+        self._misses = 0
 
     def _problem(self, values: Iterable[float], guess: Array | None) -> Problem:
         return self._reach(self._execution.afresh(dict(zip(self.names, values)), ignore, self._open_workspace, guess))
@@ -84,6 +89,7 @@ class _Search:
             problem = self._problem(values.tolist(), self._guess)
             sides = _sides(problem)
         except LedeError:
+            self._misses += not is_stated(self._execution)
             return np.full((len(values), 2), np.nan)
         for name, given, kept in zip(self.names, values, problem.point.parameters[self._numbers]):
             if not math.isclose(given, kept, rel_tol=1e-12):
@@ -118,14 +124,19 @@ class _Search:
 
     def solution(self) -> Array:
         best: Match | None = None
+        most = _MOST_MISSES * len(self.names)
         for start in self._starts():
-            match = matched(self._sides, start)
+            allowed = min(self._misses + _MOST_MISSES_FROM_A_START * len(self.names), most)
+            match = matched(self._sides, start, functools.partial(self._has_missed, allowed))
             if match.is_met and not match.loose.any():
                 return self._confirmed(match.values)
             best = best if best and best.distance <= match.distance else match
-            if best.is_met:
+            if best.is_met or self._has_missed(most):
                 break
         raise self._failure(best)
+
+    def _has_missed(self, times: int) -> bool:
+        return self._misses >= times
 
     def _confirmed(self, values: Array) -> Array:
         """The search went from one steady state to the next, but the command starts from the file's guess."""

@@ -152,3 +152,20 @@ def test_a_posterior_must_leave_the_target_alone(cli, tmp_path):
     assert rows[0]["mean"] == close(1 / 3)
     result = cli("irf", RBC, *HOURS, "--posterior", "alpha.csv")
     assert (result.code, "the posterior moves `alpha`" in result.err) == (2, True)
+
+
+def test_a_search_gives_up_after_a_count_of_failures(monkeypatch):
+    from lede_cli.problem import calibration
+
+    misses, sides = [], calibration._Search._sides
+
+    def counted(search, values):
+        found = sides(search, values)
+        misses.append(found[0, 0] != found[0, 0])
+        return found
+
+    monkeypatch.setattr(calibration._Search, "_sides", counted)
+    monkeypatch.setattr(calibration, "_MOST_MISSES", 6)
+    with pytest.raises(lede.SearchError, match="no such value was found"):
+        example("rbc").calibrate("alpha:c/y=2").steady()
+    assert 6 <= sum(misses) <= 8

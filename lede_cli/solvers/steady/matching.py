@@ -49,8 +49,11 @@ def _slopes(evaluate: Sides, values: Array, sides: Array, units: Array) -> Array
 
 
 @np.errstate(all="ignore")
-def matched(evaluate: Sides, start: Array) -> Match:
-    """Newton's method, with each step halved until it gets closer. The sides must exist at the start."""
+def matched(evaluate: Sides, start: Array, is_spent: Callable[[], bool] = lambda: False) -> Match:
+    """Newton's method, with each step halved until it gets closer. The sides must exist at the start.
+
+    Once the caller's work `is_spent`, the first step that gets no closer ends it.
+    """
     values, sides, floor = start, evaluate(start), np.where(start, 1e-3 * np.abs(start), 1.0)
     is_stuck = False
     for count in range(_ROUNDS + 1):
@@ -71,6 +74,8 @@ def matched(evaluate: Sides, start: Array) -> Match:
             trial = evaluate(values + share * step)
             if not (is_stuck := not np.linalg.norm(_gaps(trial) / sizes) < (1 - 0.1 * share) * np.linalg.norm(gaps)):
                 values, sides = values + share * step, trial
+                break
+            if is_spent():
                 break
         if is_stuck:
             break
