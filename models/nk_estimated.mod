@@ -5,9 +5,28 @@
 // The calibration below holds the true values. The series are those of this command, to three decimals:
 //     lede simulate nk_estimated.mod --periods 120 --burn 200 --seed 7 --var dy,inflation,rate
 
-var y pi r demand cost dy inflation rate;
-varexo e_demand e_cost e_policy;
-parameters beta sigma kappa phi_pi phi_y rho_r rho_demand rho_cost trend target neutral;
+var y (long_name='output gap')
+    pi (long_name='quarterly inflation')
+    r (long_name='quarterly interest rate')
+    demand (long_name='demand pressure')
+    cost (long_name='cost pressure')
+    dy (long_name='output growth')
+    inflation (long_name='annual inflation')
+    rate (long_name='annual interest rate');
+varexo e_demand (long_name='demand shock')
+       e_cost (long_name='cost shock')
+       e_policy (long_name='policy shock');
+parameters beta (long_name='discount factor')
+           sigma (long_name='risk aversion')
+           kappa (long_name='Phillips curve slope')
+           phi_pi (long_name='response to inflation')
+           phi_y (long_name='response to output')
+           rho_r (long_name='rate smoothing')
+           rho_demand (long_name='demand persistence')
+           rho_cost (long_name='cost persistence')
+           trend (long_name='mean growth')
+           target (long_name='mean inflation')
+           neutral (long_name='mean real rate');
 beta = 0.99;
 sigma = 1.5;
 kappa = 0.1;

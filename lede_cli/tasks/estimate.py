@@ -186,6 +186,17 @@ class Estimate(Result):
                 *numbers,
             ]
 
+    def _for_people(self, table: Table, rows: list[list[Cell]]) -> Table:
+        """With draws, the prior takes one column in place of three, so that the table fits a page."""
+        if self.sampled is None:
+            shown = ["parameter", *_COLUMNS[2:5] * bool(self.estimation.priors), "mode", "std_error"]
+            return _excerpt(table, rows, shown, 4)
+        rows = [
+            [*row[:2], _prior_text(*row[2:5]), *row[3:-2], _rounded(row[-2], 3), _rounded(row[-1], 0)] for row in rows
+        ]
+        excerpt = _excerpt(table, rows, ["parameter", "prior", "mode", "mean", "lower", "upper", "r_hat", "ess"], 4)
+        return excerpt._replace(keys=["parameter", "prior(mean, std)", *excerpt.keys[2:]])
+
     def draws_table(self) -> Table:
         """A row for each draw: what `--posterior` reads."""
 
@@ -202,14 +213,11 @@ class Estimate(Result):
         picture = picture or ("densities" if self.sampled else "slices")
         position(picture, PICTURES, "picture")
         rows, fit = list(self._rows()), [[getattr(self, column) for column in _FIT]]
-        shown = ["parameter", *_COLUMNS[2:5] * bool(self.estimation.priors)]
-        shown += ["mode", "mean", "lower", "upper", "r_hat", "ess"] if self.sampled else ["mode", "std_error"]
-        rounded = [[*row[:-2], *(_rounded(row[-2], 3), _rounded(row[-1], 0))] for row in rows]
         estimates = record_table("estimates", "Estimates", _COLUMNS, lambda: rows)
         fits = record_table("fit", "Fit", _FIT, lambda: fit)
         known = [name for name, value in zip(_FIT[:6], fit[0]) if value == value]
         tables = [
-            estimates._replace(excerpt=_excerpt(estimates, rounded, shown, 4)),
+            estimates._replace(excerpt=self._for_people(estimates, rows)),
             fits._replace(excerpt=_excerpt(fits, fit, known, 3)),
             self.draws_table(),
         ]
@@ -245,6 +253,12 @@ def _without_signs(estimation: Estimation, modes: list[Mode]) -> list[Mode]:
 
 def _rounded(cell: Cell, digits: int) -> Cell:
     return f"{cell:.{digits}f}" if isinstance(cell, float) and math.isfinite(cell) else cell
+
+
+def _prior_text(shape: Cell, *moments: Cell) -> str:
+    """`gamma(0.15, 0.05)`."""
+    texts = (f"{value:.{4 if abs(value) < 1 else 6}g}" for value in moments if isinstance(value, int | float))
+    return f"{shape}({', '.join(texts)})"
 
 
 def _excerpt(table: Table, rows: list[list[Cell]], columns: list[str], digits: int) -> Table:

@@ -106,8 +106,13 @@ class Bands(Result, Generic[R]):
             ends += [hidden(t._replace(name=f"{t.name}_{name}")) for t in others if t.name in _BANDED_MOMENTS]
         # Long tables of paths are better seen with --plot.
         is_long = report.tables[0].grouped
-        band = f"`lower` and `upper` hold the {100 * self.level:g}% band"
-        lead = f"Posterior means over {counted(self.count, 'draw')}; {band}."
+        band = f"the {100 * self.level:g}% band"
+        if is_long:
+            drawn = "; --plot draws it" if isinstance(self.mean, Responses) else ""
+            where = f"For {band}, add --table lower or --table upper{drawn}."
+        else:
+            where = f"The last two tables, `lower` and `upper`, hold {band}."
+        lead = f"Posterior means over {counted(self.count, 'draw')}. {where}"
         tables = [*report.tables, *(hidden(t) if is_long else t for t in ends)]
         return Report(tables, [*report.lead, lead], report.picture)
 

@@ -6,7 +6,7 @@ import os
 
 import numpy as np
 import pytest
-from helpers import close, model, notes
+from helpers import close, example, model, notes
 from scipy import stats
 
 import lede_cli as lede
@@ -92,7 +92,7 @@ def test_the_pictures_show_the_density_and_its_log(drawn):
 
 def test_the_table_for_a_paper_has_no_empty_column(drawn):
     latex = lede.render(drawn.report(), "latex")
-    assert r"parameter & prior & prior\_mean & prior\_std & mode & mean & lower & upper & r\_hat & ess" in latex
+    assert r"parameter & prior(mean, std) & mode & mean & lower & upper & r\_hat & ess" in latex
 
 
 @pytest.mark.parametrize(
@@ -200,3 +200,12 @@ def test_a_run_with_draws_fills_the_posterior_fields(folder, reused):
     assert np.ravel(left["SmoothedShocks"]["Mean"]["e"]) == close(Y - mean)
     assert np.ravel(left["MeanForecast"]["Var"]["y"]) == close([size**2] * 2)
     assert stats.norm(reused, 2).cdf(np.ravel(left["PointForecast"]["HPDsup"]["y"])[0]).mean() == close(0.95)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::lede_cli.LedeWarning")
+def test_priors_and_posteriors_are_one_block():
+    found = example("nk_estimated").estimate(draws=20, chains=1)
+    assert lede.render(found.report(), "table").count("stderr e_policy") == 1
+    assert lede.render(found.report(), "latex").count(r"stderr e\_policy & inv\_gamma(0.15, 1)") == 1
+    assert found.report().picture().panels[0].title.startswith("Phillips curve slope")

@@ -74,3 +74,13 @@ def test_logs_are_not_averaged_with_levels(cli, tmp_path, command):
     (tmp_path / "d.csv").write_text("y\n1\n2\n")
     result = cli(*command, "--log", "--posterior", "p.csv", text=TEXT.replace("+ e;", "+ rho + e;"))
     assert (result.code, "positive at only some draws" in " ".join(result.err.split())) == (1, True)
+
+
+@pytest.mark.usefixtures("tables")
+def test_the_lead_says_where_the_band_is(cli):
+    def shown(*flags):
+        return " ".join(cli(*flags, "--posterior", "p.csv", text=TEXT).out.split())
+
+    assert "add --table lower or --table upper; --plot draws it" in shown("irf")
+    assert "Lower end of the band" in shown("irf", "--table", "lower")
+    assert "The last two tables" in shown("moments") and "Upper end of the band" in shown("moments")
