@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.latex import LatexPrinter
 
 from lede_cli.model.functions import OPERATIONS, Expr
+from lede_cli.model.latex_names import literal, name_latex
 from lede_cli.model.model import Equation, SymbolicModel
+from lede_cli.model.printing import terms_by_hand
 from lede_cli.model.symbols import Symbols, evaluated, written_size
 
-_GREEK = (greek_letters_set - {"omicron", "lamda"}) | {"lambda"}
-_GREEK |= {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _COMPARISONS = {"lt": "<", "le": r"\le", "eq": "=", "ne": r"\ne"}
 _OPERATORS = "exp log sin cos tan sinh cosh tanh".split()
-_WORDS = re.compile(r"[A-Za-z0-9]+(_[A-Za-z0-9]+)*")
 _LARGEST_SHOWN = 2_000
-
-
-def _literal(name: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]", r"\\_", name)
-
-
-def _word(word: str) -> str:
-    return f"\\{word}" if word in _GREEK else word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
 
 
 def _factors(product: Expr, is_below: bool = False) -> Iterator[tuple[Expr, bool]]:
@@ -44,10 +34,10 @@ def _factors(product: Expr, is_below: bool = False) -> Iterator[tuple[Expr, bool
 
 
 class _Printer(LatexPrinter):
-    """Terms and factors keep their order, so an equation that was not evaluated reads as it was written.
+    """Terms and factors keep their order, so an equation that was not evaluated reads as it was written."""
 
-    Names are spelt from their letters. A file's own TeX names are not used: they could run any command.
-    """
+    # Otherwise sympy lets exp(1) print itself, as the e that many models have for a shock.
+    printmethod = None
 
     def __init__(self, symbols: Symbols, names: dict[str, str] | None = None) -> None:
         super().__init__({"order": "none"})
@@ -55,15 +45,7 @@ class _Printer(LatexPrinter):
 
     def _print_Symbol(self, symbol: Expr, style: str = "plain") -> str:
         name, shift = self._symbols.dates.get(symbol, (symbol.name, 0))
-        name = self._names.get(name, name)
-        # Otherwise `c_` would look like `c`, and a parameter `c_t` like c at date t.
-        is_plain = _WORDS.fullmatch(name) and not name.endswith("_t")
-        head, *subscripts = map(_word, name.split("_")) if is_plain else [rf"\mathit{{{_literal(name)}}}"]
-        if shift is None:
-            head = rf"\bar{{{head}}}"
-        elif symbol in self._symbols.dates:
-            subscripts.append(f"t{shift:+d}" if shift else "t")
-        return f"{head}_{{{','.join(subscripts)}}}" if subscripts else head
+        return name_latex(self._names.get(name, name), shift, symbol in self._symbols.dates)
 
     def _bracketed(self, expression: Expr) -> str:
         return rf"\left({self._print(expression)}\right)"
@@ -123,11 +105,24 @@ class _Printer(LatexPrinter):
         arguments = [self._print(argument) for argument in call.args]
         if name in _COMPARISONS:
             return rf"\left[{arguments[0]} {_COMPARISONS[name]} {arguments[1]}\right]"
-        operator = f"\\{name}" if name in _OPERATORS else rf"\mathrm{{{_literal(name)}}}"
+        operator = f"\\{name}" if name in _OPERATORS else rf"\mathrm{{{literal(name)}}}"
         return rf"{operator}\left({', '.join(arguments)}\right)"
 
     # sympy's e^x would be taken for a power of the shock e.
     _print_ExpBase = _print_log = _print_gamma = _print_erf = _print_erfc = _print_polygamma = _print_Function
+
+
+class _FormulaPrinter(_Printer):
+    def _print_Add(self, total: Expr, order: object = None) -> str:
+        return super()._print_Add(sp.Add(*terms_by_hand(total), evaluate=False))
+
+    def _print_Mul(self, product: Expr) -> str:
+        return super()._print_Mul(sp.Mul(*product.as_ordered_factors(), evaluate=False))
+
+
+def formula_latex(expression: Expr, symbols: Symbols, names: dict[str, str]) -> str:
+    """In the order of `formula_text`. `names` gives some symbols another spelling."""
+    return _FormulaPrinter(symbols, names).doprint(expression)
 
 
 def latex_text(expression: Expr, symbols: Symbols) -> str:

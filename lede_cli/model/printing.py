@@ -36,9 +36,13 @@ class _ModPrinter(StrPrinter):
     _print_Pi = _print_Float
 
 
+def terms_by_hand(total: Expr) -> list[Expr]:
+    return sorted(total.as_ordered_terms(), key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
+
+
 class _FormulaPrinter(_ModPrinter):
     def _as_ordered_terms(self, expr: Expr, order: str | None = None) -> list[Expr]:
-        return sorted(expr.as_ordered_terms(), key=lambda term: (term.could_extract_minus_sign(), not term.is_Number))
+        return terms_by_hand(expr)
 
 
 def formula_text(expression: Expr) -> str:

@@ -11,12 +11,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from markupsafe import Markup
 
 from lede_cli.errors import printable
-from lede_cli.report.layout import AnyReport, AnyTable, Formula, Layout, Rows
+from lede_cli.report.layout import AnyReport, AnyTable, Display, Formula, Layout, Rows
 from lede_cli.report.rounding import heading, texts
 from lede_cli.report.tex_math import math_lines
 
 # Browsers break no formula by themselves. These are points of a 10 pt font, as in LaTeX.
-_CELL_ROOM = 300.0
+_CELL_ROOM, _DISPLAY_ROOM = 300.0, 400.0
 _LEFT = Markup(' style="text-align:left"')
 
 
@@ -107,10 +107,18 @@ def table_html(table: AnyTable, digits: int | None, most_rows: int, most_columns
     )
 
 
+def _display(display: Display) -> Markup:
+    row = Markup('<tr style="background:none"><td{0}>{1}</td><td{0}>{2}</td></tr>')
+    rows = (row.format(_LEFT, printable(label), formula(tex, _DISPLAY_ROOM)) for label, tex in display.rows)
+    return Markup('<div style="overflow-x:auto"><table>\n{}\n</table></div>').format(joined(rows))
+
+
 def sentences(lead: Sequence[str]) -> Iterator[Markup]:
     """Indented text is laid out already."""
     for text in lead:
-        if text.startswith(" ") and not isinstance(text, Formula):
+        if isinstance(text, Display):
+            yield _display(text)
+        elif text.startswith(" ") and not isinstance(text, Formula):
             yield Markup('<pre style="margin-bottom:1em">{}</pre>').format("\n".join(map(printable, text.split("\n"))))
         else:
             yield Markup("<p>{}</p>").format(_content(text))
@@ -125,6 +133,7 @@ def fragment(
         tables = [result]
     else:
         lead, tables = result.lead, [table.excerpt or table for table in result.tables if table.shown]
+        tables = [table for table in tables if not (table.retold and lead)]
     titled = Markup("<p><b>{}</b></p>\n{}")
     blocks = [titled.format(printable(heading(t)), table_html(t, digits, most_rows, most_columns)) for t in tables]
     return str(Markup("<div>\n{}\n</div>").format(joined([*sentences(lead), *blocks])))

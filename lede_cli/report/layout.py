@@ -24,6 +24,18 @@ class Formula(str):
         return formula
 
 
+class Display(str):
+    """A laid-out paragraph of equations. For typesetting, `rows` has each one's label, if any, and its LaTeX."""
+
+    rows: Sequence[tuple[str, str]]
+
+    @classmethod
+    def of(cls, text: str, rows: Iterable[tuple[str, str]]) -> Display:
+        display = cls(text)
+        display.rows = list(rows)
+        return display
+
+
 Cell = str | int | float | bool | None
 
 
@@ -59,8 +71,8 @@ class Layout(NamedTuple, Generic[T]):
     they show in place of a long table that was not asked for by name. `trailing` columns, such as
     dates, follow the values.
 
-    The terminal leaves out a table that is `retold` by the report's lead, as equations. A repr leaves out
-    one that `is_slow` to compute.
+    The terminal, LaTeX and HTML leave out a table that is `retold` by the report's lead, as equations. A repr
+    leaves out one that `is_slow` to compute.
     """
 
     name: str

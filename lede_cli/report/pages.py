@@ -126,8 +126,9 @@ def _note(note: Note) -> Markup:
 
 def page(report: Report, digits: int | None, background: Background) -> bytes:
     """The tables that the terminal leaves out are there too, folded."""
-    shown = [table.excerpt or table for table in report.tables if table.shown]
-    extra = [table._replace(shown=False) for table in report.tables if table.excerpt or not table.shown]
+    tables = [table._replace(shown=False) if table.retold and report.lead else table for table in report.tables]
+    shown = [table.excerpt or table for table in tables if table.shown]
+    extra = [table._replace(shown=False) for table in tables if table.excerpt or not table.shown]
     printed = "\n".join(map(printable, background.printed.expandtabs().split("\n")))
     sections = {
         "Equations": [_equations(*model, len(background.models) == 1) for model in background.models],

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from lede_cli.errors import printable
+from lede_cli.report.layout import Display
 from lede_cli.report.rounding import heading, texts
 from lede_cli.report.table import Formula, Report, Table
 from lede_cli.report.tex_math import math_lines, math_width
@@ -22,7 +23,9 @@ _SIZES = (
     ("", 1.0, 12.0),
     (r"\small\setlength{\tabcolsep}{4pt}", 0.93, 8.0),
     (r"\footnotesize\setlength{\tabcolsep}{3pt}", 0.85, 6.0),
+    (r"\footnotesize\setlength{\tabcolsep}{2pt}", 0.85, 4.0),
 )
+_WIDEST_LABEL = 90.0
 _BETWEEN = "\n\\bigskip\n"
 _GAP = _SIZES[0][2]
 _NARROWEST_TEXT, _NARROWEST_FORMULA, _WIDEST_TAG, _BOLD = 80.0, 150.0, 130.0, 1.17
@@ -179,13 +182,51 @@ def _packages(text: str) -> str:
     return f"% Needs \\usepackage{{{','.join(needed)}}}\n" if needed else "% Needs no package.\n"
 
 
+def _aligned(rows: Iterable[Iterable[str]]) -> str:
+    """The lines of each equation, as one display that may run over pages."""
+    body = " \\\\[1ex]\n".join(" \\\\\n".join(lines) for lines in rows)
+    return f"{{\\allowdisplaybreaks\n\\begin{{align*}}\n{body}\n\\end{{align*}}}}\n"
+
+
+def _display(display: Display) -> str:
+    """A label is at the left, or else on lines of its own above."""
+    widths = [text_width(label) + 10 for label, _ in display.rows if label]
+    room = LINE - 10 - max((width for width in widths if width <= _WIDEST_LABEL), default=0)
+
+    def lines(label: str, tex: str) -> list[str]:
+        first, *rest = ["& " + r"\quad " * bool(n) + line for n, line in enumerate(math_lines(tex, room))]
+        if text_width(label) + 10 > _WIDEST_LABEL:
+            return [*(rf"& \mbox{{{escaped(line)}}}" for line in text_lines(label, room)), first, *rest]
+        return [rf"\mbox{{{escaped(label)}}} \quad " * bool(label) + first, *rest]
+
+    return _aligned(lines(*row) for row in display.rows)
+
+
+def _comment(text: str) -> str:
+    return "".join(f"% {printable(line)}\n" for line in text.split("\n"))
+
+
+def _prose(lead: Sequence[str]) -> Iterator[str]:
+    """Advice on what to type is no part of a paper. TeX cannot hyphenate names, so lines are ragged."""
+    for text in lead:
+        if isinstance(text, Display):
+            yield _display(text)
+        elif "`lede " in text or " --" in text:
+            yield _comment(text)
+        else:
+            yield "\\par\\smallskip\\noindent\n" + "\n".join(map(escaped, text_lines(text, LINE))) + "\n"
+
+
 def latex(report: Report, digits: int | None) -> Iterator[str]:
-    """A lone table has no title, as the paper will give it a caption."""
-    sentences = [line for sentence in report.lead for line in sentence.split("\n")]
-    tables = _BETWEEN.join(_table(table, digits, len(report.tables) > 1) for table in report.tables)
-    yield _packages(tables)
-    yield from (f"% {printable(line)}\n" for line in sentences)
-    yield tables
+    """A lone table has no title, as the paper will give it a caption. A lead is typeset only if it has equations."""
+    is_typeset = any(isinstance(text, Display) for text in report.lead)
+    wanted = [table for table in report.tables if not (table.retold and is_typeset)]
+    tables = _BETWEEN.join(_table(table, digits, is_typeset or len(wanted) > 1) for table in wanted)
+    if is_typeset:
+        lead = f"{{\\raggedright\n{''.join(_prose(report.lead))}\\par}}\n" + _BETWEEN * bool(tables)
+    else:
+        lead = "".join(map(_comment, report.lead))
+    yield from (_packages(lead + tables), lead, tables)
 
 
 def _equation(name: str, tex: str) -> list[str]:
@@ -198,6 +239,5 @@ def _equation(name: str, tex: str) -> list[str]:
 
 def equations(named: Iterable[tuple[str, str]], remark: str) -> str:
     """Pairs of a name and a formula, as one display that may run over pages."""
-    body = " \\\\[1ex]\n".join(" \\\\\n".join(f"& {line}" for line in _equation(*pair)) for pair in named)
-    text = f"{{\\allowdisplaybreaks\n\\begin{{align*}}\n{body}\n\\end{{align*}}}}\n"
+    text = _aligned((f"& {line}" for line in _equation(*pair)) for pair in named)
     return f"{_packages(text)}% {remark}\n{text}"

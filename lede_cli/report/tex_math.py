@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 _TOKEN = re.compile(r"\s*(\\(?:left|right)\s*(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z]+|\\.|[\d.]+|\S)")
 _RELATIONS = {"=", "<", ">", r"\le", r"\ne", r"\to"}
-_SIGNS = {"+", "-"}
+_SIGNS = {"+", "-", r"\pm"}
 _PRODUCTS = {r"\cdot", r"\times"}
 _WORDS = {r"\mathit", r"\mathrm", r"\operatorname", r"\text"}
 _FUNCTIONS = {f"\\{name}" for name in "exp log sin cos tan sinh cosh tanh lim".split()}
@@ -23,7 +23,7 @@ _WIDTHS = {
     **dict.fromkeys("mw", 8.8),
     **dict.fromkeys("MW", 11.0),
     **dict.fromkeys(_RELATIONS | _SIGNS | {r"\times"}, 7.8),
-    **{r"\cdot": 2.8, r"\,": 1.7, r"\infty": 10.0},
+    **{r"\cdot": 2.8, r"\,": 1.7, r"\infty": 10.0, r"\sum": 16.2},
 }
 _SCRIPT, _BRACKET, _TALL_BRACKET, _OPERATOR_SPACE, _TIMES = 0.82, 6.3, 9.6, 5.6, 12.3
 # What a break costs before a relation, a sign, a factor or a name's own bracket, and for each bracket that is open.

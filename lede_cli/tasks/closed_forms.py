@@ -105,7 +105,7 @@ class ClosedForms(SymbolicResult):
         if variables is not None or shocks is not None or self._problem.model.dynamic > _MOST_SIMPLIFIED:
             return report
         with _giving_up("the linear system", _SYSTEM_SECONDS, _FOR_NUMBERS):
-            lead = FormulaText(self._problem, self._search).linear_system(numbers.equations)
+            lead = FormulaText(self._problem, self._search, self._model.symbols).linear_system(numbers.equations)
         tables = [report.tables[0]._replace(retold=True), *report.tables[1:]]
         return report._replace(tables=tables, lead=lead)
 
@@ -132,7 +132,9 @@ class ClosedForms(SymbolicResult):
                 b[rows.tolist(), chosen.tolist()],
             )
             cells = np.hstack([self._cells(part) for part in parts])
-            text = FormulaText(self._problem, self._search).rule(self._found, typed, chosen.tolist())
+            text = FormulaText(self._problem, self._search, self._model.symbols).rule(
+                self._found, typed, chosen.tolist()
+            )
         policy = numeric.tables[0]
         table = matrix_table("policy", policy.title, "variable", names, policy.values, cells.view)
         return numeric._replace(tables=[table._replace(retold=True), *numeric.tables[1:]], lead=[*numeric.lead, *text])

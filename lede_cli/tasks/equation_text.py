@@ -10,7 +10,9 @@ import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import listing
+from lede_cli.model.latex_names import term_latex
 from lede_cli.problem.problem import Problem
+from lede_cli.report.layout import Display, Formula
 from lede_cli.report.named import position
 
 _MOST_EQUATIONS, _MOST_TERMS = 12, 8
@@ -23,22 +25,39 @@ def number_text(number: complex) -> str:
     return f"{number.real:z.6g}{number.imag:+.6g}i"
 
 
-def signed_terms(terms: Iterable[tuple[float, str]], times: str = "*") -> list[str]:
-    """`a` and `-2*b`, leaving out zeros, and factors of 1."""
-    sizes = ((value < 0, f"{abs(value):.6g}", name) for value, name in terms if value)
-    return [
-        "-" * int(is_negative) + (name if size == "1" else size + times + name) for is_negative, size, name in sizes
-    ]
+def number_latex(text: str) -> str:
+    """From the text of a number."""
+    return re.sub(r"e([-+]\d+)", lambda found: rf" \cdot 10^{{{int(found[1])}}}", text).replace("±", r" \pm ")
 
 
-def joined(terms: Sequence[str]) -> str:
-    rest = (f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in terms[1:])
-    return " ".join([*terms[:1], *rest]) or "0"
+def term_formula(term: str) -> Formula:
+    return Formula.of(term, term_latex(term))
 
 
-def sum_text(terms: Iterable[tuple[float, str]], times: str = " ") -> str:
-    """`a - 2 b`."""
-    return joined(signed_terms(terms, times))
+def scaled(factor: Formula, term: Formula, times: str = "*") -> Formula:
+    """A factor of 1 is left out."""
+    if factor == "1":
+        return term
+    return Formula.of(factor + times + term, rf"{factor.latex} \, {term.latex}")
+
+
+def summed(terms: Iterable[tuple[bool, Formula]]) -> Formula:
+    """Each term comes with whether it is subtracted."""
+    text = latex = ""
+    for is_negative, term in terms:
+        sign = (" - " if is_negative else " + ") if text else "-" * int(is_negative)
+        text, latex = text + sign + term, latex + sign + term.latex
+    return Formula.of(text or "0", latex or "0")
+
+
+def weighted_sum(terms: Iterable[tuple[float, Formula]], times: str = " ") -> Formula:
+    """`a - 2 b`, leaving out zeros."""
+    sizes = ((value < 0, f"{abs(value):.6g}", term) for value, term in terms if value)
+    return summed((minus, scaled(Formula.of(size, number_latex(size)), term, times)) for minus, size, term in sizes)
+
+
+def equated(left: Formula, right: Formula) -> Formula:
+    return Formula.of(f"{left} = {right}", f"{left.latex} = {right.latex}")
 
 
 def _broken(text: str, room: int) -> Iterator[str]:
@@ -55,15 +74,25 @@ def _broken(text: str, room: int) -> Iterator[str]:
     yield text[start:]
 
 
-def equations(sides: Iterable[tuple[str, str]], between: str = " = ") -> str:
-    """A laid-out paragraph, from each left and right side."""
-    sides, lines = list(sides), []
+def _laid_out(sides: Sequence[tuple[str, str]], between: str) -> str:
+    lines = []
     width = max((len(left) for left, _ in sides), default=0)
     for left, right in sides:
         start = f"  {left:{min(width, _WIDTH // 3)}}{between}"
         parts = _broken(right, max(_WIDTH - len(start), _WIDTH // 2))
         lines += [(" " * len(start) if n else start) + part for n, part in enumerate(parts)]
     return "\n".join(lines)
+
+
+def equations(sides: Iterable[tuple[Formula, Formula]]) -> Display:
+    """A paragraph, from each left and right side."""
+    sides = list(sides)
+    return Display.of(_laid_out(sides, " = "), (("", equated(*pair).latex) for pair in sides))
+
+
+def labelled(rows: Sequence[tuple[str, Formula]]) -> Display:
+    """A paragraph, from each label and equation."""
+    return Display.of(_laid_out(rows, " "), ((label, equation.latex) for label, equation in rows))
 
 
 def as_typed(wanted: Iterable[str] | None, names: Sequence[str]) -> list[int]:
@@ -84,9 +113,9 @@ def is_small(coefficients: Array) -> bool:
     return bool(np.count_nonzero(without_noise(coefficients), axis=1).max() <= _MOST_TERMS)
 
 
-def rule_equations(variables: Sequence[str], terms: Sequence[str], coefficients: Array) -> str:
-    rows = without_noise(coefficients).tolist()
-    return equations((name, sum_text(zip(row, terms), "*")) for name, row in zip(variables, rows))
+def rule_equations(variables: Sequence[str], terms: Sequence[str], coefficients: Array) -> Display:
+    rows, named = without_noise(coefficients).tolist(), list(map(term_formula, terms))
+    return equations((term_formula(name), weighted_sum(zip(row, named), "*")) for name, row in zip(variables, rows))
 
 
 def units_text(problem: Problem, shocks: int | None = None) -> str:

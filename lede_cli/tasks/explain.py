@@ -15,7 +15,15 @@ from lede_cli.solvers.linear import decoupling
 from lede_cli.solvers.linear.first_order import Determinacy
 from lede_cli.solvers.linear.subspaces import distinct, null_vectors
 from lede_cli.tasks.check import Check
-from lede_cli.tasks.equation_text import is_small, number_text, rule_equations, sum_text, units_text
+from lede_cli.tasks.equation_text import (
+    equated,
+    is_small,
+    number_text,
+    rule_equations,
+    term_formula,
+    units_text,
+    weighted_sum,
+)
 from lede_cli.tasks.one_equation import worked_solution
 
 _MOVED_SHOWN = 4
@@ -137,6 +145,6 @@ def _restrictions(problem: Problem, result: Determinacy) -> list[tuple[Cell, ...
         if timing.sources[index] >= count
     }
     for row, pivot in zip(*decoupling.saddle_path(problem.system, result, shock_helpers)):
-        terms = [(-value, names[n]) for n, value in enumerate(row) if n != pivot and abs(value) > 1e-10]
-        texts.append((f"{names[pivot]} = {sum_text(terms, '*')}",))
+        terms = [(-value, term_formula(names[n])) for n, value in enumerate(row) if n != pivot and abs(value) > 1e-10]
+        texts.append((equated(term_formula(names[pivot]), weighted_sum(terms, "*")),))
     return texts

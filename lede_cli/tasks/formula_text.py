@@ -10,18 +10,25 @@ import sympy as sp
 from lede_cli.compiled.records import dated
 from lede_cli.model.closed_form import Matrix, SymbolicRule
 from lede_cli.model.functions import Expr
+from lede_cli.model.latex import formula_latex
 from lede_cli.model.printing import formula_text
 from lede_cli.model.steady_formulas import valuer
+from lede_cli.model.symbols import Symbols
 from lede_cli.problem.problem import Problem
-from lede_cli.report.table import apart_from
-from lede_cli.tasks.equation_text import equations, joined, units_text
+from lede_cli.report.table import Formula, apart_from
+from lede_cli.tasks.equation_text import (
+    equated,
+    equations,
+    labelled,
+    number_latex,
+    scaled,
+    summed,
+    term_formula,
+    units_text,
+)
 from lede_cli.tasks.formula_search import FormulaSearch, Found
 
 _LONGEST_UNNAMED = 36
-
-
-def _definitions(formulas: Mapping[Expr, Expr]) -> str:
-    return equations((str(symbol), formula_text(formula)) for symbol, formula in formulas.items())
 
 
 def _repeated_sums(formulas: Iterable[Expr]) -> list[Expr]:
@@ -31,8 +38,9 @@ def _repeated_sums(formulas: Iterable[Expr]) -> list[Expr]:
 
 
 class FormulaText:
-    def __init__(self, problem: Problem, search: FormulaSearch) -> None:
-        self._problem, self._search = problem, search
+    def __init__(self, problem: Problem, search: FormulaSearch, symbols: Symbols) -> None:
+        self._problem, self._search, self._symbols = problem, search, symbols
+        self._spellings: dict[str, str] = {}
         self._value = valuer(search.values)
 
     def linear_system(self, labels: Sequence[str | int]) -> list[str]:
@@ -44,12 +52,12 @@ class FormulaText:
         lines = []
         for row, label in enumerate(labels[: compiled.dynamic]):
             terms = self._terms(matrix[row, :], names)
-            sides = [term for term in terms if term[0] != "-"], [term[1:] for term in terms if term[0] == "-"]
-            lines.append((f"{label}:", " = ".join(map(joined, sides))))
+            left, right = (summed((False, term) for minus, term in terms if minus == side) for side in (False, True))
+            lines.append((f"{label}:", equated(left, right)))
         return [
             f"These are the model's equations to first order, {units_text(self._problem)}."
             + " A lead stands for its expectation today." * bool(len(timing.led)),
-            equations(lines, " "),
+            labelled(lines),
             *self._steady_state(self._search.levels[: len(compiled.shown)], levels, matrix.free_symbols),
             "For the derivatives before anything is cancelled, add --table coefficients.",
         ]
@@ -60,18 +68,18 @@ class FormulaText:
         matrix, roots, parts = self._shortened(matrix, rule)
         symbols = matrix.free_symbols.union(*(formula.free_symbols for formula in (roots | parts).values()))
         terms = [*compiled.state_names, *(compiled.shocks[shock] for shock in shocks)]
-        sides = (joined(self._terms(matrix[n, :], terms)) for n in range(len(rows)))
+        sides = (summed(self._terms(matrix[n, :], terms)) for n in range(len(rows)))
         paragraphs = [
             f"It is this rule, {units_text(self._problem, len(shocks))}:",
-            equations(zip((compiled.shown[row] for row in rows), sides)),
+            equations(zip((term_formula(compiled.shown[row]) for row in rows), sides)),
         ]
         for root, formula in roots.items():
             sentence = (
                 f"Here {root} is the stable root of a quadratic, and is {self._value(root):.6g} at the file's values:"
             )
-            paragraphs += [sentence, _definitions({root: formula})]
+            paragraphs += [sentence, self._definitions({root: formula})]
         if parts:
-            paragraphs += ["These names stand for the long parts:", _definitions(parts)]
+            paragraphs += ["These names stand for the long parts:", self._definitions(parts)]
         return paragraphs + self._steady_state([self._search.levels[row] for row in rows], found.levels, symbols)
 
     def _shortened(self, matrix: Matrix, rule: SymbolicRule) -> tuple[Matrix, dict[Expr, Expr], dict[Expr, Expr]]:
@@ -89,20 +97,32 @@ class FormulaText:
 
     def _names(self, stem: str, count: int) -> list[Expr]:
         compiled = self._problem.model
-        names = [stem] if count == 1 else [f"{stem}{n}" for n in range(1, count + 1)]
-        return [sp.Symbol(name) for name in apart_from([*compiled.names, *compiled.parameter_numbers], names)]
+        taken = [*compiled.names, *compiled.parameter_numbers]
+        numbers = range(1, count + 1)
+        names = apart_from(taken, [stem] if count == 1 else [f"{stem}{n}" for n in numbers])
+        if count > 1:
+            # Typeset, the number is a subscript, unless one of the model's names would look the same.
+            self._spellings |= {name: f"{stem}_{n}" for n, name in zip(numbers, names) if f"{stem}_{n}" not in taken}
+        return list(map(sp.Symbol, names))
 
-    def _terms(self, coefficients: Iterable[Expr], names: Iterable[str]) -> list[str]:
+    def _formula(self, expression: Expr) -> Formula:
+        return Formula.of(formula_text(expression), formula_latex(expression, self._symbols, self._spellings))
+
+    def _definitions(self, formulas: Mapping[Expr, Expr]) -> str:
+        return equations((self._formula(symbol), self._formula(formula)) for symbol, formula in formulas.items())
+
+    def _terms(self, coefficients: Iterable[Expr], names: Iterable[str]) -> list[tuple[bool, Formula]]:
+        """Each term without its sign, and whether that is a minus."""
         terms = []
         for coefficient, name in zip(coefficients, names):
-            if coefficient.is_Add:
-                is_negative = self._value(coefficient) < 0
-                terms.append(
-                    f"{'-' * is_negative}({formula_text(-coefficient if is_negative else coefficient)})*{name}"
-                )
-            elif coefficient != 0:
-                text = formula_text(coefficient)
-                terms.append(text[:-1] + name if text in ("1", "-1") else f"{text}*{name}")
+            if coefficient == 0:
+                continue
+            is_negative = bool((self._value(coefficient) if coefficient.is_Add else coefficient.as_coeff_Mul()[0]) < 0)
+            size = -coefficient if is_negative else coefficient
+            factor = self._formula(size)
+            if size.is_Add:
+                factor = Formula.of(f"({factor})", rf"\left({factor.latex}\right)")
+            terms.append((is_negative, scaled(factor, term_formula(name))))
         return terms
 
     def _steady_state(self, wanted: list[Expr], formulas: dict[Expr, Expr], used: set[Expr]) -> list[str]:
@@ -113,8 +133,11 @@ class FormulaText:
         lacking = [level for level in self._search.levels if level in needed and level not in formulas]
         if not lacking and all(formula == 0 for formula in shown.values()):
             return ["The steady state is 0."]
-        numbers = equations((str(level), f"{self._value(level):z.6g}") for level in lacking)
+        values = {level: f"{self._value(level):z.6g}" for level in lacking}
+        numbers = equations(
+            (self._formula(level), Formula.of(text, number_latex(text))) for level, text in values.items()
+        )
         return [
-            *["The steady state is", _definitions(shown)] * bool(shown),
+            *["The steady state is", self._definitions(shown)] * bool(shown),
             *["These levels are not worked out as formulas. At the file's values,", numbers] * bool(lacking),
         ]

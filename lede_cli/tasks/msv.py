@@ -15,16 +15,10 @@ from lede_cli.report.result import Result
 from lede_cli.report.table import Cell, Report, Rows, Table, record_table
 from lede_cli.solvers.linear.msv import Candidate, MsvSearch
 from lede_cli.tasks.equation_text import as_typed, is_small, number_text, rule_equations, units_text
+from lede_cli.tasks.msv_text import REASONS, group_text, outcome, paired_roots, roots_text
 
 DEFAULT_LIMIT = 500
-_MOST_TOLD = 20
-_REASONS = {
-    "complex": "rejected: it splits a complex pair of roots, so its coefficients are not real",
-    "singular": "rejected: its roots fit only some past values of the variables, not all",
-    "explosive": "rejected: it solves the equations, but explodes",
-    "stable": "kept: it solves the equations and does not explode",
-    "loose": "rejected: it is stable, but gives no single response to shocks",
-}
+_MOST_KEPT_TOLD, _MOST_REJECTED_TOLD = 20, 2
 
 
 def _id_cell(id: int) -> Cell:
@@ -81,7 +75,7 @@ class MsvSolutions(Result):
 
         def records() -> list[tuple[Cell, ...]]:
             return [
-                (_id_cell(c.id), c.status, c.stable, c.states_only, _roots_text(c), _REASONS[_outcome(c)])
+                (_id_cell(c.id), c.status, c.stable, c.states_only, roots_text(c), REASONS[outcome(c)])
                 for c in self.candidates
             ]
 
@@ -89,33 +83,49 @@ class MsvSolutions(Result):
             assert found.rule
             return np.hstack((found.rule.A[rows][:, lagged], found.rule.impact[rows][:, chosen]))
 
-        def solutions() -> Iterator[Rows]:
-            for found in self.actual:
+        def solutions(wanted: list[Candidate]) -> Iterator[Rows]:
+            for found in wanted:
                 yield Rows([(_id_cell(found.id), name) for name in names], coefficients(found))
 
         names, columns = picked(model.shown, rows), [*map(model.lagged_name, lagged), *picked(model.shocks, chosen)]
         headings = ["id", "status", "stable", "states_only", "roots", "reason"]
-        tables = [
-            record_table("candidates", "Candidates", headings, records),
-            Table("solutions", "Solution", ["id", "variable"], columns, solutions, grouped=True),
-        ]
+        candidates = record_table("candidates", "Candidates", headings, records)
+        rules = Table(
+            "solutions", "Solution", ["id", "variable"], columns, lambda: solutions(self.actual), grouped=True
+        )
+
+        def told(group: list[Candidate], most: int) -> list[str]:
+            """Each one's verdict and equations, unless they are too many or too long."""
+            matrices = [np.nan_to_num(coefficients(found)) for found in group] if len(group) <= most else []
+            paragraphs: list[str] = []
+            for found, matrix in zip(group, matrices) if all(map(is_small, matrices)) else ():
+                rule = matrix[np.searchsorted(rows, typed)]
+                paragraphs += [
+                    self._verdict_on(found),
+                    rule_equations([model.shown[row] for row in typed], columns, rule),
+                ]
+            return paragraphs
+
+        kept = [found for found in self.actual if outcome(found) == "stable"]
+        kept_rules = told(kept, _MOST_KEPT_TOLD)
+        rejected_rules = told([found for found in self.actual if outcome(found) != "stable"], _MOST_REJECTED_TOLD)
         lead = self._opening()
-        if len(self.candidates) > _MOST_TOLD or not all(
-            is_small(np.nan_to_num(coefficients(found))) for found in self.actual
-        ):
-            return Report(tables, lead)
-        if self.actual:
+        if kept or rejected_rules:
             lead[-1] += f" The rules below are {units_text(self._problem, len(chosen))}."
-        for found in self.actual:
-            rule = np.nan_to_num(coefficients(found))[np.searchsorted(rows, typed)]
-            lead += [self._verdict_on(found), rule_equations([model.shown[row] for row in typed], columns, rule)]
-        return Report([table._replace(retold=True) for table in tables], [*lead, *self._without_rules()])
+        lead += kept_rules or group_text(self.candidates, ["stable"])
+        lead += rejected_rules or group_text(self.candidates, ["loose", "explosive"])
+        lead += group_text(self.candidates, ["complex", "singular"])
+        if len(self.actual) > len(kept) and not rejected_rules:
+            lead.append("For the rules that solve the equations but are rejected, add --table solutions.")
+        if kept and not kept_rules:
+            rules = rules._replace(excerpt=rules._replace(parts=lambda: solutions(kept)))
+        return Report([candidates._replace(retold=True), rules._replace(retold=not rules.excerpt)], lead)
 
     def _opening(self) -> list[str]:
         verdict, listed = self._problem.determinacy.sentence, len(self.candidates)
         if not listed:
             return [f"There is no {self._kind} to list. {verdict}"]
-        kept = [found.id for found in self.actual if _outcome(found) == "stable"]
+        kept = [found.id for found in self.actual if outcome(found) == "stable"]
         among = f"the {'first ' * (self.total > listed)}{counted(listed, self._kind)}"
         named = f" ({'number' if len(kept) == 1 else 'numbers'} {listing(kept, quote='')})" if kept else ""
         return [
@@ -128,9 +138,11 @@ class MsvSolutions(Result):
     def _verdict_on(self, found: Candidate) -> str:
         assert found.rule
         model = self._problem.model
-        opening = f"Candidate {found.id} ({'root' if len(found.roots) == 1 else 'roots'} {_roots_text(found)})"
-        if _outcome(found) == "loose":
-            text = f"{opening} is {_REASONS['loose']}, which are left out here."
+        opening = (
+            f"Candidate {found.id} ({'root' if len(found.roots) == 1 else 'roots'} {', '.join(paired_roots(found))})"
+        )
+        if outcome(found) == "loose":
+            text = f"{opening} is {REASONS['loose']}, which are left out here."
         elif found.stable:
             text = f"{opening} is kept: no root is outside the unit circle, so it does not explode."
         else:
@@ -142,22 +154,3 @@ class MsvSolutions(Result):
             if used := [model.lagged_name(index) for index in extra.tolist()]:
                 text += f" It depends on {listing(used, quote='')}, though no equation of the model does."
         return text
-
-    def _without_rules(self) -> Iterator[str]:
-        for status in ("complex", "singular"):
-            if group := [found for found in self.candidates if found.status == status]:
-                subject = f"Candidate {group[0].id} is" if len(group) == 1 else "Each of these candidates is"
-                yield f"{subject} {_REASONS[status]}."
-                yield "\n".join(f"  {found.id:>2}: roots {_roots_text(found)}" for found in group)
-
-
-def _outcome(candidate: Candidate) -> str:
-    if not candidate.rule:
-        return candidate.status
-    return "explosive" if not candidate.stable else "loose" if np.isnan(candidate.rule.impact).any() else "stable"
-
-
-def _roots_text(candidate: Candidate) -> str:
-    others = [number_text(root) for root in candidate.roots.tolist() if abs(root) > 1e-12]
-    zeros = len(candidate.roots) - len(others)
-    return ", ".join((["0"] * zeros if zeros <= 4 else [f"0 ({zeros} times)"]) + others)

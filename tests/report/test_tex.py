@@ -108,7 +108,8 @@ def test_a_long_table_runs_over_pages():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_nothing_overruns_the_page(cli, tmp_path):
     commands = """moments rbc; irf rbc --digits 12; explain rbc; derive growth_planner;
-        solve new_keynesian --symbolic; linearize rbc --symbolic; smooth nk_estimated; msv forward"""
+        solve new_keynesian --symbolic; linearize rbc --symbolic; smooth nk_estimated; msv forward;
+        msv new_keynesian; explain second_order; solve brock_mirman --symbolic"""
     results = [
         cli(command, MODELS / f"{name}.mod", *flags, "--format", "latex")
         for command, name, *flags in map(str.split, commands.split(";"))
@@ -125,3 +126,7 @@ def test_nothing_overruns_the_page(cli, tmp_path):
     )
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "paper"], capture_output=True, cwd=tmp_path)
     assert re.findall(rb"(?m)^(?:!|Overfull).*", done.stdout) == [] and done.returncode == 0
+
+
+def test_eulers_number_is_not_written_as_a_name():
+    assert latex_text(2 * sp.E, Symbols()) == r"2 \exp\left(1\right)"
