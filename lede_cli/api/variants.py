@@ -62,10 +62,10 @@ class Variants(Mapping[str, Model]):
     it has. If one fails, its error is raised, and names it.
     """
 
-    def __init__(self, models: Mapping[str, Model], is_named: bool = True) -> None:
+    def __init__(self, models: Mapping[str, Model], is_named: bool = True, is_varied: bool = False) -> None:
         if not models:
             raise UsageError("there is no model to compare")
-        self._models, self._is_named = dict(models), is_named
+        self._models, self._is_named, self._is_varied = dict(models), is_named, is_varied
         self._notify = next(iter(models.values())).notify
 
     def __getitem__(self, label: str) -> Model:
@@ -98,7 +98,7 @@ class Variants(Mapping[str, Model]):
                 raise _named(error, label) if self._is_named else error from None
             parts = [f"{name}={text}" for name, (text, _) in zip(axes, chosen)]
             models[", ".join([label] * (self._is_named or not parts) + parts)] = model
-        return Variants(models, self._is_named or bool(axes))
+        return Variants(models, self._is_named or bool(axes), self._is_varied or bool(axes))
 
     def each(self, compute: Callable[[Model], R]) -> Overlay[R]:
         """Any other result: `each(lambda model: model.solve(msv=2).irf())`."""
@@ -115,7 +115,10 @@ class Variants(Mapping[str, Model]):
             self._pass_on(heard)
             for label, model in models.items():
                 model.listen(functools.partial(self._pass_on_late, label))
-        return Overlay(results, self._notify)
+        overlay = Overlay(results, self._notify)
+        if self._is_varied:
+            overlay.refuse_unit_shocks()
+        return overlay
 
     def _pass_on_late(self, label: str, note: Note) -> None:
         """From a table that is computed as it is written."""

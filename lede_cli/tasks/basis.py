@@ -29,6 +29,12 @@ class Basis(NamedTuple):
         return cls(logged, frozenset((info.shocks[first], info.shocks[second]) for first, second in places))
 
 
+def odd_unit_shocks(bases: Mapping[str, Basis]) -> list[str]:
+    """The labels of the results that fell back to unit shocks, if others did not."""
+    labels = [label for label, basis in bases.items() if basis.has_unit_shocks]
+    return labels if len(labels) < len(bases) else []
+
+
 def mismatches(bases: Mapping[str, Basis]) -> Iterator[str]:
     """A sentence for each way in which the results, which are by label, differ in meaning."""
     logs, levels = (
@@ -47,7 +53,7 @@ def mismatches(bases: Mapping[str, Basis]) -> Iterator[str]:
             f"the files declare the correlated shocks {listing(turned)} in different orders, which alone makes their"
             " responses and shares of variance differ"
         )
-    if 0 < len(labels := [label for label, basis in bases.items() if basis.has_unit_shocks]) < len(bases):
+    if labels := odd_unit_shocks(bases):
         yield f"under {listing(labels)} the shocks have no variance and get a size of 1, unlike in the other variants"
     if 0 < len(labels := [label for label, basis in bases.items() if basis.has_log_means]) < len(bases):
         yield f"the means are of logs under {listing(labels)}, which has `loglinear`, and of levels in the others"

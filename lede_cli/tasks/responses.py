@@ -197,9 +197,6 @@ def _impulses(solution: SolvedModel, shocks: Iterable[str] | None, size: float |
     if np.count_nonzero(factor) > np.count_nonzero(factor.diagonal()):
         info.notify(Note("correlated shocks are made orthogonal by Cholesky, in the order of declaration"))
     if len(chosen) and not active[chosen].any():
-        given = info.problem.execution.deviations if info.problem else {}
-        if size is None and (silenced := [shock for shock in chosen if info.shocks[shock] in given]):
-            return factor[:, silenced], np.array(silenced), "a shock of one standard deviation"
         if size is None:
             lack = "no shock has a variance" if shocks is None else "the chosen shocks have no variance"
             info.notify(Note(f"{lack}, so these are unit shocks"))

@@ -7,12 +7,12 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from lede_cli.errors import Note, Notify
+from lede_cli.errors import Note, Notify, UsageError, listing
 from lede_cli.report.overlay import overlaid, stacked, union
 from lede_cli.report.pictures import Picture
 from lede_cli.report.result import Result
 from lede_cli.report.table import Report
-from lede_cli.tasks.basis import Basis, mismatches
+from lede_cli.tasks.basis import Basis, mismatches, odd_unit_shocks
 from lede_cli.tasks.forecast import Forecast
 from lede_cli.tasks.posterior_bands import Bands
 from lede_cli.tasks.responses import Responses, responses_picture
@@ -57,6 +57,15 @@ class Overlay(Result, Mapping[str, R]):
         """The tables of one result, each with a first column `model`, and a picture that has them all."""
         return self.joined({label: result.report() for label, result in self.items()})
 
+    def _bases(self) -> dict[str, Basis]:
+        return {label: getattr(_central(result), "basis", Basis()) for label, result in self.items()}
+
+    def refuse_unit_shocks(self) -> None:
+        """A response that is labelled `e=0` must not be one to a shock of 1."""
+        if labels := odd_unit_shocks(self._bases()):
+            lack = f"under {listing(labels)} the shocks have no variance, so there is no response to compare"
+            raise UsageError(f"{lack}; leave that value out")
+
     def joined(self, reports: Mapping[str, Report]) -> Report:
         """As `report`, from a report of each result that shows only some of it."""
         kinds = {label: _kind(self[label], report) for label, report in reports.items()}
@@ -64,7 +73,7 @@ class Overlay(Result, Mapping[str, R]):
             each = "; ".join(f"{label} has {kind}" for label, kind in kinds.items())
             self._notify(Note(f"the results are not of one kind: {each}", warning=True))
         results = {label: _central(result) for label, result in self.items()}
-        for message in mismatches({label: getattr(result, "basis", Basis()) for label, result in results.items()}):
+        for message in mismatches(self._bases()):
             self._notify(Note(message, warning=True))
         if _are_same_responses(list(results.values())):
             self._notify(Note("every variant has the same responses"))

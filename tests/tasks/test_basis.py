@@ -21,17 +21,19 @@ def two_files(cli, command, other, *flags):
     return cli(command, "a.mod", "b.mod", *flags, "-q", *JSON)
 
 
-def test_a_shock_that_is_given_no_size_moves_nothing(cli):
-    rows = cli("irf", "--vary", "e=0,3", "--periods", 1, *JSON, text=AR1).tables["irf"]
-    assert [row["y"] for row in rows] == [0, 3]
-    assert model(AR1).solve(std={"e": 0}).irf(1, size=5)["e", "y"] == close([5])
+def test_a_unit_shock_never_stands_in_for_one_variant(cli):
+    for flags, text in (["--vary", "e=0,3"], AR1), (["--vary", "s=0,1", "--shock", "e"], PAIR):
+        result = cli("irf", *flags, text=text)
+        assert result.code == 2 and not result.out and "=0` the shocks have no variance" in result.err
+    assert cli("irf", "--vary", "s=0,1", text=PAIR).code == 0
+    assert model(AR1).solve(std={"e": 0}).irf(1)["e", "y"] == close([1])
 
 
-def test_a_variant_that_falls_back_to_unit_shocks(cli):
-    assert (
-        "under `s=0` the shocks have no variance" in cli("irf", "--vary", "s=0,1", "--shock", "e", "-q", text=PAIR).err
-    )
-    assert "size of 1" not in cli("irf", "--vary", "s=0,1", "-q", text=PAIR).err
+def test_a_file_that_falls_back_to_unit_shocks():
+    notes = []
+    given = model(AR1).telling(notes.append)
+    lede.variants({"a": given, "b": given.with_values(std={"e": 0})}).irf().report()
+    assert any(note.warning and "under `b` the shocks have no variance" in note.message for note in notes)
 
 
 def test_a_size_that_overrides_what_is_varied(cli):
