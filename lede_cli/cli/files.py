@@ -7,6 +7,7 @@ import sys
 import click
 
 from lede_cli.cli.invocation import Invocation
+from lede_cli.cli.messages import say
 from lede_cli.cli.options import READING, command
 from lede_cli.cli.output import Output
 from lede_cli.errors import UsageError, printable, suggestion
@@ -40,6 +41,9 @@ def example(name: str | None, output: str | None) -> None:
     elif not (text := texts.get(name.removesuffix(".mod"), "")):
         raise UsageError(f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}")
     Output(output, None, None, None).write([text.encode()])
+    for data in texts:
+        if output and f"datafile='{data}'" in text:
+            say("note", f"for its data, run `lede example {data} -o {data}`")
 
 
 COMMANDS = [expand, example]

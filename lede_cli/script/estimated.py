@@ -156,20 +156,31 @@ def place_params(execution: Execution, given: ParameterValues) -> None:
     warn_of_frozen(execution, values.keys() - overriding.keys(), f"is taken from {given.source}", values)
 
 
-def fill_uncalibrated(execution: Execution, with_shocks: bool) -> None:
-    """What the file estimates and never sets takes its starting value."""
+def _uncalibrated(execution: Execution) -> list[EstimatedLine]:
+    given = overrides(execution)
+    lines = execution.state.data.estimated
+    return [line for line in lines if line.name not in given and current_value(execution, line.name) is None]
+
+
+def fill_uncalibrated(execution: Execution) -> None:
+    """A parameter that the file estimates and never sets takes its starting value."""
     values = {
         line.name: start
-        for line in execution.state.data.estimated
-        if (with_shocks or " " not in line.name)
-        and line.name not in overrides(execution)
-        and current_value(execution, line.name) is None
-        and (start := starting_value(execution, line)) is not None
+        for line in _uncalibrated(execution)
+        if " " not in line.name and (start := starting_value(execution, line)) is not None
     }
     if values:
         place(execution, values)
         message = f"the file does not calibrate {listing(values, 5)}: the start in `estimated_params` is used"
         execution.notify(Note(message))
+
+
+def warn_of_unsized_shocks(execution: Execution) -> None:
+    """As in Dynare, they have no variance until the estimation."""
+    sizes = {f"stderr {shock}" for shock in execution.model.shocks}
+    if names := [line.name for line in _uncalibrated(execution) if line.name in sizes]:
+        message = f"the file estimates {listing(names, 5)}, but no `shocks` block gives a value, so it is 0 here"
+        execution.notify(Note(f"{message}; --params or --std gives another", warning=True))
 
 
 def lose_estimated(execution: Execution, cause: Unknown, at: int) -> None:

@@ -135,7 +135,7 @@ class Runner:
         elif keyword in ("steady", "check", "resid") and execution.state.data.estimated:
             from lede_cli.script.estimated import fill_uncalibrated
 
-            fill_uncalibrated(execution, with_shocks=False)
+            fill_uncalibrated(execution)
         if keyword in statements.ACTIONS:
             statements.ACTIONS[keyword](execution, command)
         if keyword in self._stops:
@@ -157,7 +157,9 @@ class Runner:
             if execution.params and not execution.computed:
                 estimated.place_params(execution, execution.params)
             if execution.script.stops == keywords.COMPUTING and (self._stops or _is_without_data(command)):
-                estimated.fill_uncalibrated(execution, with_shocks=command is None or command.keyword == "estimation")
+                estimated.fill_uncalibrated(execution)
+                if command is None or command.keyword == "estimation":
+                    estimated.warn_of_unsized_shocks(execution)
 
     def _pass_over(self, statement: s.Unsupported) -> None:
         state = self.execution.state

@@ -203,6 +203,11 @@ def test_help_loads_no_numerical_library():
     assert not [name for name in ("numpy", "scipy", "sympy", "lark") if f" {name}\n" in done.stderr]
 
 
+def test_an_example_names_its_data(cli, tmp_path):
+    assert "`lede example nk_simulated.csv -o" in cli("example", "nk_estimated", "-o", tmp_path / "m.mod").err
+    assert not cli("example", "rbc", "-o", tmp_path / "m.mod").err
+
+
 def test_example(cli):
     assert cli("example", "rbc").out == RBC.read_text()
     assert all(len(line) <= 80 for line in cli("example").out.split("\n"))
