@@ -1,5 +1,6 @@
 """The `lede` program: settings that belong to the process, around the commands."""
 
+import atexit
 import gc
 import os
 import sys
@@ -36,5 +37,26 @@ def main() -> None:
     sys.exit(code)
 
 
+def program() -> None:
+    """`main` as a process of its own. It ends without freeing each object, which takes a tenth of a small run."""
+    codes: list[int] = []
+
+    # The first to be registered is the last to run, after all other cleaning up.
+    @atexit.register
+    def leave() -> None:
+        if codes:
+            try:
+                sys.stdout.flush()
+                sys.stderr.flush()
+            finally:
+                os._exit(codes[0])
+
+    try:
+        main()
+    except SystemExit as end:
+        codes += [end.code] if isinstance(end.code, int) else []
+        raise
+
+
 if __name__ == "__main__":
-    main()
+    program()

@@ -7,13 +7,14 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+# Slow to compile, so that waits until some text needs it.
+_CONTROL = "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 _EXCERPT_WIDTH = 72
 
 
 def printable(text: str) -> str:
     """One line of text that cannot steer a terminal."""
-    return _CONTROL.sub(lambda found: " " if found[0] in "\t\n" else "?", text)
+    return text if text.isprintable() else re.sub(_CONTROL, lambda found: " " if found[0] in "\t\n" else "?", text)
 
 
 class Place(NamedTuple):

@@ -17,7 +17,7 @@ def test_the_wheel_runs_from_another_folder(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("lede_cli-*.whl"))) as wheel:
         wheel.extractall(site)
     assert (site / "lede_cli" / "py.typed").exists()
-    assert "lede = lede_cli.__main__:main" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
+    assert "lede = lede_cli.__main__:program" in next(site.glob("*.dist-info/entry_points.txt")).read_text()
 
     def output(*command):
         environment = {**os.environ, "PYTHONPATH": str(site)}

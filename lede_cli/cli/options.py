@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -177,6 +177,23 @@ def periods(help: str) -> Decorator:
     return click.option("--periods", type=click.IntRange(min=1), metavar="N", help=help)
 
 
+class _LateOptions(click.Command):
+    """Makes its options when they are first asked for. Making those of every command would slow each start."""
+
+    waiting: Sequence[Decorator] = ()
+
+    @property
+    def params(self) -> list[click.Parameter]:
+        waiting, self.waiting = self.waiting, ()
+        for add in waiting:
+            add(self)
+        return self._params
+
+    @params.setter
+    def params(self, params: list[click.Parameter]) -> None:
+        self._params = params
+
+
 def command(
     *own: Decorator, shared: list[Decorator] = SHARED, name: str | None = None, several: bool = False
 ) -> Callable[[Any], click.Command]:
@@ -204,8 +221,8 @@ def command(
             hidden=(name or function.__name__) not in IN_PERCENT,
             help="Deviations as 100 times those of --log.",
         )
-        for option in reversed([model, *own, *[VARY] * several, *[percent] * (shared is SHARED), *shared]):
-            callback = option(callback)
-        return click.command(name)(callback)
+        made = click.command(name, cls=_LateOptions)(callback)
+        made.waiting = [model, *own, *[VARY] * several, *[percent] * (shared is SHARED), *shared]
+        return made
 
     return decorate

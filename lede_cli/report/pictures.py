@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from lede_cli.arrays import Array
 from lede_cli.errors import UsageError, printable
-from lede_cli.report.drawings import Drawing
+
+if TYPE_CHECKING:
+    from lede_cli.report.drawings import Drawing
 
 MOST_PANELS = 120
 _MOST_POINTS = 4000
@@ -252,7 +254,7 @@ class VerdictMap(NamedTuple):
     verdicts: Array
 
 
-Picture = Multiples | Bars | RootPlot | VerdictMap | Drawing
+Picture: TypeAlias = "Multiples | Bars | RootPlot | VerdictMap | Drawing"
 VERDICT_WORDS = {
     "unique": "unique",
     "indeterminate": "indeterminate",

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from lede_cli.errors import Note
 from lede_cli.language import keywords
 from lede_cli.language import syntax as s
-from lede_cli.language.matlab_lines import depth_change
 from lede_cli.script.script import Script
 
 # The rest of the file is never parsed, as its faults must not matter. Comments are matched only to be skipped.
@@ -51,6 +50,8 @@ def unreached(script: Script, command: s.Command, has_params: bool = False) -> I
 def _enclosing_loop(script: Script, command: s.Command) -> int | None:
     opened: list[tuple[int, str]] = []
     for at, text in s.native_statements(line for line in script.statements if line.at < command.at):
+        from lede_cli.language.matlab_lines import depth_change  # only a file with MATLAB pays for it
+
         change = depth_change(s.Native(at, text, ((at, text),)))
         opened = [*opened, (at, text)] if change > 0 else opened[: len(opened) + change]
     return next((at for at, text in opened if text.startswith(("for", "parfor", "while"))), None)
