@@ -14,7 +14,7 @@ from lede_cli.solvers.posterior.mixture import Mixture
 _PATH_LENGTH, _MOST_STEPS = 1.5, 24
 AIMED_ACCEPTANCE = 0.72
 # Even a chain that the mixture serves well tries a path this often, in logs.
-_LEAST_URGE = -3.5
+_LEAST_URGE = -4.0
 # A path whose energy is out by these is no longer typical of the density, or has left it behind.
 _ASTRAY, _DIVERGED = 4.0, 1000.0
 _NO_UNIQUE_SOLUTION = ("indeterminate", "no stable solution")

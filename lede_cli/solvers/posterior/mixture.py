@@ -119,8 +119,11 @@ class Mixture:
             root, whitening, shares = self.roots[number], self._inverses[number].T, np.exp(log_shares[number])
             own, near = draw_shares[number] > 1e-3, shares > 1e-3
             mean, spread = _moments((u[own] - old.mean) @ whitening, draw_shares[number, own])
-            centre, reach = _moments((probes[near, 0] - old.mean) @ whitening, shares[near])
-            score, bend = _moments((probes[near, 1] + slopes[number, near]) @ root, shares[near])
+            z, scores = (probes[near, 0] - old.mean) @ whitening, (probes[near, 1] + slopes[number, near]) @ root
+            # A few probes on a steep wall would otherwise decide the whole shape.
+            misfits = ((z + scores) ** 2).sum(axis=1)
+            weights = shares[near] * 1.5 / (1 + misfits / size)
+            (centre, reach), (score, bend) = _moments(z, weights), _moments(scores, weights)
             count = float(draw_shares[number].sum())
             matched, trust = _geometric_mean(reach, bend), size**3 / (4 * count + size**3)
             shift = trust * smooth * (centre + matched @ score - mean)

@@ -28,7 +28,7 @@ _SCOUTING_ROUNDS, _MIXING_ROUNDS = 3, 3
 # While the mixture fits badly, the warm-up goes on up to so many values and gradients.
 _WARM_UP_EVALUATIONS = 2500
 # The draws grow by this factor between one tuning and the next, so that tuning dies away.
-_GROWTH = 1.25
+_GROWTH = 1.15
 # The bulk ESS goes by ranks, and misses a far tail that is slow to mix. The mean is what is reported, so its own ESS
 # must be nearly as large, unless that would take more than so many times the draws.
 _MEAN_ESS, _MOST_FOR_MEANS = 330, 3
@@ -178,7 +178,7 @@ class _Run:
                 return
             affordable = self._count + values.shape[1] * (MOST_EVALUATIONS / self._evaluations - 1)
             expected = min(self._count * shortfall, affordable)
-            goal = math.ceil(max(self._count * 1.08, min(self._count * 1.3, (self._count + expected) / 2)))
+            goal = math.ceil(max(self._count * 1.05, min(self._count * 1.3, (self._count + expected) / 2)))
 
     def result(self, interrupted: bool) -> Draws:
         u, stretches = _joined(self.kept, "u"), [stretch for each in self.kept for stretch in each]

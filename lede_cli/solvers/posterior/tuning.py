@@ -14,8 +14,8 @@ from lede_cli.solvers.posterior.peaks import Mode
 
 _MOST_COMPONENTS, _MOST_DRAWS = 10, 5000
 _MOST_PROPOSALS = 6
-# Proposals leave a point about e⁻³ of the time if its log p/q is this far above the typical one.
-_STUCK = 3.0
+# A proposal leaves a point about one time in fifty if its log p/q is this far above the typical one.
+_STUCK = 3.8
 # Beyond so many standard deviations, a draw is in a tail.
 _TAIL = 2.5
 
@@ -52,7 +52,7 @@ def next_recipe(mixture: Mixture, recent: list[Stretch]) -> Recipe:
     proposals = min(math.ceil((0.55 if rate > 0.45 else 0.9) / max(rate, 0.01)), _MOST_PROPOSALS)
     proposed, drawn = (np.concatenate([getattr(s, name) for s in recent]) for name in ("proposed_ratios", "ratios"))
     typical = min(np.median(drawn), np.logaddexp.reduce(proposed) - math.log(max(len(proposed), 1)))
-    return Recipe(proposals, 2 if rate < 0.45 and len(mixture.components) > 1 else 0, 2, float(typical) + _STUCK)
+    return Recipe(proposals, 2 if rate < 0.45 and len(mixture.components) > 1 else 0, 4, float(typical) + _STUCK)
 
 
 def with_steps(mixture: Mixture, recent: list[Stretch], tuning: bool) -> Mixture:
