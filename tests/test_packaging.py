@@ -8,6 +8,8 @@ import zipfile
 import pytest
 from helpers import LEDE, MODELS, ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_wheel_runs_from_another_folder(tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]

@@ -17,6 +17,8 @@ from lede_cli.errors import OutputError
 from lede_cli.report import files
 from lede_cli.solvers.algebra import lapack
 
+pytestmark = pytest.mark.slow
+
 RBC = MODELS / "rbc.mod"
 SWEEP = ["sweep", RBC, "--grid", "beta=0.9:0.99:13", "--grid", "rho=0.5:1.1:21", "--report", "mean:k", "--csv"]
 SPAWNING = "import multiprocessing; multiprocessing.set_start_method('spawn', force=True)\n"
@@ -26,7 +28,6 @@ def process(*command, **environment):
     return subprocess.run(list(map(str, command)), capture_output=True, env=os.environ | environment)
 
 
-@pytest.mark.slow
 def test_workers_that_are_spawned(cli):
     done = process(sys.executable, "-c", SPAWNING + "from lede_cli.__main__ import main; main()", *SWEEP, "--jobs", 2)
     assert (done.returncode, done.stdout.decode()) == (0, cli(*SWEEP, "--jobs", 1).out)
@@ -155,7 +156,6 @@ def test_deep_nesting_on_a_stack_of_two_megabytes(tmp_path, term, codes):
     assert (b"nests too deeply" in done.stderr) == bool(done.returncode)
 
 
-@pytest.mark.slow
 def test_results_do_not_depend_on_the_order_of_sets():
     command = [*LEDE, "solve", MODELS / "new_keynesian.mod", "--symbolic", "--csv", "--no-cache"]
     first, second = (process(*command, PYTHONHASHSEED=seed) for seed in "12")
