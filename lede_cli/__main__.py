@@ -38,7 +38,7 @@ def main() -> None:
 
 
 def program() -> None:
-    """`main` as a process of its own. It ends without freeing each object, which takes a tenth of a small run."""
+    """`main` as a process of its own. It ends without freeing each object, which would slow a small run."""
     codes: list[int] = []
 
     # The first to be registered is the last to run, after all other cleaning up.

@@ -6,6 +6,7 @@ import sys
 
 import click
 
+from lede_cli.cli.help import DATA_OF
 from lede_cli.cli.invocation import Invocation
 from lede_cli.cli.messages import say
 from lede_cli.cli.options import READING, command
@@ -41,9 +42,8 @@ def example(name: str | None, output: str | None) -> None:
     elif not (text := texts.get(name.removesuffix(".mod"), "")):
         raise UsageError(f"there is no example `{name}`{suggestion(name, texts) or '; `lede example` lists them'}")
     Output(output, None, None, None).write([text.encode()])
-    for data in texts:
-        if output and f"datafile='{data}'" in text:
-            say("note", f"for its data, run `lede example {data} -o {data}`")
+    if output and name and (data := DATA_OF.get(f"{name.removesuffix('.mod')}.mod")):
+        say("note", f"for its data, run `lede example {data} -o {data}`")
 
 
 COMMANDS = [expand, example]

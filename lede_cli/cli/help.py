@@ -51,13 +51,13 @@ GROUPS = {
         "completion": "bash",
     },
 }
-_DATA_OF = {"nk_estimated.mod": "nk_simulated.csv"}
+DATA_OF = {"nk_estimated.mod": "nk_simulated.csv"}
 
 
 def example_lines(name: str, arguments: str) -> list[str]:
     """The example, after the lines that fetch its files, so that it runs in an empty folder."""
     model = arguments.split()[0]
-    files = [model, _DATA_OF.get(model)] if model.endswith(".mod") else []
+    files = [model, DATA_OF.get(model)] if model.endswith(".mod") else []
     fetches = [f"lede example {file.removesuffix('.mod')} -o {file}" for file in files if file]
     return [*fetches, f"lede {name} {arguments}"]
 

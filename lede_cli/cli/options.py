@@ -14,7 +14,7 @@ from lede_cli.cli.invocation import IN_PERCENT, Invocation
 from lede_cli.cli.numbers import Number, axes, number, varied
 from lede_cli.errors import LedeError, Note
 from lede_cli.flags import offering
-from lede_cli.report import FORMATS
+from lede_cli.report import FORMATS, SUFFIX_LIST
 
 Decorator = Callable[[Any], Any]
 _REPEATS = "lede.repeats"
@@ -68,7 +68,7 @@ READING = [
         "-o",
         "--output",
         metavar="PATH",
-        help="Write a file: .csv, .json, .tex, .md, .txt, .xlsx, .mat or .html. DIR/ gets every table as CSV.",
+        help=f"Write a file: {SUFFIX_LIST}. DIR/ gets every table as CSV.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="No notes or progress."),
     click.option("--no-cache", is_flag=True, is_eager=True, help="Neither read nor write the cache."),

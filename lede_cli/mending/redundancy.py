@@ -10,6 +10,7 @@ from lede_cli.mending.draft import Draft
 from lede_cli.mending.edits import Edit, replacement
 from lede_cli.mending.sketch import Sketch, Unsketchable, residual_of
 from lede_cli.problem.problem import Problem
+from lede_cli.script.targets import values_at
 
 REASON = "this equation follows from the others, as a budget constraint does by Walras's law"
 # Stands for the shift of one period. Any number that is not a root would do.
@@ -27,9 +28,7 @@ def removals(draft: Draft) -> Iterator[Edit]:
 
 def loses_nothing(draft: Draft, mended: Problem) -> bool:
     """Whether all the draft's equations hold in the mended model, at its steady state and to first order."""
-    model, point = mended.model, mended.point
-    names = [*model.parameter_numbers, *model.names]
-    sketch = Sketch(draft, dict(zip(names, [*point.parameters.tolist(), *point.levels.tolist()])))
+    sketch = Sketch(draft, values_at(mended.model, mended.point))
     columns = {name: column for column, name in enumerate(draft.named("var", "varexo"))}
     rows = np.zeros((len(draft.equations), len(columns) + 1), complex)
     for row, equation in zip(rows, draft.equations):

@@ -36,5 +36,5 @@ class Target(NamedTuple):
 
 
 def values_at(model: CompiledModel, point: Point) -> dict[str, float]:
-    """Each name that a target may use."""
+    """The value of each variable, shock and parameter."""
     return dict(zip((*model.names, *model.parameter_numbers), (*point.levels.tolist(), *point.parameters.tolist())))
